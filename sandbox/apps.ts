@@ -1,0 +1,18 @@
+export const PUBLIC_APP = { clientId: "sandbox-public-app" };
+
+/** The secret is made up and opens nothing but a sandbox. */
+export const CONFIDENTIAL_APP = { clientId: "sandbox-confidential-app", clientSecret: "sandbox-made-up-client-secret" };
+
+export const ALL_SCOPES: string[] = [
+  "organization:read",
+  "client:read",
+  "client:create",
+  "client:update",
+  "client:delete",
+  "property:read",
+  "project:read",
+  "task:read",
+  "calendar:read",
+  "media:read",
+  "offline_access",
+];

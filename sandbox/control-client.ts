@@ -1,0 +1,115 @@
+// This file also runs inside workerd, so it may use `fetch` and nothing of Node's.
+
+export type Endpoint = "exchange" | "refresh" | "revoke" | "api";
+export type ConnectionState = "active" | "expired" | "paused" | "revoked" | "missing";
+export type AppStatus = "approved" | "suspended" | "unapproved";
+export type Resource = "clients" | "properties" | "projects" | "tasks" | "calendar" | "media";
+export type WorkspaceRecord = { id: string; [field: string]: unknown };
+
+export interface Fault {
+  organization: string;
+  endpoint: Endpoint;
+  /** How many requests it hits: 1 unless given, and may be `Infinity`. */
+  times?: number;
+  /** Waits before anything else happens. */
+  delayMs?: number;
+  /** Waits, before or after the real handling, until `release`. */
+  hold?: "before" | "after";
+  /** Answers this without handling the request. */
+  answer?: { status: number; body?: string | object; headers?: Record<string, string> };
+  /** Destroys the socket before or after the real handling. */
+  drop?: "before" | "after";
+  /** Sets top-level fields of the JSON answer. */
+  patch?: object;
+  /** Removes top-level fields of the JSON answer. */
+  omit?: string[];
+  gzip?: boolean;
+  headers?: Record<string, string>;
+}
+
+export interface SeenRequest {
+  endpoint: Endpoint;
+  method: string;
+  /** With the query. */
+  path: string;
+  /** Names are in lower case. */
+  headers: Record<string, string>;
+  body: string;
+  /** Null until answered, and for good if dropped. */
+  status: number | null;
+  /** True while it waits for `release`. */
+  held: boolean;
+}
+
+export interface TokenReport {
+  /** Every code, access token and refresh token issued since the sandbox started. */
+  issued: string[];
+  /** Times a rotated or revoked refresh token reached the library, by refresh or by revoke. */
+  replays: number;
+  liveRefreshTokens: number;
+}
+
+export interface Tenant {
+  users: string[];
+  organizations: string[];
+}
+
+export interface AppCredentials {
+  clientId: string;
+  clientSecret?: string;
+}
+
+export interface SandboxControl {
+  createTenant(options?: { organizations?: number; users?: number; clients?: number }): Promise<Tenant>;
+  createApp(options?: { confidential?: boolean; redirectUris?: string[] }): Promise<AppCredentials>;
+  addRedirectUri(uri: string): Promise<void>;
+  setApp(clientId: string, change: { status?: AppStatus; scopes?: string[] }): Promise<void>;
+  /** Resolves to the callback URL, and rejects where Qentrah would not come back to the partner. */
+  consent(
+    authorizeUrl: string | URL,
+    choice: { user: string; organization: string; decision?: "allow" | "deny" },
+  ): Promise<string>;
+  setConnection(organization: string, state: ConnectionState): Promise<void>;
+  expireAccessTokens(organization: string): Promise<void>;
+  expireRefreshTokens(organization: string): Promise<void>;
+  /** `null` brings back the lifetimes by scope. */
+  setAccessTokenSeconds(organization: string, seconds: number | null): Promise<void>;
+  addFault(fault: Fault): Promise<void>;
+  clearFaults(organization: string): Promise<void>;
+  release(organization: string): Promise<void>;
+  requests(organization: string): Promise<SeenRequest[]>;
+  tokens(organization: string): Promise<TokenReport>;
+  addRecord(organization: string, resource: Resource, fields: object): Promise<WorkspaceRecord>;
+}
+
+export function sandboxControl(url: string): SandboxControl {
+  async function send<Result>(command: keyof SandboxControl, input: object): Promise<Result> {
+    const response = await fetch(new URL(`/control/${command}`, url), {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(input),
+    });
+    const { result, error } = (await response.json()) as { result: Result; error?: string };
+    if (!response.ok) throw new Error(`The sandbox refused ${command}: ${error}`);
+    return result;
+  }
+
+  return {
+    createTenant: (options = {}) => send("createTenant", options),
+    createApp: (options = {}) => send("createApp", options),
+    addRedirectUri: (uri) => send("addRedirectUri", { uri }),
+    setApp: (clientId, change) => send("setApp", { clientId, ...change }),
+    consent: (authorizeUrl, choice) => send("consent", { authorizeUrl, ...choice }),
+    setConnection: (organization, state) => send("setConnection", { organization, state }),
+    expireAccessTokens: (organization) => send("expireAccessTokens", { organization }),
+    expireRefreshTokens: (organization) => send("expireRefreshTokens", { organization }),
+    setAccessTokenSeconds: (organization, seconds) => send("setAccessTokenSeconds", { organization, seconds }),
+    // JSON has no Infinity.
+    addFault: (fault) => send("addFault", { ...fault, times: Math.min(fault.times ?? 1, Number.MAX_SAFE_INTEGER) }),
+    clearFaults: (organization) => send("clearFaults", { organization }),
+    release: (organization) => send("release", { organization }),
+    requests: (organization) => send("requests", { organization }),
+    tokens: (organization) => send("tokens", { organization }),
+    addRecord: (organization, resource, fields) => send("addRecord", { organization, resource, fields }),
+  };
+}

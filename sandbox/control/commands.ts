@@ -1,0 +1,125 @@
+import { z } from "zod";
+import { ALL_SCOPES } from "../apps.ts";
+import { setConnections } from "../connections.ts";
+import type { SandboxControl } from "../control-client.ts";
+import { addRedirectUri, createApp, setApp } from "../oauth/app-registry.ts";
+import { walkThrough } from "../oauth/authorization.ts";
+import { Refusal } from "../refusal.ts";
+import type { Services } from "../services.ts";
+import { createTenant, findOrganization } from "../tenants.ts";
+
+export type Command = (input: unknown) => unknown;
+
+export const CONNECTION_STATES = ["active", "expired", "paused", "revoked", "missing"] as const;
+export const APP_STATUSES = ["approved", "suspended", "unapproved"] as const;
+export const ENDPOINTS = ["api", "refresh", "exchange", "revoke"] as const;
+const RESOURCES = ["clients", "properties", "projects", "tasks", "calendar", "media"] as const;
+
+const moment = z.enum(["before", "after"]).optional();
+const jsonObject = z.record(z.string(), z.unknown());
+const headers = z.record(z.string(), z.string()).refine(areHeaders, "Not valid HTTP headers").optional();
+
+const FAULT = {
+  endpoint: z.enum(ENDPOINTS),
+  times: z.int().min(1).default(1),
+  delayMs: z.number().min(0).max(3_600_000).optional(),
+  hold: moment,
+  drop: moment,
+  answer: z
+    .strictObject({
+      status: z.int().min(200).max(599),
+      body: z.union([z.string(), jsonObject, z.array(z.unknown())]).optional(),
+      headers,
+    })
+    .optional(),
+  patch: jsonObject.optional(),
+  omit: z.array(z.string()).optional(),
+  gzip: z.boolean().optional(),
+  headers,
+};
+
+export function createCommands(services: Services): Record<keyof SandboxControl, Command> {
+  const { database, ledger, records, trafficOf } = services;
+  const organization = z.string().transform((id) => findOrganization(database, id));
+
+  return {
+    createTenant: command(
+      {
+        organizations: z.int().min(1).max(10_000).default(1),
+        users: z.int().min(1).max(1000).default(1),
+        clients: z.int().min(0).max(50_000).default(30),
+      },
+      (size) => createTenant(database, size),
+    ),
+    createApp: command(
+      { confidential: z.boolean().default(false), redirectUris: z.array(z.url()).optional() },
+      (input) => createApp(database, input.confidential, input.redirectUris),
+    ),
+    addRedirectUri: command({ uri: z.url() }, ({ uri }) => addRedirectUri(database, uri)),
+    setApp: command(
+      { clientId: z.string(), status: z.enum(APP_STATUSES).optional(), scopes: z.array(z.enum(ALL_SCOPES)).optional() },
+      ({ clientId, ...change }) => setApp(database, clientId, change),
+    ),
+    consent: command(
+      {
+        authorizeUrl: z.url(),
+        user: z.string(),
+        organization: z.string(),
+        decision: z.enum(["allow", "deny"]).optional(),
+      },
+      ({ authorizeUrl, decision, ...person }) =>
+        walkThrough(services, new URL(authorizeUrl), person, decision !== "deny"),
+    ),
+    setConnection: command({ organization, state: z.enum(CONNECTION_STATES) }, (input) =>
+      setConnections(database, input.organization.id, input.state),
+    ),
+    expireAccessTokens: command({ organization }, (input) => {
+      database.organizations.put({ ...input.organization, tokenGeneration: input.organization.tokenGeneration + 1 });
+    }),
+    expireRefreshTokens: command({ organization }, (input) => {
+      const expiresAt = new Date(Date.now() - 1000).toISOString();
+      for (const row of database.oauthRefreshToken.where("referenceId", input.organization.id)) {
+        database.oauthRefreshToken.put({ ...row, expiresAt });
+      }
+    }),
+    setAccessTokenSeconds: command({ organization, seconds: z.int().min(0).max(31_536_000).nullable() }, (input) => {
+      database.organizations.put({ ...input.organization, accessTokenSeconds: input.seconds });
+    }),
+    addFault: command({ organization, ...FAULT }, (fault) => {
+      trafficOf(fault.organization.id).faults.push({ ...fault, organization: fault.organization.id });
+    }),
+    clearFaults: command({ organization }, (input) => {
+      trafficOf(input.organization.id).faults = [];
+    }),
+    release: command({ organization }, (input) => trafficOf(input.organization.id).release()),
+    requests: command({ organization }, (input) => trafficOf(input.organization.id).requests),
+    tokens: command({ organization }, (input) => ledger.report(input.organization.id)),
+    addRecord: command({ organization, resource: z.enum(RESOURCES), fields: jsonObject }, (input) =>
+      records.add(input.organization, input.resource, input.fields, input.organization.createdBy),
+    ),
+  };
+}
+
+/** Unknown fields are refused: a misspelt fault would otherwise be a test that proves nothing. */
+function command<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  run: (input: z.output<z.ZodObject<Shape>>) => unknown,
+): Command {
+  const schema = z.strictObject(shape);
+  return (input) => {
+    const parsed = schema.safeParse(input);
+    if (parsed.success) return run(parsed.data as z.output<z.ZodObject<Shape>>);
+    throw new Refusal(
+      parsed.error.issues.map(({ path, message }) => `${path.join(".") || "body"}: ${message}`).join("; "),
+    );
+  };
+}
+
+function areHeaders(fields: Record<string, string>): boolean {
+  try {
+    new Headers(fields);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,59 @@
+import { renewConnection } from "../connections.ts";
+import { Refusal } from "../refusal.ts";
+import type { Services } from "../services.ts";
+import { checkMembership } from "../tenants.ts";
+
+export interface Person {
+  user: string;
+  organization: string;
+}
+
+/** The library's authorize step. It leads to the consent page, the error page or straight to the callback. */
+export function authorize(services: Services, query: string, person: Person): Promise<URL> {
+  return step(services, person, `/oauth2/authorize${query}`);
+}
+
+/** The library's consent step, for the signed query that `authorize` gave the consent page. */
+export async function decide(services: Services, query: string, person: Person, accept: boolean): Promise<URL> {
+  const next = await step(services, person, "/oauth2/consent", { accept, oauth_query: query.slice(1) });
+  if (accept && next.searchParams.has("code")) {
+    renewConnection(services.database, person.organization, new URLSearchParams(query).get("client_id") ?? "");
+  }
+  return next;
+}
+
+/** Both steps, as a person in a browser would take them. */
+export async function walkThrough(services: Services, start: URL, person: Person, accept: boolean): Promise<string> {
+  if (start.pathname !== "/oauth/authorize") throw new Refusal(`${start.pathname} is not /oauth/authorize.`);
+  let next = await authorize(services, start.search, person);
+  if (next.href.startsWith(`${services.url}/oauth/consent?`))
+    next = await decide(services, next.search, person, accept);
+  if (next.href.startsWith(`${services.url}/oauth/error?`)) {
+    throw new Refusal(`Qentrah would show its error page: ${next.searchParams.get("error") ?? "login_required"}.`);
+  }
+  return next.href;
+}
+
+async function step(services: Services, person: Person, path: string, body?: object): Promise<URL> {
+  const { database, library, ledger, url } = services;
+  checkMembership(database, person.user, person.organization);
+  const response = await library.call(path, {
+    method: body ? "POST" : "GET",
+    headers: {
+      Accept: "application/json",
+      "Content-Type": "application/json",
+      Cookie: await library.sessionCookie(person.user, person.organization),
+      Origin: url,
+    },
+    body: body && JSON.stringify(body),
+  });
+  const answer = (await response.json().catch(() => ({}))) as { url?: string; error?: string; message?: string };
+  if (!answer.url) {
+    const cause = answer.error ?? answer.message ?? `status ${response.status}`;
+    throw new Refusal(`The authorization request is not valid, or is too old (${cause}). Start again from the app.`);
+  }
+  const next = new URL(answer.url, url);
+  const code = next.searchParams.get("code");
+  if (code) ledger.noteIssued(person.organization, code);
+  return next;
+}

@@ -1,0 +1,40 @@
+import { html } from "hono/html";
+import type { Person } from "../oauth/authorization.ts";
+import { Refusal } from "../refusal.ts";
+import type { Database } from "../store/database.ts";
+import { layout, type Markup, select } from "./layout.ts";
+
+const STANDARD_CHOICES = 2;
+const RECENT_CHOICES = 200;
+
+export function consentPage(database: Database, query: string, person: Person, problem?: string): Markup {
+  const request = new URLSearchParams(query);
+  const app = database.oauthClient.get(request.get("client_id") ?? "");
+  if (!app) throw new Refusal("There is nothing to authorize. Start from the app.");
+  const scopes = request.get("scope")?.split(" ") ?? [];
+
+  return layout(
+    `Authorize ${app.name}`,
+    "narrow",
+    html`${problem && html`<p class="notice problem" role="alert">${problem}</p>`}
+    <form class="card" method="post" action="/oauth/consent${query}">
+      <p>The app asks for 14 days of access to your organization, with these scopes:</p>
+      <ul class="scopes">${scopes.map((scope) => html`<li><code>${scope}</code></li>`)}</ul>
+      ${select({ id: "user", name: "user", label: "User" }, choices(database.user.all(), person.user), person.user)}
+      ${select(
+        { id: "organization", name: "organization", label: "Organization" },
+        choices(database.organizations.all(), person.organization),
+        person.organization,
+      )}
+      <div class="row">
+        <button class="primary" name="decision" value="allow">Allow</button>
+        <button name="decision" value="deny">Deny</button>
+      </div>
+    </form>`,
+  );
+}
+
+/** Tests make thousands of tenants; the page lists the standard ones and the newest. */
+function choices<T extends { id: string }>(rows: T[], selected: string): T[] {
+  return rows.filter((row, n) => n < STANDARD_CHOICES || n >= rows.length - RECENT_CHOICES || row.id === selected);
+}

@@ -1,0 +1,112 @@
+import { html } from "hono/html";
+import { stateOf } from "../connections.ts";
+import { APP_STATUSES, CONNECTION_STATES, ENDPOINTS } from "../control/commands.ts";
+import { FAULT_CHOICES } from "../control/forms.ts";
+import type { SeenRequest } from "../control-client.ts";
+import { findApp, STANDARD_APPS } from "../oauth/app-registry.ts";
+import type { Services } from "../services.ts";
+import { ORGANIZATIONS } from "../standard-tenant.ts";
+import type { App, Organization } from "../store/database.ts";
+import { findOrganization } from "../tenants.ts";
+import { layout, type Markup, select } from "./layout.ts";
+
+const REQUESTS_SHOWN = 8;
+
+export function controlPage(services: Services, done?: string): Markup {
+  const { database } = services;
+  const organizations = Object.values(ORGANIZATIONS).map(({ id }) => findOrganization(database, id));
+  return layout(
+    "Controls",
+    "wide",
+    html`<p>Make Qentrah misbehave, then go back to your app and see what it does.</p>
+    ${done && html`<p class="notice" role="status">${done}</p>`}
+    <div class="cards">
+      ${organizations.map((organization) => organizationCard(services, organization))}
+      ${STANDARD_APPS.map(({ clientId }) => appCard(findApp(database, clientId)))}
+    </div>`,
+  );
+}
+
+function organizationCard({ database, ledger, trafficOf }: Services, organization: Organization): Markup {
+  const { id, name, accessTokenSeconds } = organization;
+  const state = database.connections.where("organization", id).map(stateOf).at(-1);
+  const { liveRefreshTokens, replays } = ledger.report(id);
+  const { faults, requests } = trafficOf(id);
+
+  function form(command: string, button: string, fields?: Markup): Markup {
+    return html`<form class="row" method="post" action="/control/forms/${command}">
+      <input type="hidden" name="organization" value="${id}">${fields}<button>${button}</button>
+    </form>`;
+  }
+
+  return html`<section class="card" aria-labelledby="${id}">
+    <h2 id="${id}"><bdi>${name}</bdi></h2>
+    <p><code>${id}</code></p>
+    <h3>Connection</h3>
+    ${
+      state
+        ? form(
+            "setConnection",
+            "Set state",
+            select({ id: `${id}-state`, name: "state", label: "State" }, CONNECTION_STATES, state),
+          )
+        : html`<p>No app is connected yet.</p>`
+    }
+    <h3>Tokens</h3>
+    <p>Live refresh tokens: ${liveRefreshTokens}. Replays: ${replays}.</p>
+    <div class="row">
+      ${form("expireAccessTokens", "Expire access tokens")}${form("expireRefreshTokens", "Expire refresh tokens")}
+    </div>
+    ${form(
+      "setAccessTokenSeconds",
+      "Set lifetime",
+      html`<div class="field"><label for="${id}-seconds">Access token seconds (empty: by scope)</label>
+      <input id="${id}-seconds" name="seconds" type="number" min="0" value="${accessTokenSeconds ?? ""}"></div>`,
+    )}
+    <h3>Faults</h3>
+    <p>Waiting: ${faults.map(({ endpoint, times }) => `${endpoint} × ${times}`).join(", ") || "none"}.</p>
+    ${form(
+      "addFault",
+      "Add fault",
+      html`${select({ id: `${id}-endpoint`, name: "endpoint", label: "Endpoint" }, ENDPOINTS)}
+      ${select({ id: `${id}-fault`, name: "fault", label: "Fault" }, [...FAULT_CHOICES.keys()])}
+      <div class="field short"><label for="${id}-times">Times</label>
+      <input id="${id}-times" name="times" type="number" min="1" value="10" required></div>`,
+    )}
+    <div class="row">${form("clearFaults", "Clear faults")}${form("release", "Release held requests")}</div>
+    <h3>Records</h3>
+    ${form(
+      "addRecord",
+      "Add client",
+      html`<div class="field"><label for="${id}-name">Client name</label>
+      <input id="${id}-name" name="name" dir="auto" required></div>`,
+    )}
+    <h3>Latest requests</h3>
+    ${requestTable(id, requests.slice(-REQUESTS_SHOWN).reverse())}
+  </section>`;
+}
+
+/** Leaves out headers, bodies and queries, which hold tokens. */
+function requestTable(organization: string, requests: SeenRequest[]): Markup {
+  if (requests.length === 0) return html`<p>None yet.</p>`;
+  const rows = requests.map(({ endpoint, method, path, status, held }) => {
+    const route = path.split("?")[0]?.split(organization).at(-1);
+    return html`<tr><td>${endpoint}</td><td><code>${method} ${route}</code></td><td>${status ?? (held ? "held" : "none")}</td></tr>`;
+  });
+  return html`<table>
+    <thead><tr><th scope="col">Endpoint</th><th scope="col">Request</th><th scope="col">Answer</th></tr></thead>
+    <tbody>${rows}</tbody>
+  </table>`;
+}
+
+function appCard({ clientId, name, metadata }: App): Markup {
+  return html`<section class="card" aria-labelledby="${clientId}">
+    <h2 id="${clientId}">${name}</h2>
+    <p><code>${clientId}</code></p>
+    <form class="row" method="post" action="/control/forms/setApp">
+      <input type="hidden" name="clientId" value="${clientId}">
+      ${select({ id: `${clientId}-status`, name: "status", label: "Status" }, APP_STATUSES, metadata.status)}
+      <button>Set status</button>
+    </form>
+  </section>`;
+}

@@ -1,0 +1,83 @@
+import type { AppStatus, ConnectionState, Resource, WorkspaceRecord } from "../control-client.ts";
+import { Table } from "./table.ts";
+
+export type Organization = {
+  id: string;
+  name: string;
+  clients: number;
+  createdBy: string;
+  createdAt: number;
+  /** Access tokens carry the generation they were issued in; raising it expires them all. */
+  tokenGeneration: number;
+  accessTokenSeconds: number | null;
+};
+export type User = { id: string; name: string; email: string; organizations: string[] };
+export type App = {
+  id: string;
+  clientId: string;
+  name: string;
+  scopes: string[];
+  redirectUris: string[];
+  disabled: boolean;
+  metadata: { status: AppStatus };
+  [libraryField: string]: unknown;
+};
+export type Connection = {
+  id: string;
+  organization: string;
+  clientId: string;
+  state: ConnectionState;
+  expiresAt: number;
+};
+export type RefreshToken = { id: string; token: string; referenceId: string; expiresAt: string; revoked?: string };
+export type WrittenRecord = {
+  id: string;
+  organization: string;
+  resource: Resource;
+  /** Counts up for added records; 0 for a change to a made-up one, which keeps its place. */
+  position: number;
+  record: WorkspaceRecord;
+  deleted: boolean;
+};
+
+export interface Database {
+  // The OAuth library's models, under its names.
+  user: Table<User>;
+  session: Table<{ id: string; token: string; [libraryField: string]: unknown }>;
+  verification: Table<{ id: string; identifier: string; value: string }>;
+  jwks: Table;
+  oauthClient: Table<App>;
+  oauthConsent: Table;
+  oauthAccessToken: Table;
+  oauthRefreshToken: Table<RefreshToken>;
+  // Qentrah's own.
+  secrets: Table<{ id: string; value: string }>;
+  organizations: Table<Organization>;
+  connections: Table<Connection>;
+  writtenRecords: Table<WrittenRecord>;
+  inboundEvents: Table<{ id: string }>;
+  externalIds: Table<{ id: string; recordId: string }>;
+}
+
+export function createDatabase(): Database {
+  return {
+    user: new Table(),
+    session: new Table(),
+    verification: new Table(),
+    jwks: new Table(),
+    oauthClient: new Table(),
+    oauthConsent: new Table(),
+    oauthAccessToken: new Table(),
+    oauthRefreshToken: new Table(),
+    secrets: new Table(),
+    organizations: new Table(),
+    connections: new Table(),
+    writtenRecords: new Table(),
+    inboundEvents: new Table(),
+    externalIds: new Table(),
+  };
+}
+
+export function tablesOf(database: Database): Map<string, Table> {
+  return new Map(Object.entries(database));
+}
