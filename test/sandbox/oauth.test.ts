@@ -28,6 +28,13 @@ describe("authorize", () => {
     expect(response.headers.get("Location")).toContain(`${sandbox.url}/oauth/error?error=${error}`);
   });
 
+  it("ignores the port of a redirect URI on 127.0.0.1, but not on localhost", async () => {
+    const redirectUris = ["http://127.0.0.1:1000/back", "http://localhost:1000/back"];
+    const [app] = await newPartners(sandbox.url, { app: await sandbox.control.createApp({ redirectUris }) });
+    expect(await app.callback({ redirect_uri: "http://127.0.0.1:2000/back" })).toHaveProperty("code");
+    await expect(app.callback({ redirect_uri: "http://localhost:2000/back" })).rejects.toThrow("invalid_redirect");
+  });
+
   it("comes back to a redirect URI once it is added", async () => {
     const [app] = await newPartners(sandbox.url);
     await sandbox.control.addRedirectUri("https://app.example/callback");
@@ -123,6 +130,13 @@ describe("tokens", () => {
     expect(wrongVerifier).toMatchObject({ status: 401, body: { error: "invalid_request" } });
     const wrongUri = await app.exchange((await app.callback()).code, { redirect_uri: "http://localhost:1/" });
     expect(wrongUri).toMatchObject({ status: 400, body: { error: "invalid_request" } });
+  });
+
+  it("do not come for a code that was first sent with a wrong secret", async () => {
+    const [app] = await newPartners(sandbox.url, { app: CONFIDENTIAL_APP });
+    const { code } = await app.callback();
+    expect((await app.exchange(code, { client_secret: "wrong" })).body.error).toBe("invalid_client");
+    expect((await app.exchange(code)).body.error).toBe("invalid_grant");
   });
 
   it("are refused to JSON and to a request with cookies", async () => {
