@@ -1,0 +1,37 @@
+export const KIB = 1024;
+export const MIB: number = 1024 * KIB;
+
+/** Reads a whole body, or gives up with `null` as soon as it is known to pass the limit. */
+export async function readAtMost(message: Request | Response, limit: number): Promise<Uint8Array | null> {
+  if (Number(message.headers.get("Content-Length")) > limit) return null;
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of message.body ?? []) {
+    length += chunk.byteLength;
+    if (length > limit) return null;
+    chunks.push(chunk);
+  }
+  const bytes = new Uint8Array(length);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.byteLength;
+  }
+  return bytes;
+}
+
+export type JsonObject = Record<string, unknown>;
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** `null` for anything but a JSON object. The parser's own error quotes its input, so it is dropped. */
+export function parseJsonObject(bytes: Uint8Array): JsonObject | null {
+  try {
+    const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
+    return isJsonObject(value) ? value : null;
+  } catch {
+    return null;
+  }
+}

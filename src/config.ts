@@ -1,0 +1,226 @@
+import { EdgeError } from "./errors.ts";
+import { HOUR, SECOND } from "./time.ts";
+
+export const SETTING_NAMES = [
+  "QENTRAH_WORKSPACE_API_URL",
+  "QENTRAH_CLIENT_ID",
+  "QENTRAH_CLIENT_SECRET",
+  "QENTRAH_SCOPES",
+  "QENTRAH_ISSUER",
+  "PARTNER_APP_URL",
+  "ALLOWED_ORIGINS",
+  "SESSION_SECRET",
+  "SESSION_SECRET_PREVIOUS",
+  "SESSION_HOURS",
+  "READ_CACHE_SECONDS",
+  "ADMIN_TOKEN",
+  "METRICS_TOKEN",
+  "EVENTS_WEBHOOK_URL",
+  "EVENTS_WEBHOOK_SECRET",
+  "AGENT_ACCESS",
+  "EXTERNAL_ISSUER_URL",
+  "EXTERNAL_ORGANIZATION_CLAIM",
+] as const;
+
+export type SettingName = (typeof SETTING_NAMES)[number];
+
+/** The settings as wrangler hands them over: `[vars]` may hold numbers, booleans and arrays as well as text. */
+export type Settings = { [Name in SettingName]?: unknown };
+
+export const START_PATH = "/api/auth/qentrah/start";
+export const CALLBACK_PATH = "/api/auth/qentrah/callback";
+
+export interface Config {
+  qentrah: {
+    /** No trailing slash. */
+    baseUrl: string;
+    clientId: string;
+    clientSecret: string | undefined;
+    scopes: string[];
+    issuers: string[];
+    redirectUri: string;
+  };
+  /** Our own origin. */
+  appUrl: string;
+  authorizeUrl: string;
+  /** Our own origin, then `ALLOWED_ORIGINS`. */
+  origins: string[];
+  /** The first seals; all open. */
+  secrets: [string, ...string[]];
+  sessionMs: number;
+  readCacheMs: number;
+  adminToken: string | undefined;
+  metricsToken: string | undefined;
+  webhook: { url: string; key: Uint8Array } | undefined;
+  agentAccess: boolean;
+  externalIssuer: { url: string; organizationClaim: string } | undefined;
+}
+
+export interface SettingProblem {
+  setting: SettingName;
+  /** Names the setting and never its value. */
+  message: string;
+}
+
+/** `origins` is given either way, so that a SPA on an allowed origin can read why the rest is refused. */
+export type ParsedSettings = ({ ok: true; config: Config } | { ok: false; problems: SettingProblem[] }) & {
+  origins: string[];
+};
+
+const DEFAULT_SCOPES = ["organization:read", "client:read", "property:read", "offline_access"];
+const PLACEHOLDER_SECRET = "replace-with-at-least-32-characters";
+
+class Refusal extends Error {}
+
+function refuse(reason: string): never {
+  throw new Refusal(reason);
+}
+
+export function isLoopback(hostname: string): boolean {
+  return /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
+function webUrl(text: string): URL {
+  const url = /^https?:\/\/[^\s,]+$/i.test(text) ? URL.parse(text) : null;
+  if (!url || url.hostname.includes("*")) refuse("must be a full URL, such as https://example.com");
+  if (url.protocol !== "https:" && !isLoopback(url.hostname)) refuse("must use https, except on localhost");
+  if (url.username || url.password) refuse("must not hold a user name or password");
+  return url;
+}
+
+function baseUrl(text: string): string {
+  const url = webUrl(text);
+  if (url.search || url.hash) refuse("must not have a query or a fragment");
+  return url.origin + url.pathname.replace(/\/+$/, "");
+}
+
+function origin(text: string): string {
+  const base = baseUrl(text);
+  return base === new URL(base).origin ? base : refuse("must be an origin, with no path");
+}
+
+/** Issuers are compared letter for letter (RFC 8414 section 3.3), so this one keeps its spelling. */
+function verbatimIssuer(text: string): string {
+  baseUrl(text);
+  return text;
+}
+
+function word(text: string): string {
+  return /^[\x21-\x7e]+$/.test(text) ? text : refuse("must be printable ASCII with no spaces");
+}
+
+/** RFC 6749 section 3.3. */
+function scope(text: string): string {
+  return /^[\x21\x23-\x5b\x5d-\x7e]+$/.test(text) ? text : refuse("must be scope names, split by spaces or commas");
+}
+
+function list(item: (text: string) => string): (text: string) => string[] {
+  return (text) => {
+    const items = text.split(/[\s,]+/).filter(Boolean);
+    return items.length > 0 ? [...new Set(items.map(item))] : refuse("must list at least one value, or be empty");
+  };
+}
+
+function secret(text: string): string {
+  if (text === PLACEHOLDER_SECRET) refuse("is the placeholder from Qentrah's docs; generate a random one");
+  return text.length >= 32 ? text : refuse("must have at least 32 characters");
+}
+
+function decimal(text: string): number {
+  return /^\d*\.?\d+$/.test(text) ? Number(text) : Number.NaN;
+}
+
+function sessionHours(text: string): number {
+  const hours = decimal(text);
+  return hours > 0 && hours <= 336 ? hours : refuse("must be a number above 0 and at most 336");
+}
+
+function cacheSeconds(text: string): number {
+  const seconds = decimal(text);
+  return seconds <= 60 ? seconds : refuse("must be a number from 0 to 60");
+}
+
+function flag(text: string): boolean {
+  return /^(true|false)$/i.test(text) ? /^true$/i.test(text) : refuse("must be true or false");
+}
+
+/** Standard Webhooks secrets are `whsec_` and base64. */
+function webhookKey(text: string): Uint8Array {
+  const encoded = text.replace(/^whsec_/, "");
+  if (!/^([a-z0-9+/]{4})+([a-z0-9+/]{2}(==)?|[a-z0-9+/]{3}=?)?$/i.test(encoded)) {
+    refuse("must be whsec_ followed by base64");
+  }
+  return Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0));
+}
+
+/** Reads every setting as people paste it, and reports all the bad ones at once. */
+export function parseSettings(settings: Settings): ParsedSettings {
+  const problems: SettingProblem[] = [];
+
+  function optional<T>(setting: SettingName, parse: (text: string) => T, whenEmpty?: string): T | undefined {
+    const raw = settings[setting] ?? "";
+    try {
+      if (typeof raw === "object" && !Array.isArray(raw)) refuse("must be text");
+      const text = String(raw).trim();
+      if (text !== "") return parse(text);
+      if (whenEmpty) refuse(whenEmpty);
+    } catch (thrown) {
+      if (!(thrown instanceof Refusal)) throw thrown;
+      problems.push({ setting, message: `${setting} ${thrown.message}.` });
+    }
+    return undefined;
+  }
+  const required = (setting: SettingName, parse: (text: string) => string): string =>
+    optional(setting, parse, "is not set") ?? "";
+
+  const base = required("QENTRAH_WORKSPACE_API_URL", baseUrl);
+  const appUrl = required("PARTNER_APP_URL", origin);
+  const issuer = optional("QENTRAH_ISSUER", baseUrl);
+  const previousSecret = optional("SESSION_SECRET_PREVIOUS", secret);
+  const webhookUrl = optional("EVENTS_WEBHOOK_URL", (text) => webUrl(text).href);
+  const key = optional("EVENTS_WEBHOOK_SECRET", webhookKey, webhookUrl && "is needed with EVENTS_WEBHOOK_URL");
+  const externalUrl = optional("EXTERNAL_ISSUER_URL", verbatimIssuer);
+  const organizationClaim = optional("EXTERNAL_ORGANIZATION_CLAIM", word) ?? "organization_id";
+  const config: Config = {
+    qentrah: {
+      baseUrl: base,
+      clientId: required("QENTRAH_CLIENT_ID", word),
+      clientSecret: optional("QENTRAH_CLIENT_SECRET", String),
+      scopes: optional("QENTRAH_SCOPES", list(scope)) ?? DEFAULT_SCOPES,
+      issuers: issuer ? [issuer] : [`${base}/api/auth`, base],
+      redirectUri: appUrl + CALLBACK_PATH,
+    },
+    appUrl,
+    authorizeUrl: appUrl + START_PATH,
+    origins: [appUrl, ...(optional("ALLOWED_ORIGINS", list(origin)) ?? [])],
+    secrets: [required("SESSION_SECRET", secret), ...(previousSecret ? [previousSecret] : [])],
+    sessionMs: Math.ceil((optional("SESSION_HOURS", sessionHours) ?? 336) * HOUR),
+    readCacheMs: (optional("READ_CACHE_SECONDS", cacheSeconds) ?? 0) * SECOND,
+    adminToken: optional("ADMIN_TOKEN", word),
+    metricsToken: optional("METRICS_TOKEN", word),
+    webhook: webhookUrl && key ? { url: webhookUrl, key } : undefined,
+    agentAccess: optional("AGENT_ACCESS", flag) ?? false,
+    externalIssuer: externalUrl ? { url: externalUrl, organizationClaim } : undefined,
+  };
+  const { origins } = config;
+  return problems.length === 0 ? { ok: true, config, origins } : { ok: false, problems, origins };
+}
+
+const parsed = new WeakMap<Settings, ParsedSettings>();
+
+/** Parses once for each `env`, which is once for each isolate. */
+export function settingsOf(env: Settings): ParsedSettings {
+  let result = parsed.get(env);
+  if (!result) {
+    result = parseSettings(env);
+    parsed.set(env, result);
+  }
+  return result;
+}
+
+/** Throws `misconfigured`, naming the bad settings. */
+export function configOf(env: Settings): Config {
+  const result = settingsOf(env);
+  if (result.ok) return result.config;
+  throw new EdgeError("misconfigured", { message: result.problems.map(({ message }) => message).join(" ") });
+}

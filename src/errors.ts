@@ -1,0 +1,103 @@
+export type Action = "authorize" | "reconnect" | "contact_admin" | "retry" | "none";
+
+type Row = readonly [status: number, action: Action, message: string];
+
+/** Every error that a caller can meet. The sentences are ours and fit to show. */
+export const errors = {
+  connection_not_found: [401, "authorize", "No Qentrah organization is connected. Authorize with Qentrah to begin."],
+  connection_expired: [401, "reconnect", "The connection to Qentrah has expired. Reconnect to continue."],
+  connection_revoked: [401, "reconnect", "The connection was revoked in Qentrah. Reconnect to continue."],
+  scope_denied: [403, "reconnect", "This connection has no permission for that. Reconnect to grant it."],
+  wrong_organization: [403, "reconnect", "You have not authorized that organization. Reconnect and choose it."],
+  connection_paused: [403, "contact_admin", "The connection is paused. An administrator can resume it in Qentrah."],
+  app_not_approved: [403, "contact_admin", "Qentrah has not approved this app, or has suspended it."],
+  missing_bearer: [502, "contact_admin", "Qentrah received no token. Something on the way removed it."],
+  upstream_unsupported: [502, "contact_admin", "This Qentrah server does not offer that to partner apps."],
+  misconfigured: [500, "contact_admin", "This service is not set up correctly."],
+  upstream_error: [502, "retry", "Qentrah could not answer. Try again in a moment."],
+  unavailable: [503, "retry", "This service is briefly unavailable. Try again in a moment."],
+  rate_limited: [429, "retry", "There have been too many requests. Try again in a moment."],
+  invalid_request: [400, "none", "The request is not valid."],
+  invalid_token: [401, "none", "The bearer token is missing, unknown or expired."],
+  forbidden_origin: [403, "none", "A request that changes something needs an Origin header that this service allows."],
+  not_found: [404, "none", "There is nothing at this address."],
+  method_not_allowed: [405, "none", "This address does not take that method."],
+  payload_too_large: [413, "none", "The request is too large."],
+} as const satisfies Record<string, Row>;
+
+export type ErrorCode = keyof typeof errors;
+
+/** The values of `qentrah_error` after a callback. */
+export type CallbackErrorCode =
+  ErrorCode | "access_denied" | "invalid_state" | "invalid_scope" | "exchange_failed" | "missing_organization";
+
+export interface ErrorBody {
+  error: ErrorCode;
+  message: string;
+  action: Action;
+  authorizeUrl?: string;
+}
+
+export interface ErrorDetail {
+  /** Replaces the table's sentence. It is shown and logged, so it never holds a secret or Qentrah's words. */
+  message?: string;
+  status?: number;
+  /** Seconds. */
+  retryAfter?: number;
+}
+
+/** An error as plain data. RPC keeps only the message of a thrown error, so failures cross it in this form. */
+export type Failure = { ok: false; error: ErrorCode } & ErrorDetail;
+export type Result<T> = { ok: true; value: T } | Failure;
+
+export function success<T>(value: T): Result<T> {
+  return { ok: true, value };
+}
+
+export function failure(error: ErrorCode, detail: ErrorDetail = {}): Failure {
+  return { ...detail, ok: false, error };
+}
+
+/** An error from the table, with the status to answer and the action that the person should take. */
+export class EdgeError extends Error {
+  override readonly name: string = "EdgeError";
+  readonly code: ErrorCode;
+  readonly status: number;
+  readonly action: Action;
+  readonly retryAfter: number | undefined;
+
+  constructor(code: ErrorCode, detail: ErrorDetail = {}) {
+    const [status, action, message] = errors[code];
+    super(detail.message ?? message);
+    this.code = code;
+    this.status = detail.status ?? status;
+    this.action = action;
+    this.retryAfter = detail.retryAfter ?? (status === 429 || status === 503 ? 1 : undefined);
+  }
+}
+
+export function unwrap<T>(result: Result<T>): T {
+  if (result.ok) return result.value;
+  throw new EdgeError(result.error, result);
+}
+
+export function invalidRequest(message: string): EdgeError {
+  return new EdgeError("invalid_request", { message });
+}
+
+/** Libraries put tokens and bound values in their errors, so nothing of a foreign error is passed on. */
+export function toEdgeError(thrown: unknown): EdgeError {
+  if (thrown instanceof EdgeError) return thrown;
+  if (!isMissingTable(thrown)) return new EdgeError("unavailable");
+  const message = "The database DB lacks a table. Apply the migrations: wrangler d1 migrations apply DB.";
+  return new EdgeError("misconfigured", { message });
+}
+
+function isMissingTable(thrown: unknown): boolean {
+  return thrown instanceof Error && (/no such (table|column)/.test(thrown.message) || isMissingTable(thrown.cause));
+}
+
+export function toFailure(thrown: unknown): Failure {
+  const { code, message, status, retryAfter } = toEdgeError(thrown);
+  return failure(code, { message, status, retryAfter });
+}

@@ -1,0 +1,8 @@
+/** An organization's or a record's id. Nothing that matches can alter a URL's path or query. */
+export const ID_PATTERN: RegExp = /^[A-Za-z0-9_-]{1,128}$/;
+
+export const ID_RULE = "must be 1 to 128 letters, digits, hyphens or underscores";
+
+export function isId(value: unknown): value is string {
+  return typeof value === "string" && ID_PATTERN.test(value);
+}

@@ -1,0 +1,12 @@
+/** Only scalars: an error object from a library may hold tokens or bound values. */
+export type LogFields = Record<string, string | number | boolean | null | undefined>;
+
+/** One JSON line, which also keeps a line break in a value from forging another entry. */
+export function log(level: "info" | "warn" | "error", event: string, fields: LogFields = {}): void {
+  console[level](JSON.stringify({ level, event, ...fields }));
+}
+
+/** The class of a thrown value: the one part of it that is safe to log. */
+export function kindOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.name : typeof thrown;
+}
