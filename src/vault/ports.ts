@@ -1,0 +1,43 @@
+import type { RefreshOutcome } from "../qentrah/token-answers.ts";
+import type { LogFields } from "../telemetry/log.ts";
+import type { Connection, Delivery } from "./connection.ts";
+import type { Opened } from "./sealing.ts";
+
+/** A connection as both stores hold it. */
+export interface SealedConnection {
+  version: number;
+  keyId: string;
+  sealed: string;
+}
+
+/** Everything outside the vault's own logic. The Durable Object supplies the real ones. */
+export interface Ports {
+  sessionMs: number;
+  now(): number;
+  random(): number;
+  log(level: "info" | "warn" | "error", event: string, fields?: LogFields): void;
+  /** Lets work finish that no caller waits for. */
+  defer(work: Promise<unknown>): void;
+  wakeAt(time: number): Promise<void>;
+  seal(state: Connection): Promise<SealedConnection>;
+  open(copy: SealedConnection): Promise<Opened<Connection>>;
+  /** The object's own storage. */
+  local: {
+    read(): Promise<SealedConnection | null>;
+    /** Resolves when the copy is durable. */
+    write(copy: SealedConnection): Promise<void>;
+    erase(): Promise<void>;
+  };
+  /** D1. A write or an erase leaves a higher version alone. */
+  mirror: {
+    read(): Promise<SealedConnection | null>;
+    write(copy: SealedConnection, state: Connection): Promise<void>;
+    erase(version: number): Promise<void>;
+  };
+  /** Whether this user's tokens hold any other organization's connection. Throws when that cannot be known. */
+  userHasOthers(user: string): Promise<boolean>;
+  refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
+  revoke(refreshToken: string): Promise<void>;
+  /** `undefined` when there is no webhook. */
+  deliver: ((delivery: Delivery) => Promise<boolean>) | undefined;
+}

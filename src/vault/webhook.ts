@@ -1,0 +1,30 @@
+import type { Config } from "../config.ts";
+import { isoTime, SECOND } from "../time.ts";
+import type { Delivery } from "./connection.ts";
+
+async function sign(key: Uint8Array, content: string): Promise<string> {
+  const hmac = await crypto.subtle.importKey("raw", key, { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
+  const signature = await crypto.subtle.sign("HMAC", hmac, new TextEncoder().encode(content));
+  return btoa(String.fromCharCode(...new Uint8Array(signature)));
+}
+
+/** Posts one event as Standard Webhooks (standardwebhooks.com). Gives the answer's status, or 0 for none. */
+export async function postEvent({ url, key }: NonNullable<Config["webhook"]>, delivery: Delivery): Promise<number> {
+  const { id, type, at, data } = delivery;
+  const body = JSON.stringify({ type, timestamp: isoTime(at), data });
+  const timestamp = String(Math.floor(Date.now() / SECOND));
+  const headers = {
+    "Content-Type": "application/json",
+    "webhook-id": id,
+    "webhook-timestamp": timestamp,
+    "webhook-signature": `v1,${await sign(key, `${id}.${timestamp}.${body}`)}`,
+  };
+  try {
+    const signal = AbortSignal.timeout(10 * SECOND);
+    const response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal });
+    await response.body?.cancel();
+    return response.status;
+  } catch {
+    return 0;
+  }
+}
