@@ -1,0 +1,10 @@
+import { MIB } from "../bytes.ts";
+
+/** The memory of each isolate cache. Together they stay within 16 MiB of an isolate's 128. */
+export const CACHE_BYTES = {
+  cookies: 3 * MIB,
+  leases: 4 * MIB,
+  standings: 0.5 * MIB,
+  bearers: 0.5 * MIB,
+  reads: 8 * MIB,
+} as const;

@@ -1,0 +1,95 @@
+import type { Config } from "../config.ts";
+import { EdgeError } from "../errors.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { clearCookie, cookiePrefixOf, readCookie, writeCookie } from "../http/cookies.ts";
+import { DAY, MINUTE, SECOND } from "../time.ts";
+import { LEASE_MS } from "../vault/admission.ts";
+import { wrongSecret } from "../vault/copies.ts";
+import { keyIdsInUse } from "../vault/database.ts";
+import type { Env } from "../vault/env.ts";
+import { digest, open, randomText, seal } from "../vault/sealing.ts";
+import { CACHE_BYTES } from "./budgets.ts";
+import { IsolateCache } from "./isolate-cache.ts";
+import { type Caller, callerOf } from "./leases.ts";
+
+export const MAX_ORGANIZATIONS = 10;
+
+const NAME = "session";
+const BINDING = { purpose: "session", subject: "session" };
+/** The cookie outlives its sessions, so that an old one is told that it expired. */
+const MAX_AGE_SECONDS = (30 * DAY) / SECOND;
+
+/** A browser's session with one organization. */
+export interface BrowserSession extends Caller {
+  holder: { kind: "session"; id: string };
+  /** Only the cookie has this; the server stores its hash. */
+  secret: string;
+  expiresAt: number;
+}
+
+interface Payload {
+  format: 1;
+  sessions: [organizationId: string, secret: string, expiresAt: number][];
+}
+
+const opened = new IsolateCache<{ sealedWith: string; sessions: BrowserSession[] }>(CACHE_BYTES.cookies);
+let keysInUse: { ids: string[]; until: number } | undefined;
+
+async function sessionOf([organizationId, secret, expiresAt]: Payload["sessions"][number]): Promise<BrowserSession> {
+  const holder = { kind: "session", id: await digest(secret) } as const;
+  return { ...callerOf(organizationId, holder), holder, secret, expiresAt };
+}
+
+export function sessionCookieName(config: Config): string {
+  return cookiePrefixOf(config) + NAME;
+}
+
+export function newSession(config: Config, organizationId: string): Promise<BrowserSession> {
+  return sessionOf([organizationId, randomText(16), Date.now() + config.sessionMs]);
+}
+
+/** A cookie under a key that we lack is just old, unless connections are still sealed with that key. */
+async function isStillInUse(env: Env, keyId: string): Promise<boolean> {
+  if (!keysInUse || Date.now() >= keysInUse.until) {
+    keysInUse = { ids: await keyIdsInUse(env), until: Date.now() + LEASE_MS };
+  }
+  return keysInUse.ids.includes(keyId);
+}
+
+async function openCookie(c: AppContext, cookie: string): Promise<BrowserSession[]> {
+  const { env, config } = runtimeOf(c);
+  const result = await open<Payload>(config.secrets, BINDING, cookie);
+  if (!result.ok) {
+    if (result.reason === "unknown_key" && (await isStillInUse(env, result.keyId))) throw wrongSecret();
+    return [];
+  }
+  const sessions = await Promise.all(result.value.sessions.map(sessionOf));
+  if (result.stale) await writeSessions(c, sessions);
+  else opened.set(cookie, { sealedWith: config.secrets[0], sessions }, Date.now() + 10 * MINUTE, 500 * sessions.length);
+  return sessions;
+}
+
+/** What the cookie claims, last authorized first. A cookie seen lately is not decrypted again. */
+export function readSessions(c: AppContext, config: Config): BrowserSession[] | Promise<BrowserSession[]> {
+  const cookie = readCookie(c, NAME);
+  if (!cookie) return [];
+  const known = opened.get(cookie);
+  return known?.sealedWith === config.secrets[0] ? known.sessions : openCookie(c, cookie);
+}
+
+export async function writeSessions(c: AppContext, sessions: BrowserSession[]): Promise<void> {
+  if (sessions.length === 0) return clearCookie(c, NAME);
+  const payload: Payload = {
+    format: 1,
+    sessions: sessions.map(({ organizationId, secret, expiresAt }) => [organizationId, secret, expiresAt]),
+  };
+  writeCookie(c, NAME, await seal(runtimeOf(c).config.secrets, BINDING, payload), MAX_AGE_SECONDS);
+}
+
+/** The browser's session with a named organization, or else with the one that it authorized last. */
+export function chooseSession(sessions: BrowserSession[], organizationId: string | undefined): BrowserSession {
+  const session = organizationId ? sessions.find((held) => held.organizationId === organizationId) : sessions[0];
+  if (!session) throw new EdgeError(sessions.length > 0 ? "wrong_organization" : "connection_not_found");
+  if (Date.now() >= session.expiresAt) throw new EdgeError("connection_expired");
+  return session;
+}

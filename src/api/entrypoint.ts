@@ -1,0 +1,44 @@
+import { WorkerEntrypoint } from "cloudflare:workers";
+import { parseOrganizationId } from "../access/identify.ts";
+import { callerOf } from "../access/leases.ts";
+import { configOf } from "../config.ts";
+import { toEdgeError } from "../errors.ts";
+import { errorBodyOf } from "../http/error-response.ts";
+import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
+import { log } from "../telemetry/log.ts";
+import type { Env, Runtime } from "../vault/env.ts";
+import { call, type WorkspaceResult } from "./workspace-methods.ts";
+
+async function answer(
+  { env, ctx }: Omit<Runtime, "config">,
+  operation: Operation,
+  organizationId: unknown,
+  input: unknown,
+): Promise<WorkspaceResult<unknown>> {
+  try {
+    const caller = callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
+    return { ok: true, value: await call({ env, ctx, config: configOf(env) }, caller, operation, input) };
+  } catch (thrown) {
+    const error = toEdgeError(thrown);
+    const { status, retryAfter } = error;
+    log(status >= 500 ? "error" : "info", "rpc", { operation: operation.name, error: error.code });
+    return { ok: false, status, ...(retryAfter && { retryAfter }), ...errorBodyOf(error, env) };
+  }
+}
+
+/**
+ * The entrypoint for service bindings, with one method for each operation. The binding is the credential: a Worker
+ * that has it can use every connected organization. Type the binding as `WorkspaceBinding`.
+ */
+export class QentrahWorkspace extends WorkerEntrypoint<Env> {
+  static {
+    for (const operation of operations) {
+      // RPC exposes the methods of the prototype, not those of the instance.
+      Object.defineProperty(QentrahWorkspace.prototype, methodNameOf(operation), {
+        value(this: QentrahWorkspace, organizationId: unknown, input: unknown): Promise<WorkspaceResult<unknown>> {
+          return answer({ env: this.env, ctx: this.ctx }, operation, organizationId, input);
+        },
+      });
+    }
+  }
+}

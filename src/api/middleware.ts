@@ -1,0 +1,53 @@
+import type { Context, MiddlewareHandler } from "hono";
+import { identify, parseOrganizationId } from "../access/identify.ts";
+import { loadStanding } from "../access/leases.ts";
+import { EdgeError } from "../errors.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { errorResponse } from "../http/error-response.ts";
+import { allowOrigin, isPreflight } from "../http/origins.ts";
+import { type Workspace, workspaceOf } from "./workspace-methods.ts";
+
+/** The caller of one of the app's own routes. */
+export interface QentrahCaller {
+  organizationId: string;
+  scopes: string[];
+  workspace: Workspace;
+}
+
+export interface RequireOrganizationOptions {
+  /** Names the organization, which the caller must hold. By default it is the one authorized last. */
+  organizationId?: (c: Context) => string | undefined;
+}
+
+async function admit(c: AppContext, named: string | undefined): Promise<QentrahCaller> {
+  const runtime = runtimeOf(c);
+  const caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
+  const { status, scopes } = await loadStanding(runtime, caller);
+  if (status === "reconnect_required") throw new EdgeError("connection_expired");
+  return { organizationId: caller.organizationId, scopes: [...scopes], workspace: workspaceOf(runtime, caller) };
+}
+
+/**
+ * Guards the app's own routes as ours are guarded, CORS included, and sets `c.var.qentrah`. A refused caller gets
+ * our JSON error.
+ */
+export function requireOrganization(
+  options: RequireOrganizationOptions = {},
+): MiddlewareHandler<{ Variables: { qentrah: QentrahCaller } }> {
+  return async (c, next) => {
+    const ours = c as unknown as AppContext;
+    if (isPreflight(ours)) c.res = c.body(null, 204);
+    else {
+      const admitted = await admit(ours, options.organizationId?.(c)).catch((thrown) => errorResponse(thrown, ours));
+      if (admitted instanceof Response) c.res = admitted;
+      else {
+        c.set("qentrah", admitted);
+        await next();
+      }
+    }
+    // The app's own response may have immutable headers, and `c.header()` copies it first.
+    const cors = new Headers();
+    allowOrigin(ours, cors);
+    for (const [name, value] of cors) c.header(name, value, { append: name === "vary" });
+  };
+}

@@ -1,0 +1,82 @@
+import * as z from "zod";
+import { sessionCookieName } from "../access/session-cookie.ts";
+import type { JsonObject } from "../bytes.ts";
+import type { Config } from "../config.ts";
+import { errors } from "../errors.ts";
+import { ID_PATTERN } from "../qentrah/ids.ts";
+import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
+import { VERSION } from "../version.ts";
+import { API_PREFIXES } from "./prefixes.ts";
+
+function schemaOf(schema: z.ZodType): JsonObject {
+  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input" });
+  return rest;
+}
+
+function json(schema: JsonObject): JsonObject {
+  return { content: { "application/json": { schema } } };
+}
+
+function parameterOf(operation: Operation, name: string, schema: z.ZodType): JsonObject {
+  const required = !(schema instanceof z.ZodOptional);
+  if (name === "idempotencyKey") return { name: "Idempotency-Key", in: "header", required, schema: schemaOf(schema) };
+  return { name, in: operation.path.endsWith(`:${name}`) ? "path" : "query", required, schema: schemaOf(schema) };
+}
+
+function entryOf(operation: Operation, named: boolean, config: Config): JsonObject {
+  const { fields, ...parameters } = operation.input.shape as Record<string, z.ZodType>;
+  const organizationId = {
+    name: "organizationId",
+    in: "path",
+    required: true,
+    schema: schemaOf(z.string().regex(ID_PATTERN)),
+  };
+  return {
+    operationId: methodNameOf(operation) + (named ? "ForOrganization" : ""),
+    summary: operation.summary,
+    tags: [operation.resource],
+    security: [{ session: [operation.scope] }, ...(config.agentAccess ? [{ bearer: [operation.scope] }] : [])],
+    parameters: [
+      ...(named ? [organizationId] : []),
+      ...Object.entries(parameters).map(([name, schema]) => parameterOf(operation, name, schema)),
+    ],
+    ...(fields && { requestBody: { required: true, ...json(schemaOf(fields)) } }),
+    responses: {
+      200: { description: "Qentrah's answer.", ...json(schemaOf(operation.output)) },
+      default: { description: "An error.", ...json({ $ref: "#/components/schemas/Error" }) },
+    },
+  };
+}
+
+/** OpenAPI 3.1 for the Workspace routes, from the schemas that they check their input with. */
+export function openApiDocument(config: Config): JsonObject {
+  const paths: Record<string, JsonObject> = {};
+  for (const prefix of API_PREFIXES) {
+    for (const operation of operations) {
+      const path = (prefix + operation.path).replace(/:(\w+)/g, "{$1}");
+      paths[path] = {
+        ...paths[path],
+        [operation.method.toLowerCase()]: entryOf(operation, prefix.includes(":"), config),
+      };
+    }
+  }
+  const error = z.object({
+    error: z.enum(Object.keys(errors)),
+    message: z.string(),
+    action: z.enum([...new Set(Object.values(errors).map(([, action]) => action))]),
+    authorizeUrl: z.string().optional(),
+  });
+  return {
+    openapi: "3.1.0",
+    info: { title: "qentrah-edge", version: VERSION, description: "Workspace data of a connected organization." },
+    servers: [{ url: config.appUrl }],
+    paths,
+    components: {
+      schemas: { Error: schemaOf(error) },
+      securitySchemes: {
+        session: { type: "apiKey", in: "cookie", name: sessionCookieName(config) },
+        ...(config.agentAccess && { bearer: { type: "http", scheme: "bearer" } }),
+      },
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { Hono } from "hono";
+import { apiRoutes } from "./api/routes.ts";
+import type { OnConnected } from "./connect/authorize.ts";
+import { pageRoutes } from "./connect/page.ts";
+import { connectRoutes } from "./connect/routes.ts";
+import { EdgeError } from "./errors.ts";
+import type { AppEnv } from "./http/context.ts";
+import { envelope } from "./http/envelope.ts";
+import { errorResponse, notFound } from "./http/error-response.ts";
+import { opsRoutes } from "./ops/routes.ts";
+
+export interface AppOptions {
+  /** Serves the page at `/`. Turn it off when your app has its own. Default `true`. */
+  page?: boolean;
+  /** Links the organization to an account of your own. If it throws, the browser gets `qentrah_error=unavailable`. */
+  onConnected?: OnConnected;
+}
+
+/**
+ * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
+ * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
+ */
+export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<AppEnv> {
+  const app = new Hono<AppEnv>();
+  app.use("/api/qentrah/*", envelope({ cors: true, quietReads: true }));
+  for (const path of ["/api/auth/qentrah/*", "/openapi.json"]) app.use(path, envelope({ cors: true }));
+  for (const path of ["/health", "/health/ready", "/metrics"]) app.use(path, envelope({ quietReads: true }));
+  app.use("/admin/*", envelope());
+
+  app.route("/", apiRoutes());
+  app.route("/", connectRoutes(onConnected));
+  app.route("/", opsRoutes());
+  if (page) app.route("/", pageRoutes());
+
+  for (const path of ["/api/qentrah/*", "/api/auth/qentrah/*", "/admin/*"]) app.all(path, notFound);
+  app.notFound((c) => errorResponse(new EdgeError("not_found"), c));
+  return app.onError(errorResponse);
+}

@@ -1,0 +1,20 @@
+import { Hono } from "hono";
+import { CALLBACK_PATH, START_PATH } from "../config.ts";
+import type { AppEnv } from "../http/context.ts";
+import { onlyMethods } from "../http/error-response.ts";
+import { callback, type OnConnected, start } from "./authorize.ts";
+import { disconnect, logout, session } from "./session.ts";
+
+export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {
+  return new Hono<AppEnv>()
+    .get(START_PATH, start)
+    .all(onlyMethods("GET"))
+    .get(CALLBACK_PATH, (c) => callback(c, onConnected))
+    .all(onlyMethods("GET"))
+    .get("/api/auth/qentrah/session", session)
+    .all(onlyMethods("GET"))
+    .post("/api/auth/qentrah/logout", logout)
+    .all(onlyMethods("POST"))
+    .post("/api/auth/qentrah/disconnect", disconnect)
+    .all(onlyMethods("POST"));
+}

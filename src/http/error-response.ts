@@ -1,0 +1,42 @@
+import { settingsOf } from "../config.ts";
+import { EdgeError, type ErrorBody, toEdgeError } from "../errors.ts";
+import { kindOf } from "../telemetry/log.ts";
+import type { Env } from "../vault/env.ts";
+import { type AppContext, note } from "./context.ts";
+
+export function errorBodyOf({ code, message, action }: EdgeError, env: Env): ErrorBody {
+  const settings = settingsOf(env);
+  const offersLink = settings.ok && (action === "authorize" || action === "reconnect");
+  return { error: code, message, action, ...(offersLink && { authorizeUrl: settings.config.authorizeUrl }) };
+}
+
+/** Notes what went wrong for the request's log line, and gives it as one of our errors. */
+export function noteError(c: AppContext, thrown: unknown): EdgeError {
+  const error = toEdgeError(thrown);
+  note(c, {
+    error: error.code,
+    message: error.message,
+    kind: thrown instanceof EdgeError ? undefined : kindOf(thrown),
+  });
+  return error;
+}
+
+/** Hono's own handler would log the error whole. */
+export function errorResponse(thrown: unknown, c: AppContext): Response {
+  const error = noteError(c, thrown);
+  if (error.retryAfter) c.header("Retry-After", String(error.retryAfter));
+  c.header("Cache-Control", "no-store");
+  return c.json(errorBodyOf(error, c.env), error.status as 500);
+}
+
+export function notFound(): never {
+  throw new EdgeError("not_found");
+}
+
+/** The handler for a known address after those of its methods. */
+export function onlyMethods(...methods: string[]): (c: AppContext) => never {
+  return (c) => {
+    c.header("Allow", methods.join(", "));
+    throw new EdgeError("method_not_allowed");
+  };
+}

@@ -1,0 +1,28 @@
+import { configOf, settingsOf } from "../config.ts";
+import { EdgeError } from "../errors.ts";
+import type { AppContext } from "./context.ts";
+
+/** The defence against cross-site requests, for anything that a cookie authorizes and that changes something. */
+export function requireOwnOrigin(c: AppContext): void {
+  if (!configOf(c.env).origins.includes(c.req.header("Origin") ?? "")) throw new EdgeError("forbidden_origin");
+}
+
+export function isPreflight(c: AppContext): boolean {
+  return c.req.method === "OPTIONS" && c.req.header("Access-Control-Request-Method") !== undefined;
+}
+
+/** CORS with credentials, for exactly our origins. It holds with bad settings too, so a SPA can show the cause. */
+export function allowOrigin(c: AppContext, headers: Headers): void {
+  const { origins } = settingsOf(c.env);
+  if (origins.length < 2) return;
+  headers.append("Vary", "Origin");
+  const origin = c.req.header("Origin");
+  if (!origin || !origins.includes(origin)) return;
+  headers.set("Access-Control-Allow-Origin", origin);
+  headers.set("Access-Control-Allow-Credentials", "true");
+  headers.set("Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate, X-Request-Id");
+  if (!isPreflight(c)) return;
+  headers.set("Access-Control-Allow-Methods", "GET, POST, PATCH, PUT, DELETE");
+  headers.set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key");
+  headers.set("Access-Control-Max-Age", "7200");
+}

@@ -1,0 +1,17 @@
+import { createApp } from "./app.ts";
+import { scheduled } from "./ops/scheduled.ts";
+import type { Env } from "./vault/env.ts";
+
+export { QentrahWorkspace } from "./api/entrypoint.ts";
+export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
+export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
+export type { AppOptions } from "./app.ts";
+export type { Connected, OnConnected } from "./connect/authorize.ts";
+export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
+export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
+export { Organization } from "./vault/organization.ts";
+export { createApp, type Env, scheduled };
+
+const worker: ExportedHandler<Env> = { fetch: createApp().fetch, scheduled };
+
+export default worker;

@@ -1,0 +1,45 @@
+import { type Config, configOf, settingsOf } from "../config.ts";
+import { toEdgeError } from "../errors.ts";
+import type { AppContext } from "../http/context.ts";
+import { SECOND, withDeadline } from "../time.ts";
+import { wrongSecret } from "../vault/copies.ts";
+import { keyIdsInUse } from "../vault/database.ts";
+import type { Env } from "../vault/env.ts";
+import { askObject } from "../vault/objects.ts";
+import { keyIdOf } from "../vault/sealing.ts";
+import { VERSION } from "../version.ts";
+
+export type Check = { status: "ok" } | { status: "failed"; message: string };
+
+async function check(probe: () => Promise<unknown>, otherwise: string): Promise<Check> {
+  try {
+    await withDeadline(5 * SECOND, probe());
+    return { status: "ok" };
+  } catch (thrown) {
+    const { code, message } = toEdgeError(thrown);
+    return { status: "failed", message: code === "misconfigured" ? message : otherwise };
+  }
+}
+
+async function probeDatabase(env: Env, config: Config | undefined): Promise<void> {
+  const inUse = await keyIdsInUse(env);
+  const known = await Promise.all(config?.secrets.map(keyIdOf) ?? inUse);
+  if (inUse.some((keyId) => !known.includes(keyId))) throw wrongSecret();
+}
+
+export function health(c: AppContext): Response {
+  return c.json({ status: "ok", version: VERSION });
+}
+
+export async function readiness(c: AppContext): Promise<Response> {
+  const { env } = c;
+  const parsed = settingsOf(env);
+  const [settings, database, objects] = await Promise.all([
+    check(async () => configOf(env), ""),
+    check(() => probeDatabase(env, parsed.ok ? parsed.config : undefined), "D1 does not answer."),
+    check(() => askObject(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
+  ]);
+  const checks = { settings, database, objects };
+  const ready = Object.values(checks).every(({ status }) => status === "ok");
+  return c.json({ status: ready ? "ready" : "degraded", version: VERSION, checks }, ready ? 200 : 503);
+}

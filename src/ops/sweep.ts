@@ -1,0 +1,37 @@
+import { log } from "../telemetry/log.ts";
+import { MINUTE } from "../time.ts";
+import { organizationsByKey } from "../vault/database.ts";
+import type { Runtime } from "../vault/env.ts";
+import { askObject } from "../vault/objects.ts";
+import { keyIdOf } from "../vault/sealing.ts";
+
+/** Organizations of each kind in one run, well inside an invocation's limit on subrequests. */
+const BATCH = 200;
+const AT_ONCE = 10;
+/** An object's own alarm normally comes first. The sweep is for those that have lost theirs. */
+const OVERDUE_MS = MINUTE;
+
+export interface Swept {
+  visited: number;
+  failed: number;
+}
+
+/** Wakes the organizations that are overdue, or still sealed with the previous secret. Each object does its own work. */
+export async function sweep({ env, config }: Runtime): Promise<Swept> {
+  const batches = await Promise.all(
+    config.secrets.map(async (secret, index) => {
+      const dueBy = index === 0 ? Date.now() - OVERDUE_MS : Number.MAX_SAFE_INTEGER;
+      return organizationsByKey(env, await keyIdOf(secret), dueBy, BATCH);
+    }),
+  );
+  const queue = [...new Set(batches.flat())];
+  const swept = { visited: queue.length, failed: 0 };
+  const work = async (): Promise<void> => {
+    for (let id = queue.pop(); id; id = queue.pop()) {
+      await askObject(env, id, (stub) => stub.tend()).catch(() => swept.failed++);
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  log(swept.failed > 0 ? "warn" : "info", "sweep", swept);
+  return swept;
+}
