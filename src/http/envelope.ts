@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from "hono";
-import { routePath } from "hono/route";
+import { matchedRoutes, routePath } from "hono/route";
 import { settingsOf } from "../config.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../vault/totals.ts";
@@ -18,7 +18,8 @@ export interface EnvelopeOptions {
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 function labelsOf(c: AppContext): { method: string; route: string } {
-  return { method: METHODS.includes(c.req.method) ? c.req.method : "OTHER", route: routePath(c) };
+  const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
+  return { method: METHODS.includes(c.req.method) ? c.req.method : "OTHER", route };
 }
 
 /** What every one of our routes has around it: size limits, a request id, CORS, a log line and metrics. */
