@@ -1,0 +1,43 @@
+import { hash } from "node:crypto";
+import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { build } from "esbuild";
+
+const SOURCE = join(import.meta.dirname, "../src/web");
+const OUTPUT = join(import.meta.dirname, "../.generated");
+
+async function bundle(entry: string): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [join(SOURCE, entry)],
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: ["chrome111", "firefox114", "safari16.4"],
+    write: false,
+  });
+  return outputFiles.map(({ text }) => text).join("");
+}
+
+async function markup(name: string): Promise<string> {
+  return (await readFile(join(SOURCE, name), "utf8")).replace(/\s*\n\s*/g, "\n");
+}
+
+/** A watcher or another build may be reading, so a file is replaced whole, and only when it differs. */
+async function publish(name: string, text: string): Promise<void> {
+  const path = join(OUTPUT, `${name}.txt`);
+  if ((await readFile(path, "utf8").catch(() => null)) === text) return;
+  const draft = `${path}.${process.pid}.tmp`;
+  await writeFile(draft, text);
+  await rename(draft, path);
+}
+
+const [script, styles, icon, page] = await Promise.all([
+  bundle("main.ts"),
+  bundle("styles/index.css"),
+  markup("icon.svg"),
+  markup("page.html"),
+]);
+const version = hash("sha256", script + styles + icon).slice(0, 16);
+
+await mkdir(OUTPUT, { recursive: true });
+await Promise.all(Object.entries({ script, styles, icon, page, version }).map(([name, text]) => publish(name, text)));

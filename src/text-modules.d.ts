@@ -1,0 +1,5 @@
+/** Wrangler imports these as text. `npm run build:web` makes them. */
+declare module "*.txt" {
+  const text: string;
+  export default text;
+}
