@@ -1,0 +1,35 @@
+import type { Action, ErrorCode } from "../errors.ts";
+
+/** The Worker's codes, and two for when no answer of the Worker's arrived. */
+export type QentrahErrorCode = ErrorCode | "network_error" | "unexpected_response";
+
+interface Details {
+  code: QentrahErrorCode;
+  message: string;
+  action: Action;
+  status: number;
+  authorizeUrl?: string;
+  retryAfter?: number;
+}
+
+/** Every failure but an abort. `message` is a sentence fit to show, and `action` says which button to offer. */
+export class QentrahError extends Error {
+  override readonly name: string = "QentrahError";
+  declare readonly code: QentrahErrorCode;
+  declare readonly action: Action;
+  /** The HTTP status, or 0 when there was no answer. */
+  declare readonly status: number;
+  /** Given when `action` is `authorize` or `reconnect`. */
+  declare readonly authorizeUrl: string | undefined;
+  /** Seconds to wait before trying again. */
+  declare readonly retryAfter: number | undefined;
+
+  constructor({ message, ...details }: Details, options?: ErrorOptions) {
+    super(message, options);
+    Object.assign(this, details);
+  }
+}
+
+export function invalidInput(message: string): QentrahError {
+  return new QentrahError({ code: "invalid_request", action: "none", status: 0, message });
+}

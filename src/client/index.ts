@@ -1,0 +1,71 @@
+import type { WritableName } from "../qentrah/records.ts";
+import { takeCallbackError } from "./callback-error.ts";
+import { type Call, segment, send, urlOf } from "./request.ts";
+import type { ClientOptions, ConnectionClient, QentrahClient, ResourceClient } from "./types.ts";
+
+export type { HeldOrganization, SessionState } from "../connect/session-state.ts";
+export type { Action, CallbackErrorCode } from "../errors.ts";
+export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "../qentrah/records.ts";
+export { QentrahError, type QentrahErrorCode } from "./error.ts";
+export type { CallOptions, ClientOptions, Grant, QentrahClient, UpsertOptions } from "./types.ts";
+
+const AUTH = "/auth/qentrah";
+/** Promises, JSON and UI frameworks probe an object for names such as `then` and `__v_isRef`. */
+const RESOURCE_NAME = /^(?!then$|toJSON$)[a-z]/;
+
+function workspacePath({ organizationId }: ClientOptions, name: string): string {
+  return `/qentrah${organizationId === undefined ? "" : `/organizations${segment(organizationId)}`}${segment(name)}`;
+}
+
+// The methods are `async` so that a bad id rejects, as every other failure does.
+function resourceClient(client: ClientOptions, name: string): ResourceClient<WritableName> {
+  const at = (method: Call["method"], rest = ""): Call => ({ method, path: workspacePath(client, name) + rest });
+  return {
+    list: async (query, options) => send(client, { ...at("GET"), query }, options),
+    get: async (id, options) => send(client, at("GET", segment(id)), options),
+    create: async (body, options) => send(client, { ...at("POST"), body }, options),
+    update: async (id, body, options) => send(client, { ...at("PATCH", segment(id)), body }, options),
+    delete: async (id, options) => send(client, at("DELETE", segment(id)), options),
+    upsert: async (id, body, options) => send(client, { ...at("PUT", `/external${segment(id)}`), body }, options),
+  };
+}
+
+function connectionClient(client: ClientOptions): ConnectionClient {
+  const named = { organizationId: client.organizationId };
+  return {
+    session: (options) => send(client, { method: "GET", path: `${AUTH}/session` }, options),
+    authorize: ({ returnTo = location.href } = {}) =>
+      location.assign(urlOf(client, `${AUTH}/start`, { return_to: new URL(returnTo, location.href) })),
+    takeCallbackError,
+    logout: (options) => send(client, { method: "POST", path: `${AUTH}/logout`, empty: true }, options),
+    disconnect: (options) =>
+      send(client, { method: "POST", path: `${AUTH}/disconnect`, body: named, empty: true }, options),
+    me: async (options) => send(client, { method: "GET", path: workspacePath(client, "me") }, options),
+    // A missing id must fail, and not fall back to whichever organization was authorized last.
+    forOrganization: (organizationId) => createQentrahClient({ ...client, organizationId: organizationId ?? "" }),
+    grants: {
+      list: (options) => send(client, { method: "GET", path: `${AUTH}/grants`, query: named }, options),
+      revoke: async (id, options) =>
+        send(client, { method: "DELETE", path: `${AUTH}/grants${segment(id)}`, query: named, empty: true }, options),
+    },
+  };
+}
+
+/**
+ * A client for the Worker's browser routes. It holds no token: the session cookie is the credential.
+ *
+ * @example
+ * const qentrah = createQentrahClient();
+ * const { data } = await qentrah.clients.list({ search: "haddad" });
+ */
+export function createQentrahClient(options: ClientOptions = {}): QentrahClient {
+  // The resource table is here only as types, so a resource's methods are made when its name is first used.
+  return new Proxy(connectionClient(options), {
+    get(target: ConnectionClient, name: string | symbol): unknown {
+      if (typeof name === "string" && !(name in target) && RESOURCE_NAME.test(name)) {
+        Reflect.set(target, name, resourceClient(options, name));
+      }
+      return Reflect.get(target, name);
+    },
+  }) as QentrahClient;
+}

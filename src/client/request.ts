@@ -1,0 +1,78 @@
+import type { ErrorBody } from "../errors.ts";
+import { invalidInput, QentrahError } from "./error.ts";
+import type { ClientOptions, UpsertOptions } from "./types.ts";
+
+export interface Call {
+  method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
+  /** Below `/api`. */
+  path: string;
+  query?: object;
+  body?: object;
+  /** Success is a 204. */
+  empty?: boolean;
+}
+
+/** URLs drop `.` and `..` even when they are escaped, and an empty id would address the whole list. */
+export function segment(id: string): string {
+  if (typeof id !== "string" || /^\.{0,2}$|\p{Cs}/u.test(id)) {
+    throw invalidInput('An id must be well-formed text other than "", "." and "..".');
+  }
+  return `/${encodeURIComponent(id)}`;
+}
+
+export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
+  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value != null)));
+  return `${baseUrl.trim().replace(/\/+$/, "")}/api${path}${search && `?${search}`}`;
+}
+
+function parse(text: string): Partial<ErrorBody> | null {
+  try {
+    const value = JSON.parse(text);
+    return typeof value === "object" ? value : null;
+  } catch {
+    return null;
+  }
+}
+
+function errorOf({ status, headers }: Response, body: Partial<ErrorBody> | null): QentrahError {
+  const retryAfter = Number(headers.get("Retry-After")) || undefined;
+  const { error: code, message, action, authorizeUrl } = body ?? {};
+  if (code && message && action) return new QentrahError({ code, message, action, status, authorizeUrl, retryAfter });
+  return new QentrahError({
+    code: "unexpected_response",
+    message: `The service gave an answer that could not be understood (HTTP ${status}).`,
+    action: status >= 500 || status === 429 ? "retry" : "contact_admin",
+    status,
+    retryAfter,
+  });
+}
+
+export async function send<Answer>(
+  client: ClientOptions,
+  { method, path, query, body, empty }: Call,
+  { signal, idempotencyKey }: UpsertOptions = {},
+): Promise<Answer> {
+  const headers: Record<string, string> = body ? { "Content-Type": "application/json" } : {};
+  if (idempotencyKey !== undefined) {
+    // `fetch` throws on such a header, which would pass for a network failure.
+    if (/[^ -~]/.test(idempotencyKey)) throw invalidInput("idempotencyKey must be printable ASCII.");
+    headers["Idempotency-Key"] = idempotencyKey;
+  }
+  const url = urlOf(client, path, query);
+  const init: RequestInit = { method, headers, signal, body: JSON.stringify(body), credentials: "include" };
+  let response: Response;
+  let text: string;
+  try {
+    response = await (client.fetch ?? fetch)(url, init);
+    text = await response.text();
+  } catch (cause) {
+    if (signal?.aborted) throw signal.reason;
+    if (cause instanceof Error && cause.name === "AbortError") throw cause;
+    const advice = method === "GET" ? "your connection and" : "whether the change was made before you";
+    const message = `The service could not be reached. Check ${advice} try again.`;
+    throw new QentrahError({ code: "network_error", message, action: "retry", status: 0 }, { cause });
+  }
+  const answer = parse(text);
+  if (empty ? response.status === 204 : response.ok && answer) return (answer ?? undefined) as Answer;
+  throw errorOf(response, answer);
+}
