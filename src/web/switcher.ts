@@ -1,0 +1,57 @@
+import type { HeldOrganization, Me, QentrahClient } from "../client/index.ts";
+import { byId, textOf } from "./dom.ts";
+
+const PARAMETER = "organization";
+const select = byId<HTMLSelectElement>("organizations");
+const names = new Map<string, string>();
+
+export function nameOf(organizationId: string): string | undefined {
+  return names.get(organizationId);
+}
+
+export function rememberName(organizationId: string, { organization }: Me): void {
+  const name = textOf(organization?.name);
+  if (!name) return;
+  names.set(organizationId, name);
+  for (const option of select.options) if (option.value === organizationId) option.text = name;
+}
+
+/** The choice is kept in the address, so that it survives a reload and each tab has its own. */
+export function chosenOrganization(held: HeldOrganization[]): HeldOrganization | undefined {
+  const wanted = new URL(location.href).searchParams.get(PARAMETER);
+  const chosen = held.find(({ organizationId }) => organizationId === wanted);
+  if (wanted !== null && !chosen) choose(null);
+  return chosen ?? held[0];
+}
+
+function choose(organizationId: string | null): void {
+  const url = new URL(location.href);
+  if (organizationId) url.searchParams.set(PARAMETER, organizationId);
+  else url.searchParams.delete(PARAMETER);
+  history.replaceState(null, "", url);
+}
+
+export function showSwitcher(qentrah: QentrahClient, held: HeldOrganization[], shown: HeldOrganization): void {
+  select.replaceChildren(...held.map(({ organizationId: id }) => new Option(nameOf(id) ?? id, id)));
+  select.value = shown.organizationId;
+  select.hidden = held.length < 2;
+  for (const { organizationId, scopes } of held) {
+    if (organizationId === shown.organizationId || names.has(organizationId)) continue;
+    if (!scopes.includes("organization:read")) continue;
+    // An organization that cannot be read is listed by its id, and shows its error once it is chosen.
+    qentrah
+      .forOrganization(organizationId)
+      .me()
+      .then(
+        (me) => rememberName(organizationId, me),
+        () => {},
+      );
+  }
+}
+
+export function onSwitch(listener: () => void): void {
+  select.addEventListener("change", () => {
+    choose(select.value);
+    listener();
+  });
+}
