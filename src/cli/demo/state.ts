@@ -1,0 +1,34 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { CommandError } from "../command-error.ts";
+import { newSecret } from "../secret.ts";
+
+const DemoState = z.object({
+  version: z.literal(1),
+  sessionSecret: z.string().min(32),
+  /** Saved tokens name it in their issuer. 0 until the first start. */
+  sandboxPort: z.int().min(0).max(65535),
+});
+
+export type DemoState = z.infer<typeof DemoState>;
+
+export function readState(directory: string): DemoState {
+  const path = join(directory, "demo.json");
+  if (!existsSync(path)) return { version: 1, sessionSecret: newSecret(), sandboxPort: 0 };
+  const text = readFileSync(path, "utf8");
+  try {
+    return DemoState.parse(JSON.parse(text));
+  } catch {
+    throw new CommandError(`The demo's saved state cannot be read. Delete ${directory} to start afresh.`);
+  }
+}
+
+export function saveState(directory: string, state: DemoState): void {
+  const path = join(directory, "demo.json");
+  mkdirSync(directory, { recursive: true });
+  // The demo may run in a repository that does not ignore .wrangler/.
+  writeFileSync(join(directory, ".gitignore"), "*\n");
+  writeFileSync(`${path}.new`, JSON.stringify(state), { mode: 0o600 });
+  renameSync(`${path}.new`, path);
+}

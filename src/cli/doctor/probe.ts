@@ -1,0 +1,32 @@
+import { parseJsonObject, readAtMost } from "../../bytes.ts";
+import { isTimeout, SECOND } from "../../time.ts";
+
+export type Answer =
+  | { reached: true; status: number; headers: Headers; body: Record<string, unknown> }
+  | { reached: false; reason: string };
+
+const REASONS: Record<string, string> = {
+  ECONNREFUSED: "nothing listens there",
+  ECONNRESET: "the connection was dropped",
+  UND_ERR_SOCKET: "the connection was dropped",
+  ENOTFOUND: "the host name is unknown",
+  EAI_AGAIN: "the host name could not be looked up",
+};
+
+function reasonOf(thrown: unknown): string {
+  if (isTimeout(thrown)) return "it did not answer in 10 seconds";
+  const code = ((thrown as Error).cause as NodeJS.ErrnoException | undefined)?.code;
+  return code ? (REASONS[code] ?? `the connection failed with ${code}`) : "the connection failed";
+}
+
+/** One GET with no credentials, following no redirect. A body that is not a JSON object reads as an empty one. */
+export async function probe(url: string, headers: Record<string, string> = {}): Promise<Answer> {
+  try {
+    const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(10 * SECOND) });
+    const bytes = await readAtMost(response, 64 * 1024);
+    const body = (bytes && parseJsonObject(bytes)) ?? {};
+    return { reached: true, status: response.status, headers: response.headers, body };
+  } catch (thrown) {
+    return { reached: false, reason: reasonOf(thrown) };
+  }
+}

@@ -1,0 +1,58 @@
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import { CommandError } from "../command-error.ts";
+import { projectFiles, TARBALL } from "./files.ts";
+import { packSelf } from "./tarball.ts";
+
+/** A name that npm, Workers and D1 all take. */
+function nameOf(directory: string): string {
+  const words =
+    basename(directory)
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[a-z0-9]+/g) ?? [];
+  const name = words.join("-").slice(0, 50).replace(/-$/, "");
+  // npm refuses a package that depends on its own name.
+  return name === "" || name === "qentrah-edge" ? "qentrah-edge-app" : name;
+}
+
+function isTaken(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch (thrown) {
+    if ((thrown as NodeJS.ErrnoException).code !== "ENOTDIR") throw thrown;
+    return true;
+  }
+}
+
+function nextSteps(directory: string): string {
+  const path = relative(".", directory);
+  const steps = [
+    ...(path ? [`cd ${/^[\w./\\-]+$/.test(path) ? path : `"${path}"`}`] : []),
+    "npm install",
+    "npm run demo      try it against a local Qentrah",
+    "npm run doctor    after you put your app's Qentrah URL and client id in .dev.vars",
+    "npm run dev       run it against that Qentrah",
+    "npm run deploy    put it on Cloudflare",
+  ];
+  return steps.map((step) => `  ${step}`).join("\n");
+}
+
+export function init(target: string): number {
+  const directory = resolve(target);
+  const files = projectFiles(nameOf(directory));
+  const taken = [...Object.keys(files), TARBALL].filter((path) => isTaken(join(directory, path)));
+  if (taken.length > 0) {
+    throw new CommandError(
+      `Nothing was written, because init never overwrites and these are taken in ${directory}: ${taken.join(", ")}. Name a new folder.`,
+    );
+  }
+
+  for (const [path, content] of Object.entries({ ...files, [TARBALL]: packSelf() })) {
+    mkdirSync(dirname(join(directory, path)), { recursive: true });
+    writeFileSync(join(directory, path), content, { flag: "wx", mode: path === ".dev.vars" ? 0o600 : 0o666 });
+  }
+  console.log(`Wrote a project in ${directory}, with a new secret in .dev.vars. Next:\n\n${nextSteps(directory)}`);
+  return 0;
+}

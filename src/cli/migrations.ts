@@ -1,0 +1,24 @@
+import { constants, copyFileSync, existsSync, mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { PACKAGE_ROOT } from "./own-package.ts";
+
+export const OWN_MIGRATIONS: string = join(PACKAGE_ROOT, "migrations");
+
+export function migrationNames(): string[] {
+  return readdirSync(OWN_MIGRATIONS)
+    .filter((name) => name.endsWith(".sql"))
+    .sort();
+}
+
+export function migrationsMissingFrom(directory: string): string[] {
+  return migrationNames().filter((name) => !existsSync(join(directory, name)));
+}
+
+/** A released migration never changes, so its name is enough to tell whether a project has it. */
+export function copyNewMigrations(directory: string): void {
+  for (const name of migrationsMissingFrom(directory)) {
+    mkdirSync(directory, { recursive: true });
+    copyFileSync(join(OWN_MIGRATIONS, name), join(directory, name), constants.COPYFILE_EXCL);
+    console.log(`Added ${join(directory, name)}. Commit it with your project.`);
+  }
+}

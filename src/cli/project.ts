@@ -1,0 +1,83 @@
+import { existsSync, readFileSync } from "node:fs";
+import { type ParseError, parse as parseJsonc } from "jsonc-parser";
+import { parse as parseToml, TomlError } from "smol-toml";
+import { z } from "zod";
+import { CommandError } from "./command-error.ts";
+
+/** In wrangler's order of preference. */
+const CONFIG_FILES = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
+
+const Database = z.object({
+  binding: z.string(),
+  database_name: z.string().optional(),
+  database_id: z.string().optional(),
+  jurisdiction: z.string().optional(),
+  migrations_dir: z.string().default("migrations"),
+});
+
+/** An environment inherits none of these from the top level. */
+const Environment = z.object({
+  vars: z.record(z.string(), z.unknown()).default({}),
+  secrets: z.object({ required: z.array(z.string()).default([]) }).optional(),
+  d1_databases: z.array(Database).default([]),
+  durable_objects: z.object({ bindings: z.array(z.object({ name: z.string() })).default([]) }).optional(),
+});
+
+const WranglerConfig = Environment.extend({ env: z.record(z.string(), Environment).default({}) });
+
+export type Database = z.infer<typeof Database>;
+
+export interface Project extends z.infer<typeof Environment> {
+  configFile: string;
+  envName: string | undefined;
+}
+
+/** The parsers' own messages quote the file, which may hold a secret. */
+function parseFile(file: string): unknown {
+  const text = new TextDecoder().decode(readFileSync(file));
+  const invalid = (line: number): CommandError => new CommandError(`${file} has a syntax error on line ${line}.`);
+  if (file.endsWith(".toml")) {
+    try {
+      return parseToml(text);
+    } catch (thrown) {
+      throw thrown instanceof TomlError ? invalid(thrown.line) : thrown;
+    }
+  }
+  const errors: ParseError[] = [];
+  const parsed = parseJsonc(text, errors, { allowTrailingComma: true });
+  if (errors[0]) throw invalid(text.slice(0, errors[0].offset).split("\n").length);
+  return parsed;
+}
+
+export function chosenEnvironment(env: string | undefined): string | undefined {
+  return env ?? (process.env.CLOUDFLARE_ENV || undefined);
+}
+
+/** Reads this folder's wrangler configuration without wrangler, which does not load on Node 20. */
+export function findProject(env: string | undefined): Project | undefined {
+  const configFile = CONFIG_FILES.find((file) => existsSync(file));
+  if (!configFile) return undefined;
+  const { data, error } = WranglerConfig.safeParse(parseFile(configFile));
+  if (error)
+    throw new CommandError(`${configFile} has a missing or wrong value at ${error.issues[0]?.path.join(".")}.`);
+  const envName = chosenEnvironment(env);
+  const environment = envName === undefined ? data : data.env[envName];
+  if (!environment) throw new CommandError(`${configFile} has no environment named ${envName}.`);
+  return { ...environment, configFile, envName };
+}
+
+export function findDatabase(project: Project): Database | undefined {
+  return project.d1_databases.find(({ binding }) => binding === "DB");
+}
+
+export function requireProject(env: string | undefined): Project & { database: Database } {
+  const project = findProject(env);
+  if (!project) throw new CommandError("There is no wrangler.toml here. Run this in your project's folder.");
+  const database = findDatabase(project);
+  if (!database) throw new CommandError(`${project.configFile} has no D1 binding named DB. Add one to d1_databases.`);
+  return { ...project, database };
+}
+
+export function projectFlags({ configFile, envName }: Project): string[] {
+  return ["--config", configFile, ...(envName ? ["--env", envName] : [])];
+}
