@@ -86,6 +86,8 @@ export interface Connection {
   /** `null` unless the status is `connected` or `paused`. */
   tokens: Tokens | null;
   sessions: Session[];
+  /** The session ids of the last few consents, ended or not, by which a repeated call is recognized. */
+  consents: string[];
   history: HistoryEntry[];
   outbox: Delivery[];
 }

@@ -3,6 +3,7 @@ import type { Connection, EndReason, LapseReason, Tokens } from "./connection.ts
 import { announce, type Moment, note } from "./history.ts";
 
 const MAX_SESSIONS = 500;
+const MAX_CONSENTS = 10;
 
 export interface Consent {
   organizationId: string;
@@ -30,8 +31,8 @@ export function storeTokens(issued: IssuedTokens, { now, version }: Moment): Tok
 
 /** The tokens that a consent replaces are dropped, not revoked: a refresh may have rotated them a moment ago. */
 export function authorize(state: Connection | null, consent: Consent, moment: Moment): Connection {
-  // The call is repeated when the object is reset under it.
-  if (state?.sessions.some(({ id }) => id === consent.session.id)) return state;
+  // The call is repeated when the object is reset under it, and by then its token may be rotated or revoked.
+  if (state?.consents.includes(consent.session.id)) return state;
   const { now, version } = moment;
   const { organizationId, user, scopes } = consent;
   const others = state?.sessions.filter(({ id }) => id !== consent.replaces) ?? [];
@@ -46,6 +47,7 @@ export function authorize(state: Connection | null, consent: Consent, moment: Mo
     authorization: { serial: version, at: now, user, scopes, warned: false },
     tokens: storeTokens(consent.tokens, moment),
     sessions: [...others, { ...consent.session, user, scopes, consentedAt: now }].slice(-MAX_SESSIONS),
+    consents: [...(state?.consents ?? []), consent.session.id].slice(-MAX_CONSENTS),
     history: state?.history ?? [],
     outbox: state?.outbox ?? [],
   };
