@@ -1,6 +1,6 @@
 import type { WritableName } from "../qentrah/records.ts";
 import { takeCallbackError } from "./callback-error.ts";
-import { type Call, segment, send, urlOf } from "./request.ts";
+import { type Call, checkId, segment, send, urlOf } from "./request.ts";
 import type { ClientOptions, ConnectionClient, QentrahClient, ResourceClient } from "./types.ts";
 
 export type { HeldOrganization, SessionState } from "../connect/session-state.ts";
@@ -31,22 +31,23 @@ function resourceClient(client: ClientOptions, name: string): ResourceClient<Wri
 }
 
 function connectionClient(client: ClientOptions): ConnectionClient {
-  const named = { organizationId: client.organizationId };
+  const { organizationId } = client;
+  const named = (): object => (organizationId === undefined ? {} : { organizationId: checkId(organizationId) });
   return {
     session: (options) => send(client, { method: "GET", path: `${AUTH}/session` }, options),
     authorize: ({ returnTo = location.href } = {}) =>
       location.assign(urlOf(client, `${AUTH}/start`, { return_to: new URL(returnTo, location.href) })),
     takeCallbackError,
     logout: (options) => send(client, { method: "POST", path: `${AUTH}/logout`, empty: true }, options),
-    disconnect: (options) =>
-      send(client, { method: "POST", path: `${AUTH}/disconnect`, body: named, empty: true }, options),
+    disconnect: async (options) =>
+      send(client, { method: "POST", path: `${AUTH}/disconnect`, body: named(), empty: true }, options),
     me: async (options) => send(client, { method: "GET", path: workspacePath(client, "me") }, options),
     // A missing id must fail, and not fall back to whichever organization was authorized last.
-    forOrganization: (organizationId) => createQentrahClient({ ...client, organizationId: organizationId ?? "" }),
+    forOrganization: (id) => createQentrahClient({ ...client, organizationId: id ?? "" }),
     grants: {
-      list: (options) => send(client, { method: "GET", path: `${AUTH}/grants`, query: named }, options),
+      list: async (options) => send(client, { method: "GET", path: `${AUTH}/grants`, query: named() }, options),
       revoke: async (id, options) =>
-        send(client, { method: "DELETE", path: `${AUTH}/grants${segment(id)}`, query: named, empty: true }, options),
+        send(client, { method: "DELETE", path: `${AUTH}/grants${segment(id)}`, query: named(), empty: true }, options),
     },
   };
 }

@@ -13,11 +13,15 @@ export interface Call {
 }
 
 /** URLs drop `.` and `..` even when they are escaped, and an empty id would address the whole list. */
-export function segment(id: string): string {
+export function checkId(id: string): string {
   if (typeof id !== "string" || /^\.{0,2}$|\p{Cs}/u.test(id)) {
     throw invalidInput('An id must be well-formed text other than "", "." and "..".');
   }
-  return `/${encodeURIComponent(id)}`;
+  return id;
+}
+
+export function segment(id: string): string {
+  return `/${encodeURIComponent(checkId(id))}`;
 }
 
 export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
