@@ -1,0 +1,148 @@
+import { expect, onTestFinished, test } from "vitest";
+import { errors } from "../../src/errors.ts";
+import { axeViolations, describeInBrowser } from "../support/chromium.ts";
+import { sandbox } from "../support/stack.ts";
+import {
+  authorize,
+  authorizeLink,
+  button,
+  card,
+  connectedPage,
+  consent,
+  expectAlerts,
+  expectRows,
+  newPage,
+  newTenant,
+  useSite,
+} from "./visitor.ts";
+
+const sentenceOf = (code) => errors[code][2];
+
+describeInBrowser("when something is wrong", () => {
+  const site = useSite();
+
+  async function restartWith(settings) {
+    await site.stack.restart(settings);
+    onTestFinished(() => site.stack.restart());
+  }
+
+  test.each([
+    ["expired", "connection_expired", "Reconnect needed", (page) => button(page, "Reconnect")],
+    ["revoked", "connection_revoked", "Reconnect needed", (page) => button(page, "Reconnect")],
+    ["missing", "connection_not_found", "Disconnected", authorizeLink],
+  ])("a connection that is %s gets one sentence, and a way back that works", async (state, code, label, control) => {
+    const { page, ...tenant } = await connectedPage(site);
+    await sandbox.setConnection(tenant.organization, state);
+    await page.getByRole("searchbox").fill("a");
+    await expectAlerts(page, [sentenceOf(code)]);
+    expect(await page.getByText(label, { exact: true }).isVisible()).toBe(true);
+    expect(await page.getByRole("table").count()).toBe(0);
+
+    await control(page).click();
+    await consent(page, tenant);
+    await expectRows(page, "Clients", 25);
+  });
+
+  test("a paused connection can be checked again, and comes back when it is resumed", async () => {
+    const { page, organization } = await connectedPage(site);
+    await sandbox.setConnection(organization, "paused");
+    await page.reload();
+    await expectAlerts(page, [sentenceOf("connection_paused")]);
+    expect(await page.getByText("Paused", { exact: true }).isVisible()).toBe(true);
+    expect(await axeViolations(page)).toEqual([]);
+
+    await sandbox.setConnection(organization, "active");
+    await button(page, "Check again").click();
+    await expectRows(page, "Clients", 25);
+    expect(await page.getByText("Connected", { exact: true }).isVisible()).toBe(true);
+  });
+
+  test.each([
+    ["app_not_approved", 401, "app_not_approved", 1, "Check again"],
+    ["missing_bearer", 401, "Bearer token is required.", 1, "Check again"],
+    ["wrong_organization", 403, "wrong_organization", 1, "Reconnect"],
+    ["upstream_unsupported", 410, "Gone", 3, "Check again"],
+    ["upstream_error", 500, "Qentrah's own words", 3, "Try again"],
+  ])("%s has its sentence and its button", async (code, status, error, places, label) => {
+    const [page, tenant] = await Promise.all([newPage(site), newTenant()]);
+    const answer = { status, body: { error } };
+    await sandbox.addFault({ organization: tenant.organization, endpoint: "api", times: Infinity, answer });
+    await authorize(site, page, tenant);
+    await expectAlerts(page, Array(places).fill(sentenceOf(code)));
+    expect(await page.getByRole("alert").getByRole("button").allTextContents()).toEqual(Array(places).fill(label));
+  });
+
+  test("trying a table again keeps the search", async () => {
+    const { page, organization } = await connectedPage(site);
+    await sandbox.addFault({ organization, endpoint: "api", times: Infinity, answer: { status: 500 } });
+    await page.getByRole("searchbox").fill("jose alvarez");
+    await expectAlerts(page, Array(2).fill(sentenceOf("upstream_error")));
+    await sandbox.clearFaults(organization);
+    await button(card(page, "Clients"), "Try again").click();
+    await expectRows(page, "Clients", 1);
+  });
+
+  test("a session that cannot be read is not mistaken for being signed out", async () => {
+    const { page } = await connectedPage(site);
+    await page.route("**/session", (route) => route.abort(), { times: 1 });
+    await page.reload();
+    await expectAlerts(page, ["The service could not be reached. Check your connection and try again."]);
+    expect(await authorizeLink(page).count()).toBe(0);
+    await button(page, "Try again").click();
+    await expectRows(page, "Clients", 25);
+  });
+
+  test("a denial is explained once, and leaves the address bar", async () => {
+    const [page, tenant] = await Promise.all([newPage(site), newTenant()]);
+    await page.goto(site.stack.url);
+    await authorizeLink(page).click();
+    await consent(page, tenant, "Deny");
+    await expectAlerts(page, ["Access was not allowed, so nothing new was connected."]);
+    await authorizeLink(page).waitFor();
+    expect(page.url()).toBe(`${site.stack.url}/`);
+  });
+
+  test("the text of qentrah_error only chooses among our sentences", async () => {
+    const page = await newPage(site);
+    const unknown = "The authorization did not finish. Start it again.";
+    for (const [code, sentence] of [
+      ["invalid_state", expect.stringContaining("took too long")],
+      ["invalid_scope", expect.stringContaining("permission that Qentrah has not approved")],
+      ["exchange_failed", expect.stringContaining("did not accept")],
+      ["missing_organization", expect.stringContaining("did not name an organization")],
+      ["rate_limited", expect.stringContaining("too many attempts")],
+      ["<b>Call 555 0100</b>", unknown],
+      ["constructor", unknown],
+      ["", unknown],
+    ]) {
+      await page.goto(`${site.stack.url}/?a=b%20c&qentrah_error=${encodeURIComponent(code)}#d`);
+      await expectAlerts(page, [sentence]);
+      expect(page.url()).toBe(`${site.stack.url}/?a=b%20c#d`);
+    }
+  });
+
+  test("a missing scope is named where it matters, and the other table still shows", async () => {
+    await restartWith({ QENTRAH_SCOPES: "property:read offline_access" });
+    const { page } = await connectedPage(site);
+    await expectAlerts(page, [expect.stringContaining("organization:read"), expect.stringContaining("client:read")]);
+    await expectRows(page, "Properties", 12);
+    expect(await button(card(page, "Clients"), "Reconnect").count()).toBe(1);
+  });
+
+  test("a short session shows its hours", async () => {
+    await restartWith({ SESSION_HOURS: "8" });
+    const { page } = await connectedPage(site);
+    expect(await page.getByText(/ left$/).textContent()).toBe("8 hours left");
+  });
+
+  test("a bad setting is named, in place of a link that cannot work", async () => {
+    await restartWith({ SESSION_SECRET: "short" });
+    const page = await newPage(site);
+    await page.goto(site.stack.url);
+    expect(await page.getByRole("listitem").allInnerTexts()).toEqual([
+      "SESSION_SECRET must have at least 32 characters.",
+    ]);
+    expect(await authorizeLink(page).count()).toBe(0);
+    expect(await axeViolations(page)).toEqual([]);
+  });
+});
