@@ -1,0 +1,78 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { expect, onTestFinished } from "vitest";
+
+export const ROOT = join(import.meta.dirname, "../..");
+export const MAIN = join(ROOT, "src/cli/main.ts");
+
+/** A temporary folder with these files, for the length of the test. */
+export function folder(files = {}) {
+  const directory = realpathSync(mkdtempSync(join(tmpdir(), "qentrah-edge-cli-")));
+  onTestFinished(() => rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(directory, path)), { recursive: true });
+    writeFileSync(join(directory, path), content);
+  }
+  return directory;
+}
+
+/** Starts a program with no terminal, no stdin and none of the developer's own Cloudflare sign-in. */
+export function launch([program, ...args], { cwd, env = {}, detached = false }) {
+  const home = folder();
+  const outbound = join(home, "outbound.log");
+  const child = spawn(program, args, {
+    cwd,
+    detached,
+    stdio: ["ignore", "pipe", "pipe"],
+    env: {
+      PATH: process.env.PATH,
+      HOME: home,
+      NO_COLOR: "1",
+      NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "loopback-only.cjs"))}`,
+      OUTBOUND_LOG: outbound,
+      ...env,
+    },
+  });
+  const running = { child, output: "" };
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text) => {
+      running.output += text;
+    });
+  }
+  running.ended = once(child, "close").then(([code]) => ({ code, output: running.output }));
+  onTestFinished(async () => {
+    child.kill();
+    await running.ended;
+    expect(existsSync(outbound) ? readFileSync(outbound, "utf8") : "", "hosts outside this machine").toBe("");
+  });
+  return running;
+}
+
+/** Runs the command from source, to its end. */
+export function command(args, cwd = folder(), env = {}) {
+  return launch([process.execPath, MAIN, ...args], { cwd, env }).ended;
+}
+
+/** Waits for a launched demo's welcome, and gives the addresses in it. */
+export async function whenReady(running) {
+  const settled = () => running.output.includes("Ctrl-C") || running.child.exitCode !== null;
+  await expect.poll(settled, { timeout: 120_000 }).toBe(true);
+  expect(running.output).toContain("is ready");
+  const [url, sandboxUrl, mcpUrl] = running.output.match(/http:\/\/\S+/g).slice(-3);
+  return Object.assign(running, { url, sandboxUrl, mcpUrl });
+}
+
+/** A loopback server for the length of the test. */
+export async function serve(handler, port = 0) {
+  const server = createServer(handler);
+  await once(server.listen(port, "127.0.0.1"), "listening");
+  onTestFinished(() => {
+    server.closeAllConnections();
+    server.close();
+  });
+  return `http://127.0.0.1:${server.address().port}`;
+}

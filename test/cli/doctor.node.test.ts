@@ -1,0 +1,158 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, inject, it, onTestFinished } from "vitest";
+import { checkSite } from "../../src/cli/doctor/sites.ts";
+import { freePort, startStack } from "../support/stack.ts";
+import { command, folder, ROOT, serve } from "./command.ts";
+
+const GOOD = {
+  QENTRAH_WORKSPACE_API_URL: inject("sandboxUrl"),
+  QENTRAH_CLIENT_ID: "made-up-client",
+  QENTRAH_CLIENT_SECRET: "made-up-client-secret",
+  PARTNER_APP_URL: "https://API.partner.example/",
+  SESSION_SECRET: "made-up-session-secret-of-enough-length",
+};
+const WRANGLER_TOML = readFileSync(join(ROOT, "wrangler.toml"), "utf8");
+
+function devVars(changes = {}) {
+  return Object.entries({ ...GOOD, ...changes }).reduce((text, [name, value]) => `${text}${name}=${value}\n`, "");
+}
+
+async function doctor(files, args = []) {
+  const result = await command(["doctor", ...args], folder(files));
+  expect(result.output).not.toMatch(/made-up-\w+-secret/);
+  return result;
+}
+
+describe("doctor, in a folder", () => {
+  it("passes good settings and prints what to register", async () => {
+    const { code, output } = await doctor({ ".dev.vars": devVars() });
+    expect(output).toContain("Redirect URI  https://api.partner.example/api/auth/qentrah/callback\n");
+    expect(output).toContain("Scopes        organization:read client:read property:read offline_access\n");
+    expect(output).toContain("no problems and no warnings");
+    expect(code).toBe(0);
+  });
+
+  it("names every bad setting at once, and still gives the redirect URI", async () => {
+    const bad = { QENTRAH_WORKSPACE_API_URL: "", SESSION_SECRET: "made-up-short-secret", SESSION_HOURS: 999 };
+    const { code, output } = await doctor({ ".dev.vars": devVars(bad) });
+    for (const name of Object.keys(bad)) expect(output).toContain(`problem  ${name} `);
+    expect(output).toContain("https://api.partner.example/api/auth/qentrah/callback");
+    expect(output).not.toContain("stand-in");
+    expect(code).toBe(1);
+  });
+
+  it.each([
+    [{ ADMIN_TOKEN: "made-up-admin-secret" }, "ADMIN_TOKEN is short"],
+    [{ METRICS_TOKEN: "made-up-metrics-secret" }, "METRICS_TOKEN is short"],
+    [{ QENTRAH_SCOPES: "client:read" }, "lack offline_access"],
+    [{ ALLOWED_ORIGIN: "https://app.partner.example" }, "Did you mean ALLOWED_ORIGINS?"],
+    [{ quentrah_scopes: "client:read", MY_OWN_SETTING: "x" }, "Did you mean QENTRAH_SCOPES?"],
+  ])("warns of %j without failing", async (changes, text) => {
+    const { code, output } = await doctor({ ".dev.vars": devVars(changes) });
+    expect(output).toContain(text);
+    expect(output).toContain("no problems and 1 warning.");
+    expect(code).toBe(0);
+  });
+
+  it.each([
+    ["a SPA on another site", { ".dev.vars": devVars({ ALLOWED_ORIGINS: "https://spa.example" }) }, "on another site"],
+    ["UTF-16", { ".dev.vars": Buffer.from(`\ufeff${devVars()}`, "utf16le") }, ".dev.vars is not UTF-8"],
+    ["a broken file", { "wrangler.toml": "\n[vars]\nA = made-up-bare-secret" }, "syntax error on line 3"],
+    ["a missing binding", { ".dev.vars": devVars(), "wrangler.jsonc": "{/* none */}" }, "no D1 binding named DB"],
+    ["a missing migration", { ".dev.vars": devVars(), "wrangler.toml": WRANGLER_TOML }, "lacks the migration 0000_"],
+  ])("fails on %s", async (_, files, text) => {
+    const { code, output } = await doctor(files);
+    expect(output).toContain(text);
+    expect(code).toBe(1);
+  });
+
+  it("takes an environment's [vars]", async () => {
+    const { PARTNER_APP_URL: _, ...rest } = GOOD;
+    const staging = { vars: { ...rest, PARTNER_APP_URL: "https://staging.example" } };
+    const { output } = await doctor({ "wrangler.json": JSON.stringify({ env: { staging } }) }, ["--env", "staging"]);
+    expect(output).toContain("Redirect URI  https://staging.example/");
+  });
+
+  it("is content once its cure for missing migrations is taken", async () => {
+    const cwd = folder({ ".dev.vars": devVars(), "wrangler.toml": WRANGLER_TOML });
+    expect((await command(["migrate"], cwd)).output).toContain("Added migrations/0000_");
+    const { code, output } = await command(["doctor"], cwd);
+    expect(output).toContain("The local database has every migration.");
+    expect(code).toBe(0);
+  });
+
+  it.each([
+    [410, { error: "gone" }, "does not serve partner apps"],
+    [404, { error: "Partner apps are disabled." }, "does not serve partner apps"],
+    [503, "", "Try again later"],
+    [200, "<html>", "not as Qentrah's partner API does"],
+  ])("explains a Qentrah that answers %i %j", async (status, body, text) => {
+    const url = await serve((_, response) => response.writeHead(status).end(JSON.stringify(body)));
+    const { code, output } = await doctor({ ".dev.vars": devVars({ QENTRAH_WORKSPACE_API_URL: url }) });
+    expect(output).toContain(text);
+    expect(code).toBe(1);
+  });
+
+  it.each([
+    ["https://app.example.co.uk", "https://api.example.co.uk", "ok"],
+    ["http://localhost:5173", "http://localhost:8787", "ok"],
+    ["https://spa.team.workers.dev", "https://api.team.workers.dev", "ok"],
+    ["https://one.co.uk", "https://two.co.uk", "problem"],
+    ["https://one.pages.dev", "https://two.pages.dev", "problem"],
+    ["http://127.0.0.1:5173", "http://localhost:8787", "problem"],
+    ["http://localhost:5173", "https://localhost:8787", "problem"],
+  ])("judges a SPA at %s beside %s as %s", (spa, app, level) => {
+    expect(checkSite(spa, app).level).toBe(level);
+  });
+});
+
+describe("doctor, given a URL", () => {
+  async function stackWith(settings) {
+    const stack = await startStack(settings);
+    onTestFinished(() => stack.close());
+    return stack;
+  }
+
+  it("reads the redirect URI and scopes from the Worker, and tries a SPA's origin", async () => {
+    const stack = await stackWith({
+      QENTRAH_SCOPES: "task:read offline_access",
+      ALLOWED_ORIGINS: "http://localhost:5173",
+    });
+    const good = await doctor({}, [`${new URL(stack.url).host}/some/page`, "--spa", "localhost:5173"]);
+    expect(good.output).toContain(`Redirect URI  ${stack.url}/api/auth/qentrah/callback\n`);
+    expect(good.output).toContain("Scopes        task:read offline_access\n");
+    expect(good.code).toBe(0);
+
+    const bad = await doctor({}, [stack.url.replace("localhost", "127.0.0.1"), "--spa", "https://spa.example"]);
+    expect(bad.output).toMatch(/PARTNER_APP_URL is.*ALLOWED_ORIGINS.*on another site/s);
+    expect(bad.code).toBe(1);
+  });
+
+  it("names a bad setting, a missing migration and an unreachable Qentrah", async () => {
+    const stack = await stackWith({ SESSION_SECRET: "made-up-short-secret" });
+    expect(await doctor({}, [stack.url])).toEqual({ code: 1, output: expect.stringContaining("SESSION_SECRET must") });
+
+    const QENTRAH_WORKSPACE_API_URL = await serve((request) => request.destroy());
+    await stack.restart({ SESSION_SECRET: GOOD.SESSION_SECRET, QENTRAH_WORKSPACE_API_URL });
+    await (await stack.miniflare.getD1Database("DB")).exec("DROP TABLE connections");
+    const { code, output } = await doctor({}, [stack.url]);
+    expect(output).toMatch(/Apply the migrations.*Qentrah is unreachable/s);
+    expect(code).toBe(1);
+  });
+
+  it("fails where there is no Worker", async () => {
+    const other = await serve((_, response) => response.end("{}"));
+    expect(await doctor({}, [other])).toEqual({ code: 1, output: expect.stringContaining("not as qentrah-edge") });
+    const closed = `127.0.0.1:${await freePort()}`;
+    expect(await doctor({}, [closed])).toEqual({ code: 1, output: expect.stringContaining("nothing listens") });
+  });
+
+  it("shows a check that it does not know, as plain text", async () => {
+    const checks = { queue: { status: "failed", message: "Full.\u001b[2J\nok" } };
+    const url = await serve((_, response) => response.writeHead(503).end(JSON.stringify({ version: "9", checks })));
+    const { code, output } = await doctor({}, [url]);
+    expect(output).toContain("The queue check fails. Full. [2J ok\n");
+    expect(code).toBe(1);
+  });
+});

@@ -1,0 +1,46 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { parse as parseVars } from "dotenv";
+import { parse } from "smol-toml";
+import { describe, expect, it } from "vitest";
+import { projectFiles } from "../../src/cli/init/files.ts";
+import { command, folder, ROOT } from "./command.ts";
+
+describe("init", () => {
+  it("writes a project that carries the package, the real configuration and a secret that it does not print", async () => {
+    const cwd = folder();
+    const { code, output } = await command(["init", "Café Portal"], cwd);
+    expect(output).toContain('cd "Café Portal"');
+    expect(code).toBe(0);
+    const project = join(cwd, "Café Portal");
+    const read = (path) => readFileSync(join(project, path), "utf8");
+
+    const { build: _, ...real } = parse(readFileSync(join(ROOT, "wrangler.toml"), "utf8"));
+    const d1_databases = [{ binding: "DB", database_name: "cafe-portal" }];
+    expect(parse(read("wrangler.toml"))).toEqual({ ...real, name: "cafe-portal", d1_databases });
+    const migrations = readdirSync(join(ROOT, "migrations")).filter((name) => name.endsWith(".sql"));
+    expect(readdirSync(join(project, "migrations"))).toEqual(migrations);
+
+    const { SESSION_SECRET } = parseVars(read(".dev.vars"));
+    expect(SESSION_SECRET).toMatch(/^[\w-]{43}$/);
+    expect(output).not.toContain(SESSION_SECRET);
+    expect(statSync(join(project, ".dev.vars")).mode & 0o077).toBe(0);
+
+    const tarball = JSON.parse(read("package.json")).dependencies["qentrah-edge"].replace("file:", "");
+    const packed = execFileSync("tar", ["-tzf", tarball], { cwd: project, encoding: "utf8" });
+    expect(packed).toContain("package/dist/worker/index.js");
+    expect(packed).toContain(`package/migrations/${migrations[0]}`);
+  });
+
+  it("makes a new secret each time", () => {
+    expect(projectFiles("a")[".dev.vars"]).not.toBe(projectFiles("a")[".dev.vars"]);
+  });
+
+  it.each([".dev.vars", "package.json", "src"])("writes nothing where %s is taken", async (name) => {
+    const cwd = folder({ [name]: "mine" });
+    const { code, output } = await command(["init"], cwd);
+    expect(output).toContain(name);
+    expect([code, readdirSync(cwd), readFileSync(join(cwd, name), "utf8")]).toEqual([1, [name], "mine"]);
+  });
+});

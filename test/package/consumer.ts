@@ -1,0 +1,33 @@
+const strict = { strict: true, noEmit: true, target: "es2024", skipLibCheck: true };
+
+/** A partner's own code. Each `@ts-expect-error` fails if the package's types have decayed to `any`. */
+export const CONSUMER = {
+  "package.json": JSON.stringify({ private: true, type: "module" }),
+  "worker.ts": `
+    import { Hono } from "hono";
+    import { createApp, type Env, type RecordOf, requireOrganization } from "qentrah-edge";
+    export { Organization, QentrahWorkspace } from "qentrah-edge";
+    // @ts-expect-error
+    createApp({ page: "no" });
+    // @ts-expect-error
+    export const name: RecordOf<"clients">["name"] = 1;
+    export default new Hono<{ Bindings: Env }>().route("/", createApp()).get("/mine", requireOrganization());`,
+  "spa.ts": `
+    import { createQentrahClient } from "qentrah-edge/client";
+    const { data } = await createQentrahClient().clients.list();
+    document.title = data[0]?.name ?? "";
+    // @ts-expect-error
+    data[0]?.name?.toFixed();`,
+  "tsconfig.worker.json": JSON.stringify({
+    compilerOptions: { ...strict, module: "preserve", lib: ["es2024"], types: ["@cloudflare/workers-types"] },
+    files: ["worker.ts"],
+  }),
+  "tsconfig.spa.json": JSON.stringify({
+    compilerOptions: { ...strict, module: "nodenext", lib: ["es2024", "dom"], types: [] },
+    files: ["spa.ts"],
+  }),
+  "exports.js": `
+    import { createQentrahClient } from "qentrah-edge/client";
+    import manifest from "qentrah-edge/package.json" with { type: "json" };
+    console.log(manifest.name, typeof createQentrahClient().clients.list);`,
+};
