@@ -1,8 +1,15 @@
 import * as oauth from "oauth4webapi";
 import { parseJsonObject, readAtMost } from "../bytes.ts";
 import type { CallbackErrorCode } from "../errors.ts";
-import { isTimeout } from "../time.ts";
-import { type Exchange, judgeExchange, judgeRefresh, type RefreshOutcome, type TokenAnswer } from "./token-answers.ts";
+import { abortingAfter, isTimeout } from "../time.ts";
+import {
+  ANSWER_LOST_AT_GATEWAY,
+  type Exchange,
+  judgeExchange,
+  judgeRefresh,
+  type RefreshOutcome,
+  type TokenAnswer,
+} from "./token-answers.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
 
 /** What a browser must bring back to finish the authorization that it started. */
@@ -24,26 +31,26 @@ function parties(qentrah: Qentrah): [oauth.AuthorizationServer, oauth.Client, oa
   return [server, { client_id: clientId }, clientSecret ? oauth.ClientSecretPost(clientSecret) : oauth.None()];
 }
 
-function requestOptions(
-  qentrah: Qentrah,
-  additionalParameters: Record<string, string>,
-): oauth.TokenEndpointRequestOptions {
-  return {
-    additionalParameters,
-    signal: AbortSignal.timeout(DEADLINE_MS),
+type Send = (options: oauth.TokenEndpointRequestOptions & { signal: AbortSignal }) => Promise<Response>;
+
+/** Sends one request and reads its answer, both within the deadline. */
+function ask(qentrah: Qentrah, additionalParameters: Record<string, string>, send: Send): Promise<TokenAnswer> {
+  return abortingAfter(DEADLINE_MS, async (signal) => {
     // The settings allow http on loopback only.
-    [oauth.allowInsecureRequests]: qentrah.baseUrl.startsWith("http:"),
-  };
+    const insecure = qentrah.baseUrl.startsWith("http:");
+    const response = await send({ additionalParameters, signal, [oauth.allowInsecureRequests]: insecure });
+    const bytes = await readAtMost(response, MAX_ANSWER_BYTES);
+    return {
+      status: response.status,
+      body: bytes && parseJsonObject(bytes),
+      retryAfter: retryAfterOf(response.headers),
+    };
+  });
 }
 
 /** Without `resource`, either grant answers 200 with a token that the API refuses. */
-function grantOptions(qentrah: Qentrah): oauth.TokenEndpointRequestOptions {
-  return requestOptions(qentrah, { resource: resourceOf(qentrah) });
-}
-
-async function readTokenAnswer(response: Response): Promise<TokenAnswer> {
-  const bytes = await readAtMost(response, MAX_ANSWER_BYTES);
-  return { status: response.status, body: bytes && parseJsonObject(bytes), retryAfter: retryAfterOf(response.headers) };
+function grant(qentrah: Qentrah, send: Send): Promise<TokenAnswer> {
+  return ask(qentrah, { resource: resourceOf(qentrah) }, send);
 }
 
 export function newChallenge(): Challenge {
@@ -86,39 +93,34 @@ export function checkCallback(qentrah: Qentrah, query: URLSearchParams, { state 
   }
 }
 
-export async function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifier: string): Promise<Exchange> {
-  try {
-    const response = await oauth.authorizationCodeGrantRequest(
-      ...parties(qentrah),
-      callback,
-      qentrah.redirectUri,
-      verifier,
-      grantOptions(qentrah),
-    );
-    return judgeExchange(await readTokenAnswer(response));
-  } catch {
-    return { ok: false, error: "exchange_failed" };
-  }
+export function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifier: string): Promise<Exchange> {
+  return grant(qentrah, (options) =>
+    oauth.authorizationCodeGrantRequest(...parties(qentrah), callback, qentrah.redirectUri, verifier, options),
+  ).then(judgeExchange, () => ({ ok: false, error: "exchange_failed" }));
+}
+
+/** Whether Qentrah's OAuth library answers at all. Any answer of its own will do, even an error. */
+export function isReachable(qentrah: Qentrah): Promise<boolean> {
+  return ask(qentrah, {}, ({ signal }) => fetch(`${qentrah.baseUrl}/api/auth/ok`, { redirect: "manual", signal })).then(
+    ({ status }) => !ANSWER_LOST_AT_GATEWAY.includes(status),
+    () => false,
+  );
 }
 
 /** Presents a refresh token. Only the vault may call this: a second presentation is a replay. */
-export async function refreshTokens(qentrah: Qentrah, refreshToken: string): Promise<RefreshOutcome> {
-  try {
-    const response = await oauth.refreshTokenGrantRequest(...parties(qentrah), refreshToken, grantOptions(qentrah));
-    return judgeRefresh(await readTokenAnswer(response));
-  } catch (thrown) {
-    return { kind: "lost", timedOut: isTimeout(thrown) };
-  }
+export function refreshTokens(qentrah: Qentrah, refreshToken: string): Promise<RefreshOutcome> {
+  return grant(qentrah, (options) => oauth.refreshTokenGrantRequest(...parties(qentrah), refreshToken, options)).then(
+    judgeRefresh,
+    (thrown: unknown) => ({ kind: "lost", timedOut: isTimeout(thrown) }),
+  );
 }
 
 /** Never retried: Qentrah treats a second revocation as a replay. */
-export async function revokeToken(qentrah: Qentrah, refreshToken: string): Promise<boolean> {
-  try {
-    const options = requestOptions(qentrah, { token_type_hint: "refresh_token" });
-    const response = await oauth.revocationRequest(...parties(qentrah), refreshToken, options);
-    await response.body?.cancel();
-    return response.ok;
-  } catch {
-    return false;
-  }
+export function revokeToken(qentrah: Qentrah, refreshToken: string): Promise<boolean> {
+  return ask(qentrah, { token_type_hint: "refresh_token" }, (options) =>
+    oauth.revocationRequest(...parties(qentrah), refreshToken, options),
+  ).then(
+    ({ status }) => status === 200,
+    () => false,
+  );
 }

@@ -19,7 +19,7 @@ export interface IssuedTokens {
   scopes: string[] | null;
 }
 
-export type RefreshFault = "client_refused" | "app_suspended" | "rate_limited" | "upstream_error";
+export type RefreshFault = "client_refused" | "app_suspended" | "rate_limited" | "upstream_error" | "unreachable";
 
 export type RefreshOutcome =
   | { kind: "issued"; tokens: IssuedTokens }
@@ -35,7 +35,7 @@ export type Exchange =
   | { ok: false; error: CallbackErrorCode };
 
 /** Gateways answer with these after they have passed the request on. 520 and 524 are Cloudflare's. */
-const ANSWER_LOST_AT_GATEWAY = [504, 520, 524];
+export const ANSWER_LOST_AT_GATEWAY: readonly number[] = [504, 520, 524];
 const DEAD_TOKEN_ERRORS: unknown[] = ["invalid_grant", "invalid_token", "invalid_scope"];
 
 function tokenIn(value: unknown): string | null {
@@ -98,16 +98,14 @@ export function judgeRefresh(answer: TokenAnswer): RefreshOutcome {
   return { kind: "failed", fault: faultOf(answer), retryAfter, maybeSpent: status >= 500 };
 }
 
-const EXCHANGE_ERRORS: Record<RefreshFault, CallbackErrorCode> = {
-  client_refused: "exchange_failed",
+const EXCHANGE_ERRORS: Partial<Record<RefreshFault, CallbackErrorCode>> = {
   app_suspended: "app_not_approved",
   rate_limited: "rate_limited",
-  upstream_error: "exchange_failed",
 };
 
 export function judgeExchange(answer: TokenAnswer): Exchange {
   const tokens = answer.status === 200 && answer.body ? tokensIn(answer.body) : null;
-  if (!tokens) return { ok: false, error: EXCHANGE_ERRORS[faultOf(answer)] };
+  if (!tokens) return { ok: false, error: EXCHANGE_ERRORS[faultOf(answer)] ?? "exchange_failed" };
   const organizationId = answer.body?.organization_id;
   if (!isId(organizationId)) return { ok: false, error: "missing_organization" };
   const { sub } = claimsOf(tokens.accessToken);

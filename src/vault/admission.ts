@@ -68,6 +68,7 @@ const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string |
   app_suspended: undefined,
   rate_limited: "Qentrah is limiting how often access is renewed. Try again in a moment.",
   upstream_error: "Qentrah could not renew access. Try again in a moment.",
+  unreachable: "Qentrah cannot be reached. Try again in a moment.",
   lost: "Qentrah did not answer when asked to renew access. Try again in a moment.",
   timeout: "Qentrah took too long to renew access. Try again in a moment.",
 };

@@ -1,4 +1,5 @@
 import { type Result, success, toEdgeError } from "../errors.ts";
+import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import { admit, type Holder, type Lease, leaseFor, type Standing } from "./admission.ts";
 import type { Connection } from "./connection.ts";
 import { Copies, wrongSecret } from "./copies.ts";
@@ -141,18 +142,23 @@ export class Keeper {
     await this.#copies.loadForChange();
     const wasInDoubt = current()?.presented ?? false;
     if (wasInDoubt && need === "background") return;
+    // A request that never arrived looks the same as a lost answer, so no token is sent into an outage.
+    const reachable = afterRefusal || (await this.#ports.isReachable());
     const risksOthers = wasInDoubt && (await this.#replayRisksOthers());
 
     const tokens = current();
     if (!tokens) return;
     if (!tokens.refresh) return this.#apply({ type: "lapsed", reason: "no_refresh_token" });
     if (risksOthers) return this.#apply({ type: "lapsed", reason: "refresh_in_doubt" });
+    const end = (outcome: RefreshOutcome): Promise<void> => {
+      const attempt = { serial, afterRefusal, wasInDoubt };
+      return this.#apply({ type: "refresh_ended", attempt, outcome, jitter: this.#ports.random() });
+    };
+    if (!reachable) return end({ kind: "failed", fault: "unreachable", maybeSpent: false });
 
     await this.#apply({ type: "refresh_started" });
-    if (!current()) return;
-    const outcome = await this.#ports.refresh(tokens.refresh, need === "background" ? "proactive" : "reactive");
-    const attempt = { serial, afterRefusal, wasInDoubt };
-    await this.#apply({ type: "refresh_ended", attempt, outcome, jitter: this.#ports.random() });
+    if (current())
+      await end(await this.#ports.refresh(tokens.refresh, need === "background" ? "proactive" : "reactive"));
   }
 
   /** If the token was rotated, presenting it makes Qentrah delete this user's tokens in every organization. */

@@ -1,4 +1,4 @@
-import { refreshTokens, revokeToken } from "../qentrah/oauth.ts";
+import { isReachable, refreshTokens, revokeToken } from "../qentrah/oauth.ts";
 import { kindOf, log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { sleep } from "../time.ts";
@@ -45,6 +45,7 @@ export function objectPorts(runtime: Runtime, storage: DurableObjectStorage, org
     },
     mirror: mirrorOf(env, organizationId),
     userHasOthers: (user) => userHasOthers(env, user, organizationId),
+    isReachable: () => isReachable(qentrah),
     async refresh(refreshToken, type) {
       const started = Date.now();
       const outcome = await refreshTokens(qentrah, refreshToken);

@@ -36,6 +36,7 @@ export interface Ports {
   };
   /** Whether this user's tokens hold any other organization's connection. Throws when that cannot be known. */
   userHasOthers(user: string): Promise<boolean>;
+  isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
   revoke(refreshToken: string): Promise<void>;
   /** `undefined` when there is no webhook. */

@@ -1,5 +1,5 @@
 import type { Config } from "../config.ts";
-import { isoTime, SECOND } from "../time.ts";
+import { abortingAfter, isoTime, SECOND } from "../time.ts";
 import type { Delivery } from "./connection.ts";
 
 async function sign(key: Uint8Array, content: string): Promise<string> {
@@ -20,8 +20,9 @@ export async function postEvent({ url, key }: NonNullable<Config["webhook"]>, de
     "webhook-signature": `v1,${await sign(key, `${id}.${timestamp}.${body}`)}`,
   };
   try {
-    const signal = AbortSignal.timeout(10 * SECOND);
-    const response = await fetch(url, { method: "POST", headers, body, redirect: "manual", signal });
+    const response = await abortingAfter(10 * SECOND, (signal) =>
+      fetch(url, { method: "POST", headers, body, redirect: "manual", signal }),
+    );
     await response.body?.cancel();
     return response.status;
   } catch {

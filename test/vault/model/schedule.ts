@@ -14,7 +14,7 @@ export const schedules = fc.array(
     command(7, "drain"),
     command(5, "wait", fc.constantFrom(1000, 31_000, 250_000, 300_000, 3_600_000)),
     command(6, "refuseAccessTokens", organization),
-    command(5, "faultNextRefresh", organization, fc.constantFrom("error", "request lost", "answer lost")),
+    command(5, "faultNextRefresh", organization, fc.constantFrom("error", "outage", "request lost", "answer lost")),
     command(5, "reset", organization),
     command(1, "wipe", organization),
     command(2, "alarm", organization),
@@ -127,12 +127,10 @@ async function judgeEnding(world) {
     const outcome = await complete(world, () => read(world, session));
     if (session.mayEnd || !session.storedAt || world.now >= session.expiresAt || outcome === "ok") continue;
     const state = await complete(world, () => world.ask(id, (keeper) => keeper.connection()));
-    const consent = world.sessions.find((candidate) => candidate.id === state.sessions.at(-1)?.id);
-    const tokens = [...qentrah.refreshTokens].filter(([, token]) => token.organization === id);
-    const since = tokens.findIndex(([, token]) => token.consent === consent);
-    const excused = tokens
-      .slice(since)
-      .some(([name, token]) => token.consent.endedByQentrah || world.objects.get(id).excused.has(name));
+    const excused = [...qentrah.refreshTokens].some(
+      ([name, { consent }]) =>
+        consent.id === state.consents.at(-1) && (consent.endedByQentrah || world.objects.get(id).excused.has(name)),
+    );
     world.check(excused, `${id} lost its connection (${outcome}, ${state.reason})`);
   }
 }

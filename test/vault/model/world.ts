@@ -104,8 +104,12 @@ export class World {
     const local = (work) => this.park(() => (alive() ? work() : never));
     const query = (work) =>
       remote(() => {
-        if (this.database.down) throw new Error("D1 is down.");
-        return work(this.database.rows);
+        if (!this.database.down) return work(this.database.rows);
+        // With neither store to go by, a consent connects the organization afresh, without its earlier sessions.
+        for (const session of this.sessions) {
+          if (!object.local && session.organization === object.id && session.storedAt) session.mayEnd = true;
+        }
+        throw new Error("D1 is down.");
       });
 
     life.keeper = new this.Keeper({
@@ -142,6 +146,7 @@ export class World {
         }
         return false;
       },
+      isReachable: () => remote(() => object.faults[0] !== "outage" || !object.faults.shift()),
       refresh: (token) => {
         const { checkedAt } = life;
         life.checkedAt = null;
