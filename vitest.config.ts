@@ -23,6 +23,8 @@ export default defineConfig({
       {
         plugins: [
           cloudflareTest(async ({ inject }) => ({
+            // workerd would print a native stack for each fault that a test injects.
+            verbose: false,
             wrangler: { configPath: "test/support/wrangler.toml" },
             miniflare: {
               bindings: {
@@ -36,6 +38,15 @@ export default defineConfig({
         test: {
           ...shared,
           name: "workerd",
+          // Each test file loads the Worker anew, and these libraries are hundreds of modules.
+          deps: {
+            optimizer: {
+              ssr: {
+                enabled: true,
+                include: ["zod", "jose", "drizzle-orm", "drizzle-orm/d1", "drizzle-orm/sqlite-core", "oauth4webapi"],
+              },
+            },
+          },
           include: ["test/**/*.test.ts"],
           exclude: inNode,
           setupFiles: "test/support/setup.ts",

@@ -1,0 +1,94 @@
+import { expect, test } from "vitest";
+import { parseSettings } from "../src/config.ts";
+import { configure, newBrowser } from "./support/edge.ts";
+
+const REQUIRED = {
+  QENTRAH_WORKSPACE_API_URL: "https://qentrah.example",
+  QENTRAH_CLIENT_ID: "app",
+  PARTNER_APP_URL: "https://partner.example",
+  SESSION_SECRET: "s".repeat(32),
+};
+
+test("the defaults are the documented ones", () => {
+  expect(parseSettings(REQUIRED).config).toMatchObject({
+    qentrah: {
+      clientSecret: undefined,
+      scopes: ["organization:read", "client:read", "property:read", "offline_access"],
+      issuers: ["https://qentrah.example/api/auth", "https://qentrah.example"],
+    },
+    origins: ["https://partner.example"],
+    sessionMs: 14 * 86_400_000,
+    readCacheMs: 0,
+    agentAccess: false,
+    webhook: undefined,
+    externalIssuer: undefined,
+  });
+});
+
+test("values are read as people paste them, and as TOML types them", () => {
+  const { config } = parseSettings({
+    QENTRAH_WORKSPACE_API_URL: " HTTPS://Qentrah.Example:443//\r\n",
+    QENTRAH_CLIENT_ID: "\ufeffapp\n",
+    PARTNER_APP_URL: "http://LOCALHOST:8787/",
+    SESSION_SECRET: `${"s".repeat(32)}\n`,
+    QENTRAH_SCOPES: "a:read, b:read\n a:read,",
+    ALLOWED_ORIGINS: ["https://A.example/", "http://127.0.0.1:5173"],
+    SESSION_HOURS: 0.5,
+    READ_CACHE_SECONDS: " 5 ",
+    AGENT_ACCESS: true,
+    EXTERNAL_ISSUER_URL: " https://id.example/ ",
+  });
+  expect(config).toMatchObject({
+    qentrah: { baseUrl: "https://qentrah.example", clientId: "app", scopes: ["a:read", "b:read"] },
+    origins: ["http://localhost:8787", "https://a.example", "http://127.0.0.1:5173"],
+    secrets: ["s".repeat(32)],
+    sessionMs: 1_800_000,
+    readCacheMs: 5000,
+    agentAccess: true,
+    externalIssuer: { url: "https://id.example/", organizationClaim: "organization_id" },
+  });
+});
+
+test.each([
+  ["QENTRAH_WORKSPACE_API_URL", "qentrah.example", "full URL"],
+  ["QENTRAH_WORKSPACE_API_URL", "http://qentrah.example", "https"],
+  ["QENTRAH_WORKSPACE_API_URL", "http://127.0.0.1.evil.example", "https"],
+  ["QENTRAH_WORKSPACE_API_URL", "https://me:pw@qentrah.example", "password"],
+  ["QENTRAH_WORKSPACE_API_URL", "https://qentrah.example/?a=1", "query"],
+  ["QENTRAH_CLIENT_ID", "two words", "no spaces"],
+  ["QENTRAH_SCOPES", '"client:read"', "scope names"],
+  ["PARTNER_APP_URL", "https://partner.example/app", "no path"],
+  ["ALLOWED_ORIGINS", "https://*.partner.example", "full URL"],
+  ["SESSION_SECRET", "x".repeat(31), "32 characters"],
+  ["SESSION_SECRET", "replace-with-at-least-32-characters", "placeholder"],
+  ["SESSION_SECRET_PREVIOUS", "tiny", "32 characters"],
+  ["SESSION_HOURS", "337", "at most 336"],
+  ["SESSION_HOURS", "0.0", "above 0"],
+  ["READ_CACHE_SECONDS", "61", "0 to 60"],
+  ["READ_CACHE_SECONDS", "-1", "0 to 60"],
+  ["AGENT_ACCESS", "yes", "true or false"],
+  ["EVENTS_WEBHOOK_SECRET", "whsec_not base64", "base64"],
+  ["ADMIN_TOKEN", { get() {} }, "must be text"],
+])("%s = %j is named, and its value is not", (setting, value, why) => {
+  const { problems } = parseSettings({ ...REQUIRED, [setting]: value });
+  expect(problems).toEqual([{ setting, message: expect.stringMatching(new RegExp(`^${setting} .*${why}`)) }]);
+  expect(problems[0].message).not.toContain(String(value));
+});
+
+test("every missing setting is named at once", () => {
+  const named = parseSettings({ EVENTS_WEBHOOK_URL: "https://partner.example/events" }).problems.map(
+    ({ setting }) => setting,
+  );
+  expect(named.sort()).toEqual([...Object.keys(REQUIRED), "EVENTS_WEBHOOK_SECRET"].sort());
+});
+
+test.each(["/api/qentrah/me", "/api/auth/qentrah/start", "/api/auth/qentrah/session"])(
+  "%s names a bad setting",
+  async (path) => {
+    configure({ QENTRAH_CLIENT_ID: "" });
+    expect(await newBrowser().call(path)).toMatchObject({
+      status: 500,
+      body: { error: "misconfigured", message: "QENTRAH_CLIENT_ID is not set.", action: "contact_admin" },
+    });
+  },
+);

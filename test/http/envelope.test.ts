@@ -1,0 +1,73 @@
+import { expect, test } from "vitest";
+import { captureLogs, configure, connect, newBrowser, SETTINGS, sandbox } from "../support/edge.ts";
+
+const SPA = "https://spa.partner.example";
+const corsOf = ({ headers }) =>
+  ["Access-Control-Allow-Origin", "Access-Control-Allow-Credentials", "Vary"].map((name) => headers.get(name));
+const preflight = (Origin) => ({ method: "OPTIONS", headers: { Origin, "Access-Control-Request-Method": "PUT" } });
+
+test("an allowed origin may read answers, errors and preflights, and may write", async () => {
+  configure({ ALLOWED_ORIGINS: `https://other.example, ${SPA.toUpperCase()}/` });
+  const { browser } = await connect();
+  const headers = { Origin: SPA };
+  const answers = [
+    await browser.call("/api/qentrah/clients", { headers }),
+    await browser.call("/api/qentrah/clients", { method: "POST", json: { name: "A" }, headers }),
+    await browser.call("/api/qentrah/unknown", { headers }),
+    await browser.call(`/api/qentrah/clients?search=${"x".repeat(9000)}`, { headers }),
+    await browser.call("/api/auth/qentrah/session", { headers }),
+    await browser.call("/api/qentrah/clients/external/7", preflight(SPA)),
+  ];
+  configure({ ALLOWED_ORIGINS: SPA, SESSION_SECRET: "" });
+  answers.push(await browser.call("/api/auth/qentrah/session", { headers }));
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 404, 413, 200, 204, 500]);
+  expect(answers.map(corsOf)).toEqual(Array(7).fill([SPA, "true", "Origin"]));
+  expect(answers[5].headers.get("Access-Control-Allow-Headers")).toContain("Idempotency-Key");
+  expect(answers[5].headers.get("Access-Control-Allow-Methods")).toContain("PUT");
+});
+
+test.each(["null", "https://evil.example", `${SPA}:8443`, "http://spa.partner.example"])(
+  "%s gets no CORS",
+  async (Origin) => {
+    configure({ ALLOWED_ORIGINS: SPA });
+    for (const init of [{ headers: { Origin } }, preflight(Origin)]) {
+      expect(corsOf(await newBrowser().call("/api/auth/qentrah/session", init))).toEqual([null, null, "Origin"]);
+    }
+  },
+);
+
+test("a failure is one JSON log line, under the id that the response carries", async () => {
+  const logs = captureLogs();
+  const { headers } = await newBrowser().call("/api/qentrah/clients/private%0Aname?search=private");
+  expect(logs.map((line) => JSON.parse(line))).toEqual([
+    expect.objectContaining({
+      event: "request",
+      requestId: headers.get("X-Request-Id"),
+      route: "/api/qentrah/clients/:id",
+      status: 401,
+      error: "connection_not_found",
+    }),
+  ]);
+  expect(logs.join()).not.toContain("private");
+});
+
+test("nothing of a library's error reaches a log or an answer", async () => {
+  const logs = captureLogs();
+  const { browser, user, organization } = await connect();
+  const { issued } = await sandbox.tokens(organization);
+  await sandbox.addFault({
+    organization,
+    endpoint: "api",
+    answer: { status: 401, body: { error: `Bad ${issued.join()}` } },
+  });
+  const answers = [await browser.call("/api/qentrah/me")];
+  const leak = () => {
+    throw new Error(`Failed with ${issued.join()}`);
+  };
+  configure({ DB: { prepare: leak }, ORGANIZATIONS: { getByName: leak } });
+  answers.push(await browser.call("/api/auth/qentrah/logout", { method: "POST" }), await browser.call("/health/ready"));
+  expect(answers.map(({ status }) => status)).toEqual([502, 503, 503]);
+  expect(browser.cookies.size).toBe(1);
+  const said = logs.join() + JSON.stringify(answers);
+  expect([...issued, user, SETTINGS.SESSION_SECRET].filter((secret) => said.includes(secret))).toEqual([]);
+});

@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { expect, test } from "vitest";
+
+/** From the top. A file may import from its own folder, and from a lower row. */
+const LAYERS = [
+  ["cli", "web"],
+  ["client"],
+  ["index.ts"],
+  ["app.ts"],
+  ["connect", "api", "oauth", "mcp", "ops"],
+  ["access"],
+  ["http"],
+  ["vault"],
+  ["qentrah"],
+  ["telemetry"],
+  ["config.ts"],
+  ["errors.ts", "bytes.ts", "time.ts", "version.ts"],
+];
+
+const files = readdirSync("src", { recursive: true })
+  .map((name) => name.replaceAll("\\", "/"))
+  .filter((name) => /(?<!\.d)\.ts$/.test(name));
+const imports = files.flatMap((file) =>
+  [...readFileSync(`src/${file}`, "utf8").matchAll(/^(?:import|export)( type)?\s[^;]*?from "(\.[^"]+\.ts)"/gm)]
+    .map(([, typeOnly, path]) => ({ file, typeOnly, target: posix.join(posix.dirname(file), path) }))
+    .filter(({ target }) => !target.startsWith("..")),
+);
+const partOf = (file) => file.split("/")[0];
+const rowOf = (file) => LAYERS.findIndex((row) => row.includes(partOf(file)));
+
+test("imports point down the layers", () => {
+  expect(imports.length).toBeGreaterThan(100);
+  expect(files.filter((file) => rowOf(file) < 0)).toEqual([]);
+  expect(imports.filter(({ file, target }) => partOf(file) !== partOf(target) && rowOf(target) <= rowOf(file))).toEqual(
+    [],
+  );
+});
+
+test("no module depends on itself when it runs", () => {
+  const inCircle = (start) => {
+    const reached = new Set([start]);
+    for (const current of reached) {
+      for (const { file, target, typeOnly } of imports) {
+        if (file !== current || typeOnly) continue;
+        if (target === start) return true;
+        reached.add(target);
+      }
+    }
+    return false;
+  };
+  expect(files.filter(inCircle)).toEqual([]);
+});
