@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
@@ -20,6 +21,11 @@ test("the client is under 3 KiB gzipped, and bundles nothing from outside its fo
   const { code, inputs } = await bundleClient();
   expect(gzipSync(code).length).toBeLessThan(3 * 1024);
   expect(inputs.filter((path) => !path.startsWith("src/client/"))).toEqual([]);
+});
+
+test("the types allow what the resource table allows, and nothing else", () => {
+  const tsc = ["node_modules/typescript/bin/tsc", "-p", "test/client"];
+  expect(spawnSync(process.execPath, tsc, { encoding: "utf8" })).toMatchObject({ stdout: "", status: 0 });
 });
 
 test("any id is either refused or arrives as one path segment", async () => {

@@ -1,4 +1,4 @@
-// Checked by `tsc -p test/client`; it is never run.
+// requests.node.test.ts type-checks this file; it is never run.
 import { createQentrahClient, type RecordOf } from "../../src/client/index.ts";
 
 const qentrah = createQentrahClient();
