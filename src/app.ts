@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { refusal } from "./api/middleware.ts";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
@@ -7,6 +8,8 @@ import { EdgeError } from "./errors.ts";
 import type { AppEnv } from "./http/context.ts";
 import { envelope } from "./http/envelope.ts";
 import { errorResponse, notFound } from "./http/error-response.ts";
+import { mcpRoutes } from "./mcp/routes.ts";
+import { oauthRoutes } from "./oauth/routes.ts";
 import { opsRoutes } from "./ops/routes.ts";
 
 export interface AppOptions {
@@ -29,10 +32,12 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
 
   app.route("/", apiRoutes());
   app.route("/", connectRoutes(onConnected));
+  app.route("/", oauthRoutes());
+  app.route("/", mcpRoutes());
   app.route("/", opsRoutes());
   if (page) app.route("/", pageRoutes());
 
   for (const path of ["/api/qentrah/*", "/api/auth/qentrah/*", "/admin/*"]) app.all(path, notFound);
   app.notFound((c) => errorResponse(new EdgeError("not_found"), c));
-  return app.onError(errorResponse);
+  return app.onError((thrown, c) => (c.req.path.startsWith("/api/qentrah/") ? refusal : errorResponse)(thrown, c));
 }

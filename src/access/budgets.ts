@@ -5,6 +5,8 @@ export const CACHE_BYTES = {
   cookies: 3 * MIB,
   leases: 4 * MIB,
   standings: 0.5 * MIB,
-  bearers: 0.5 * MIB,
-  reads: 8 * MIB,
+  bearers: MIB,
+  tokenFacts: 0.25 * MIB,
+  issuerKeys: 0.25 * MIB,
+  reads: 7 * MIB,
 } as const;

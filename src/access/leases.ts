@@ -1,5 +1,7 @@
-import type { Holder, Lease, Standing } from "../vault/admission.ts";
+import { EdgeError } from "../errors.ts";
+import { type Holder, LEASE_MS, type Lease, type Standing } from "../vault/admission.ts";
 import type { Runtime } from "../vault/env.ts";
+import type { TokenClaim, TokenFacts } from "../vault/grant.ts";
 import { askObject } from "../vault/objects.ts";
 import { CACHE_BYTES } from "./budgets.ts";
 import { IsolateCache, type Loaded } from "./isolate-cache.ts";
@@ -8,15 +10,16 @@ import { forgetReads } from "./read-cache.ts";
 /** Who is calling, and for which organization. Only that organization's object can say whether it is true. */
 export interface Caller {
   organizationId: string;
-  holder: Holder;
+  holder: Holder | TokenClaim;
   /** Tells callers apart in this isolate's caches. It begins with the organization's id and a space. */
   key: string;
 }
 
 const leases = new IsolateCache<Lease>(CACHE_BYTES.leases);
 const standings = new IsolateCache<Standing>(CACHE_BYTES.standings);
+const tokenFacts = new IsolateCache<TokenFacts>(CACHE_BYTES.tokenFacts);
 
-export function callerOf(organizationId: string, holder: Holder): Caller {
+export function callerOf(organizationId: string, holder: Caller["holder"]): Caller {
   return { organizationId, holder, key: `${organizationId} ${JSON.stringify(holder)}` };
 }
 
@@ -51,9 +54,20 @@ export function loadStanding(runtime: Runtime, caller: Caller): Promise<Standing
   return standings.load(caller.key, () => kept(runtime, askStanding(runtime, caller)));
 }
 
+/** Checks one of our access tokens apart from any connection, from an answer that may be 5 seconds old. */
+export function loadTokenFacts(runtime: Runtime, home: string, hash: string): Promise<TokenFacts> {
+  const ask = async (): Promise<TokenFacts & { reuseMs: number }> => {
+    const facts = await askObject(runtime.env, home, (stub) => stub.inspectToken(hash));
+    if (facts?.kind !== "access") throw new EdgeError("invalid_token");
+    return { ...facts, reuseMs: Math.min(LEASE_MS, facts.expiresAt - Date.now()) };
+  };
+  return tokenFacts.load(`${home} ${hash}`, () => kept(runtime, ask()));
+}
+
 /** Makes a change to a connection hold at once in this isolate. The others follow as their leases run out. */
 export function forgetOrganization(organizationId: string): void {
   leases.forget(`${organizationId} `);
   standings.forget(`${organizationId} `);
+  tokenFacts.forget(`${organizationId} `);
   forgetReads(organizationId);
 }

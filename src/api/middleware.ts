@@ -1,10 +1,14 @@
 import type { Context, MiddlewareHandler } from "hono";
+import { routePath } from "hono/route";
+import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { loadStanding } from "../access/leases.ts";
 import { EdgeError } from "../errors.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
+import { operations } from "../qentrah/operations.ts";
+import { API_PREFIXES } from "./prefixes.ts";
 import { type Workspace, workspaceOf } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
@@ -17,6 +21,16 @@ export interface QentrahCaller {
 export interface RequireOrganizationOptions {
   /** Names the organization, which the caller must hold. By default it is the one authorized last. */
   organizationId?: (c: Context) => string | undefined;
+}
+
+/** Our JSON error for a request for Workspace data, with the challenge that an OAuth client acts on. */
+export async function refusal(thrown: unknown, c: AppContext): Promise<Response> {
+  const method = c.req.method === "HEAD" ? "GET" : c.req.method;
+  const asked = operations.find(
+    (operation) =>
+      operation.method === method && API_PREFIXES.some((prefix) => routePath(c) === prefix + operation.path),
+  );
+  return errorResponse(await challenge(c, thrown, { audience: "api", scope: asked?.scope }), c);
 }
 
 async function admit(c: AppContext, named: string | undefined): Promise<QentrahCaller> {
@@ -38,7 +52,7 @@ export function requireOrganization(
     const ours = c as unknown as AppContext;
     if (isPreflight(ours)) c.res = c.body(null, 204);
     else {
-      const admitted = await admit(ours, options.organizationId?.(c)).catch((thrown) => errorResponse(thrown, ours));
+      const admitted = await admit(ours, options.organizationId?.(c)).catch((thrown) => refusal(thrown, ours));
       if (admitted instanceof Response) c.res = admitted;
       else {
         c.set("qentrah", admitted);

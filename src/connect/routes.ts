@@ -1,8 +1,10 @@
 import { Hono } from "hono";
 import { CALLBACK_PATH, START_PATH } from "../config.ts";
+import { requireAgentAccess } from "../http/agent-access.ts";
 import type { AppEnv } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";
 import { callback, type OnConnected, start } from "./authorize.ts";
+import { ownGrants, revokeOwnGrant } from "./grants.ts";
 import { disconnect, logout, session } from "./session.ts";
 
 export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {
@@ -16,5 +18,10 @@ export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {
     .post("/api/auth/qentrah/logout", logout)
     .all(onlyMethods("POST"))
     .post("/api/auth/qentrah/disconnect", disconnect)
-    .all(onlyMethods("POST"));
+    .all(onlyMethods("POST"))
+    .use("/api/auth/qentrah/grants/*", requireAgentAccess)
+    .get("/api/auth/qentrah/grants", ownGrants)
+    .all(onlyMethods("GET"))
+    .delete("/api/auth/qentrah/grants/:id", revokeOwnGrant)
+    .all(onlyMethods("DELETE"));
 }

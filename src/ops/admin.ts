@@ -9,6 +9,7 @@ import { countSealedWithOtherKeys, listConnections } from "../vault/database.ts"
 import { askObject } from "../vault/objects.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
 import { keyIdOf } from "../vault/sealing.ts";
+import { storedKeys } from "../vault/signing-keys.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
 
@@ -54,7 +55,8 @@ async function reconcile(c: AppContext): Promise<Response> {
 
 async function rotation(c: AppContext): Promise<{ keyId: string; remaining: number }> {
   const keyId = await keyIdOf(runtimeOf(c).config.secrets[0]);
-  return { keyId, remaining: await countSealedWithOtherKeys(c.env, keyId) };
+  const [connections, signingKeys] = await Promise.all([countSealedWithOtherKeys(c.env, keyId), storedKeys(c.env)]);
+  return { keyId, remaining: connections + signingKeys.filter((key) => key.keyId !== keyId).length };
 }
 
 export function adminRoutes(): Hono<AppEnv> {

@@ -1,3 +1,4 @@
+import { issuerKeys } from "../access/issuer-keys.ts";
 import { type Config, configOf, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import type { AppContext } from "../http/context.ts";
@@ -7,6 +8,7 @@ import { keyIdsInUse } from "../vault/database.ts";
 import type { Env } from "../vault/env.ts";
 import { askObject } from "../vault/objects.ts";
 import { keyIdOf } from "../vault/sealing.ts";
+import { storedKeys } from "../vault/signing-keys.ts";
 import { VERSION } from "../version.ts";
 
 export type Check = { status: "ok" } | { status: "failed"; message: string };
@@ -23,8 +25,15 @@ async function check(probe: () => Promise<unknown>, otherwise: string): Promise<
 
 async function probeDatabase(env: Env, config: Config | undefined): Promise<void> {
   const inUse = await keyIdsInUse(env);
+  if (config?.agentAccess) inUse.push(...(await storedKeys(env)).map(({ keyId }) => keyId));
   const known = await Promise.all(config?.secrets.map(keyIdOf) ?? inUse);
   if (inUse.some((keyId) => !known.includes(keyId))) throw wrongSecret();
+}
+
+async function checkIssuer(config: Config | undefined): Promise<{ jwks?: Check }> {
+  if (!config?.agentAccess || !config.externalIssuer) return {};
+  const { fault } = await issuerKeys(config.externalIssuer.url, { latest: true });
+  return { jwks: fault ? { status: "failed", message: fault } : { status: "ok" } };
 }
 
 export function health(c: AppContext): Response {
@@ -34,12 +43,14 @@ export function health(c: AppContext): Response {
 export async function readiness(c: AppContext): Promise<Response> {
   const { env } = c;
   const parsed = settingsOf(env);
-  const [settings, database, objects] = await Promise.all([
+  const config = parsed.ok ? parsed.config : undefined;
+  const [settings, database, objects, issuer] = await Promise.all([
     check(async () => configOf(env), ""),
-    check(() => probeDatabase(env, parsed.ok ? parsed.config : undefined), "D1 does not answer."),
+    check(() => probeDatabase(env, config), "D1 does not answer."),
     check(() => askObject(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
+    checkIssuer(config),
   ]);
-  const checks = { settings, database, objects };
+  const checks = { settings, database, objects, ...issuer };
   const ready = Object.values(checks).every(({ status }) => status === "ok");
   return c.json({ status: ready ? "ready" : "degraded", version: VERSION, checks }, ready ? 200 : 503);
 }

@@ -2,6 +2,7 @@ import { Hono } from "hono";
 import type { AppEnv } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";
 import { adminRoutes } from "./admin.ts";
+import { agentAdminRoutes } from "./agent-admin.ts";
 import { health, readiness } from "./health.ts";
 import { requireOperator } from "./operator.ts";
 import { metrics } from "./prometheus.ts";
@@ -16,5 +17,6 @@ export function opsRoutes(): Hono<AppEnv> {
     .get(metrics)
     .all(onlyMethods("GET"))
     .use("/admin/*", requireOperator("adminToken"))
-    .route("/", adminRoutes());
+    .route("/", adminRoutes())
+    .route("/", agentAdminRoutes());
 }

@@ -4,6 +4,7 @@ import { organizationsByKey } from "../vault/database.ts";
 import type { Runtime } from "../vault/env.ts";
 import { askObject } from "../vault/objects.ts";
 import { keyIdOf } from "../vault/sealing.ts";
+import { sweepAgentRecords } from "./agent-sweep.ts";
 
 /** Organizations of each kind in one run, well inside an invocation's limit on subrequests. */
 const BATCH = 200;
@@ -17,7 +18,8 @@ export interface Swept {
 }
 
 /** Wakes the organizations that are overdue, or still sealed with the previous secret. Each object does its own work. */
-export async function sweep({ env, config }: Runtime): Promise<Swept> {
+export async function sweep(runtime: Runtime): Promise<Swept> {
+  const { env, config } = runtime;
   const batches = await Promise.all(
     config.secrets.map(async (secret, index) => {
       const dueBy = index === 0 ? Date.now() - OVERDUE_MS : Number.MAX_SAFE_INTEGER;
@@ -32,6 +34,7 @@ export async function sweep({ env, config }: Runtime): Promise<Swept> {
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
+  swept.failed += await sweepAgentRecords(runtime);
   log(swept.failed > 0 ? "warn" : "info", "sweep", swept);
   return swept;
 }

@@ -5,10 +5,14 @@ import { kindOf, log } from "../telemetry/log.ts";
 import type { Samples } from "../telemetry/metrics.ts";
 import type { Holder, Lease, Standing } from "./admission.ts";
 import type { Env } from "./env.ts";
+import type { Grant, GrantSummary, Token, TokenClaim, TokenFacts } from "./grant.ts";
+import { GrantKeeper, type Redeemed } from "./grant-keeper.ts";
+import { GrantTables } from "./grant-tables.ts";
 import { Keeper } from "./keeper.ts";
 import type { Consent, Report } from "./lifecycle.ts";
 import { objectPorts } from "./object-ports.ts";
 import { type Overview, overviewOf } from "./overview.ts";
+import type { Redemption } from "./redemption.ts";
 import { addTo, totalsIn } from "./totals.ts";
 import { enrol, enrolIn, enrolledIn, USER_OBJECT_PREFIX } from "./users.ts";
 
@@ -18,13 +22,14 @@ import { enrol, enrolIn, enrolledIn, USER_OBJECT_PREFIX } from "./users.ts";
  */
 export class Organization extends DurableObject<Env> {
   #keeper: Keeper | undefined;
+  readonly #grants = new GrantKeeper(new GrantTables(this.ctx.storage), () => this.#keep());
 
-  lease(holder: Holder, refused: number | null): Promise<Result<Lease>> {
-    return this.#answer(async () => unwrap(await this.#keep().lease(holder, refused)));
+  lease(claim: Holder | TokenClaim, refused: number | null): Promise<Result<Lease>> {
+    return this.#answer(() => this.#grants.ask(claim, (holder) => this.#keep().lease(holder, refused)));
   }
 
-  standing(holder: Holder): Promise<Result<Standing>> {
-    return this.#answer(async () => unwrap(await this.#keep().standing(holder)));
+  standing(claim: Holder | TokenClaim): Promise<Result<Standing>> {
+    return this.#answer(() => this.#grants.ask(claim, (holder) => this.#keep().standing(holder)));
   }
 
   authorize(consent: Consent): Promise<Result<void>> {
@@ -61,6 +66,34 @@ export class Organization extends DurableObject<Env> {
 
   tend(): Promise<Result<void>> {
     return this.#answer(() => this.#keep().tend());
+  }
+
+  addGrant(grant: Grant, token: Token): Promise<Result<boolean>> {
+    return this.#answer(() => this.#grants.add(grant, token));
+  }
+
+  redeem(offer: Redemption): Promise<Result<Redeemed>> {
+    return this.#answer(() => this.#grants.redeem(offer));
+  }
+
+  inspectToken(hash: string): Promise<Result<TokenFacts | null>> {
+    return this.#answer(() => this.#grants.inspect(hash));
+  }
+
+  revokeToken(hash: string, clientId: string): Promise<Result<boolean>> {
+    return this.#answer(() => this.#grants.revokeToken(hash, clientId));
+  }
+
+  grants(subject?: string): Promise<Result<GrantSummary[]>> {
+    return this.#answer(() => this.#grants.list(subject));
+  }
+
+  endGrant(id: string, subject?: string): Promise<Result<boolean>> {
+    return this.#answer(() => this.#grants.end(id, subject));
+  }
+
+  pruneGrants(): Promise<Result<void>> {
+    return this.#answer(() => this.#grants.prune());
   }
 
   holdsTokensOf(user: string): Promise<Result<boolean>> {

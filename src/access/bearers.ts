@@ -1,0 +1,80 @@
+import type { Config } from "../config.ts";
+import { EdgeError, invalidRequest } from "../errors.ts";
+import { MINUTE } from "../time.ts";
+import { homeOf, organizationAt } from "../vault/credentials.ts";
+import type { Runtime } from "../vault/env.ts";
+import type { Audience, TokenFacts } from "../vault/grant.ts";
+import { otherAudience } from "../vault/grant-keeper.ts";
+import { digest } from "../vault/sealing.ts";
+import { resourceUrlOf } from "./audiences.ts";
+import { CACHE_BYTES } from "./budgets.ts";
+import { verifyExternalToken } from "./external-tokens.ts";
+import { IsolateCache } from "./isolate-cache.ts";
+import { type Caller, callerOf, loadTokenFacts } from "./leases.ts";
+
+/** Also how long an external token outlives the removal of its key from the cached JWKS. */
+const REMEMBER_MS = 5 * MINUTE;
+
+/** What a token's text says. Whether one of ours is still good is asked of its object, at most 5 seconds apart. */
+type Reading = { audience: Audience; trust: string | undefined } & (
+  | { caller: Caller }
+  | { home: string; hash: string }
+);
+
+const readings = new IsolateCache<Reading>(CACHE_BYTES.bearers);
+
+/** The settings that an external token was judged under. */
+function trustOf({ externalIssuer, appUrl }: Config): string | undefined {
+  return externalIssuer && `${appUrl} ${externalIssuer.url} ${externalIssuer.organizationClaim}`;
+}
+
+async function read(config: Config, token: string, audience: Audience): Promise<Reading> {
+  const remember = (reading: Reading, expiresAt = Infinity): Reading => {
+    readings.set(token, reading, Math.min(Date.now() + REMEMBER_MS, expiresAt), 3 * JSON.stringify(reading).length);
+    return reading;
+  };
+  const terms = { audience, trust: trustOf(config) };
+  const home = homeOf(token, "access");
+  if (home) {
+    const hash = await digest(token);
+    if (!organizationAt(home)) return remember({ ...terms, home, hash });
+    return remember({ ...terms, caller: callerOf(home, { kind: "token", hash, audience }) });
+  }
+  if (!config.externalIssuer) throw new EdgeError("invalid_token");
+  const external = await verifyExternalToken(config.externalIssuer, token, resourceUrlOf(config, audience));
+  const caller = callerOf(external.organizationId, { kind: "service", scopes: external.scopes });
+  return remember({ ...terms, caller }, external.expiresAt);
+}
+
+function notHeld(): EdgeError {
+  return new EdgeError("wrong_organization", { message: "This token is not for that organization." });
+}
+
+function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: string | undefined): Caller {
+  if (facts.audience !== audience) throw otherAudience();
+  if (!organizationId) {
+    const how = audience === "mcp" ? "/mcp?organizationId=ID" : "/api/qentrah/organizations/ID/...";
+    throw invalidRequest(`This token is for several organizations. Name one: ${how}`);
+  }
+  if (facts.organizations && !facts.organizations.includes(organizationId)) throw notHeld();
+  return callerOf(organizationId, { kind: "service", scopes: facts.scopes });
+}
+
+/** Who a bearer token claims to be. A token seen lately is neither hashed nor verified again. */
+export async function identifyBearer(
+  runtime: Runtime,
+  token: string,
+  audience: Audience,
+  organizationId?: string,
+): Promise<Caller> {
+  const { config } = runtime;
+  if (!config.agentAccess) throw new EdgeError("invalid_token");
+  const known = readings.get(token);
+  const reading =
+    known?.audience === audience && known.trust === trustOf(config) ? known : await read(config, token, audience);
+  if ("home" in reading) {
+    return serviceCaller(await loadTokenFacts(runtime, reading.home, reading.hash), audience, organizationId);
+  }
+  if (organizationId && organizationId !== reading.caller.organizationId) throw notHeld();
+  return reading.caller;
+}

@@ -1,0 +1,34 @@
+import { identifyBearer } from "../access/bearers.ts";
+import { parseOrganizationId } from "../access/identify.ts";
+import { type Caller, cachedLease, loadLease, loadTokenFacts } from "../access/leases.ts";
+import { EdgeError, toEdgeError } from "../errors.ts";
+import { bearerOf } from "../http/bearer.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+
+/** A caller whose token is good, and the scopes that decide which tools it sees. */
+export interface Agent {
+  caller: Caller;
+  scopes: string[];
+}
+
+/** A cookie never counts here. */
+export async function identifyAgent(c: AppContext): Promise<Agent> {
+  const runtime = runtimeOf(c);
+  const token = bearerOf(c);
+  if (!token) throw new EdgeError("invalid_token");
+  const named = c.req.query("organizationId");
+  const caller = await identifyBearer(runtime, token, "mcp", named === undefined ? named : parseOrganizationId(named));
+  try {
+    // A tool call needs this lease anyway, so one call to the object serves both.
+    return { caller, scopes: (cachedLease(caller) ?? (await loadLease(runtime, caller))).scopes };
+  } catch (thrown) {
+    if (toEdgeError(thrown).code === "invalid_token") throw thrown;
+    // The connection is at fault. The tools stay, so that calling one can tell the person what to do.
+    const { organizationId, holder } = caller;
+    if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [] };
+    if (holder.kind !== "token") throw thrown;
+    const { audience, scopes } = await loadTokenFacts(runtime, organizationId, holder.hash);
+    if (audience !== "mcp") throw thrown;
+    return { caller, scopes };
+  }
+}

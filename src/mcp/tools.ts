@@ -1,0 +1,53 @@
+import type { Tool } from "@modelcontextprotocol/server";
+import * as z from "zod";
+import { isJsonObject, type JsonObject } from "../bytes.ts";
+import { type Operation, operations } from "../qentrah/operations.ts";
+
+/**
+ * Clients refuse a result that breaks the output schema, and a record must not be refused for its shape. So the
+ * schema names the fields and describes their values, and demands nothing of them.
+ */
+function described(schema: JsonObject): JsonObject {
+  const { properties, items, description, anyOf, enum: values } = schema;
+  if (Array.isArray(anyOf) && isJsonObject(anyOf[0])) return described(anyOf[0]);
+  if (isJsonObject(items)) return { items: described(items) };
+  if (isJsonObject(properties)) {
+    const fields = Object.entries(properties as Record<string, JsonObject>);
+    return { properties: Object.fromEntries(fields.map(([name, field]) => [name, described(field)])) };
+  }
+  return { description: description ?? (Array.isArray(values) ? values.join(" | ") : schema.type) };
+}
+
+const truncated = z.string().optional().describe("Present when the result was cut to size, and says how.");
+
+function toolOf(operation: Operation): Tool {
+  const { name, kind, method, summary, input, output } = operation;
+  const { $schema: _, ...inputSchema } = z.toJSONSchema(input, { io: "input" });
+  const words = name.replaceAll("_", " ");
+  return {
+    name,
+    title: words.charAt(0).toUpperCase() + words.slice(1),
+    description: summary,
+    inputSchema: inputSchema as Tool["inputSchema"],
+    outputSchema: { type: "object", ...described(z.toJSONSchema(output.extend({ truncated }))) },
+    annotations: {
+      readOnlyHint: method === "GET",
+      destructiveHint: method !== "GET" && kind !== "create",
+      idempotentHint: kind !== "create" && kind !== "upsert",
+      openWorldHint: false,
+    },
+  };
+}
+
+const tools = new Map<Operation, Tool>();
+
+/** Each is built when it is first listed, and kept for the life of the isolate. */
+export function toolsFor(scopes: string[]): Tool[] {
+  return operations
+    .filter(({ scope }) => scopes.includes(scope))
+    .map((operation) => {
+      const tool = tools.get(operation) ?? toolOf(operation);
+      tools.set(operation, tool);
+      return tool;
+    });
+}

@@ -1,0 +1,57 @@
+import { PROTOCOL_SCOPES } from "../access/audiences.ts";
+import { subjectOf } from "../access/grants.ts";
+import { askStanding } from "../access/leases.ts";
+import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
+import { performJson } from "../access/workspace.ts";
+import { isJsonObject } from "../bytes.ts";
+import { toEdgeError } from "../errors.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { operations } from "../qentrah/operations.ts";
+import { SECOND, withDeadline } from "../time.ts";
+import type { Standing } from "../vault/admission.ts";
+import type { Runtime } from "../vault/env.ts";
+
+/** The signed-in person who is asked for consent. */
+export interface Approver {
+  session: BrowserSession;
+  standing: Standing;
+  subject: string;
+}
+
+function needsSignIn(thrown: unknown): boolean {
+  const { code, action } = toEdgeError(thrown);
+  return code !== "scope_denied" && (action === "authorize" || action === "reconnect");
+}
+
+/** `null` when the person must go through Qentrah first. The object is asked afresh, never a cache. */
+export async function findApprover(c: AppContext, organizationId?: string): Promise<Approver | null> {
+  const runtime = runtimeOf(c);
+  try {
+    const session = chooseSession(await readSessions(c, runtime.config), organizationId);
+    const standing = await askStanding(runtime, session);
+    if (standing.status === "reconnect_required") return null;
+    return { session, standing, subject: await subjectOf(session, standing) };
+  } catch (thrown) {
+    if (needsSignIn(thrown)) return null;
+    throw thrown;
+  }
+}
+
+/** A person can pass on only what their own session holds. Empty when that leaves nothing that the client is after. */
+export function grantable({ standing }: Approver, asked: string[]): string[] {
+  const scopes = asked.filter((scope) => PROTOCOL_SCOPES.includes(scope) || standing.scopes.includes(scope));
+  const opensData = (scope: string): boolean => !PROTOCOL_SCOPES.includes(scope);
+  return asked.some(opensData) && !scopes.some(opensData) ? [] : scopes;
+}
+
+/** The organization's name, or its id if Qentrah gives none. `null` when asking shows that the connection is dead. */
+export async function organizationNameOf(runtime: Runtime, { session }: Approver): Promise<string | null> {
+  const me = operations.find(({ kind }) => kind === "me");
+  try {
+    const { organization } = me ? await withDeadline(3 * SECOND, performJson(runtime, session, me, {})) : {};
+    const name = isJsonObject(organization) && typeof organization.name === "string" && organization.name.trim();
+    return name || session.organizationId;
+  } catch (thrown) {
+    return needsSignIn(thrown) ? null : session.organizationId;
+  }
+}

@@ -1,0 +1,117 @@
+import { saveGrant } from "../access/grants.ts";
+import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import { limitRate } from "../http/limits.ts";
+import { MINUTE } from "../time.ts";
+import { type Client, findClient, nameOf } from "../vault/clients.ts";
+import { newCredential } from "../vault/credentials.ts";
+import { decideDeviceCode, findDeviceCode } from "../vault/device-codes.ts";
+import type { PersonGrant, Token } from "../vault/grant.ts";
+import { digest } from "../vault/sealing.ts";
+import { publishedKeys } from "../vault/signing-keys.ts";
+import type { Approver } from "./approver.ts";
+import { type AuthorizationRequest, checkRecipient, replyTo, unknownClient } from "./authorization-request.ts";
+import { signInFor } from "./authorize.ts";
+import { type ConsentForm, type DeviceRequest, expiredRequest, openConsent } from "./consent-form.ts";
+import { returnPathOf } from "./device.ts";
+import { OAuthError } from "./errors.ts";
+import { messagePage } from "./pages/message-page.ts";
+import { readForm, required } from "./parameters.ts";
+import { signIn } from "./sign-in.ts";
+
+const CODE_MS = 5 * MINUTE;
+const DECISIONS = ["allow", "deny", "switch"] as const;
+
+interface Submission {
+  form: ConsentForm;
+  approver: Approver;
+  decision: (typeof DECISIONS)[number];
+}
+
+/** Stores the grant with the code that will open it. `false` if the client is gone or the code is another's. */
+async function approve(
+  c: AppContext,
+  { form, approver }: Submission,
+  client: Client,
+  code: Pick<Token, "kind" | "hash" | "expiresAt" | "request">,
+): Promise<boolean> {
+  const runtime = runtimeOf(c);
+  const { organizationId, scopes, request } = form;
+  const { generation, consentedAt, expiresAt } = approver.standing;
+  // The first key is made now, when a failure does not yet cost the client its code.
+  if (scopes.includes("openid")) await publishedKeys(runtime);
+  const grant: PersonGrant = {
+    type: "person",
+    // The same person approving the same code again, by a second click or after a failure, means the same grant.
+    id: newCredential("grant", organizationId, await digest(`${approver.subject} ${code.hash}`)),
+    clientId: client.id,
+    clientName: nameOf(client),
+    clientSecretHash: client.secretHash,
+    refreshable: client.metadata.grant_types.includes("refresh_token"),
+    subject: approver.subject,
+    scopes,
+    consent: { generation, consentedAt, expiresAt },
+    serial: 0,
+    redeemed: null,
+    createdAt: Date.now(),
+    expiresAt: code.expiresAt,
+  };
+  const token = { ...code, grantId: grant.id, serial: 0, audience: request.audience, scopes, issuedAt: Date.now() };
+  return saveGrant(runtime, organizationId, grant, token);
+}
+
+async function decideCode(c: AppContext, submission: Submission, request: AuthorizationRequest): Promise<Response> {
+  const { client, redirectUri } = await checkRecipient(runtimeOf(c), request.clientId, request.redirectUri);
+  const { decision, form } = submission;
+  if (decision === "switch") return signInFor(c, request);
+  if (decision === "deny")
+    return replyTo(c, request, new OAuthError("access_denied", "The person denied the request."));
+  const code = newCredential("code", form.organizationId);
+  const approved = await approve(c, submission, client, {
+    kind: "code",
+    hash: await digest(code),
+    expiresAt: Date.now() + CODE_MS,
+    request: { redirectUri, challenge: request.challenge, nonce: request.nonce },
+  });
+  if (!approved) throw unknownClient();
+  return replyTo(c, request, { code });
+}
+
+async function decideDevice(c: AppContext, submission: Submission, request: DeviceRequest): Promise<Response> {
+  const { hash } = request;
+  const [client, code] = await Promise.all([findClient(c.env, request.clientId), findDeviceCode(c.env, "hash", hash)]);
+  if (!client) throw unknownClient();
+  if (!code || Date.now() >= code.expiresAt) throw expiredRequest();
+  const { decision, form } = submission;
+  if (decision === "switch") return signIn(c, returnPathOf(request.userCode));
+
+  const { organizationId } = form;
+  const status = decision === "allow" ? "allowed" : "denied";
+  if (code.status === "pending") {
+    // A grant that loses to another decision can never be opened, and expires with the code.
+    const first = { kind: "device", hash, expiresAt: code.expiresAt } as const;
+    const isBacked = status === "denied" || (await approve(c, submission, client, first));
+    if (!isBacked) throw expiredRequest();
+    await decideDeviceCode(c.env, hash, { status, organizationId });
+  }
+  // A second click on the same button gets the same answer as the first.
+  const decided = await findDeviceCode(c.env, "hash", hash);
+  if (decided?.status !== status || decided.organizationId !== organizationId) throw expiredRequest();
+  if (status === "denied")
+    return messagePage(c, 200, "Access denied", "The device was not connected. You can close this page.");
+  return messagePage(c, 200, "Device connected", "Return to your device. You can close this page.");
+}
+
+/** Takes the consent page's form. The session, the client and the redirect URI are checked again for any decision. */
+export async function consent(c: AppContext): Promise<Response> {
+  if (c.req.header("Origin") !== runtimeOf(c).config.appUrl) {
+    throw new OAuthError("access_denied", "The decision did not come from this service's own page.", 403);
+  }
+  await limitRate(c, "authorize");
+  const fields = await readForm(c);
+  const decision = DECISIONS.find((known) => known === required(fields, "decision"));
+  if (!decision) throw new OAuthError("invalid_request", "decision must be allow or deny.");
+  const submission = { ...(await openConsent(c, required(fields, "consent"))), decision };
+  const { request, organizationId } = submission.form;
+  note(c, { organizationId, clientId: request.clientId, decision });
+  return request.kind === "code" ? decideCode(c, submission, request) : decideDevice(c, submission, request);
+}

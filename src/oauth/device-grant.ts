@@ -1,0 +1,77 @@
+import { DEVICE_GRANT } from "../access/client-metadata.ts";
+import { EdgeError } from "../errors.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { limitRate } from "../http/limits.ts";
+import { MINUTE, SECOND } from "../time.ts";
+import { addDeviceCode, type DeviceCode, findDeviceCode, notePoll } from "../vault/device-codes.ts";
+import { digest, randomText } from "../vault/sealing.ts";
+import { authenticate, presentedIn, verified } from "./client-authentication.ts";
+import { currentClient } from "./client-documents.ts";
+import { OAuthError } from "./errors.ts";
+import { audienceIn, readForm, required, requireGrantType, scopesIn } from "./parameters.ts";
+import { PATHS } from "./paths.ts";
+import { invalidGrant, redeem, seconds, type TokenResponse } from "./redeem.ts";
+import { newUserCode } from "./user-codes.ts";
+
+const LIFE_MS = 10 * MINUTE;
+const INTERVAL_SECONDS = 5;
+/** The network may bring two well-spaced polls a little closer together. */
+const JITTER_MS = SECOND;
+const TRIES = 3;
+
+/** RFC 8628 section 3.1. */
+export async function deviceAuthorization(c: AppContext): Promise<Response> {
+  const runtime = runtimeOf(c);
+  await limitRate(c, "device");
+  const form = await readForm(c);
+  const presented = await presentedIn(c, form);
+  const client = verified(presented, await currentClient(runtime, presented.id));
+  requireGrantType(client, DEVICE_GRANT);
+  const deviceCode = `qe1d_${randomText(32)}`;
+  const pending: Omit<DeviceCode, "userCodeHash"> = {
+    hash: await digest(deviceCode),
+    clientId: client.id,
+    scopes: scopesIn(form, runtime.config, client),
+    resource: audienceIn(form, runtime.config) ?? "api",
+    status: "pending",
+    organizationId: null,
+    intervalSeconds: INTERVAL_SECONDS,
+    polledAt: 0,
+    expiresAt: Date.now() + LIFE_MS,
+  };
+  const address = runtime.config.appUrl + PATHS.device;
+  for (let tried = 0; tried < TRIES; tried++) {
+    const userCode = newUserCode();
+    if (!(await addDeviceCode(c.env, { ...pending, userCodeHash: await digest(userCode) }))) continue;
+    return c.json({
+      device_code: deviceCode,
+      user_code: userCode,
+      verification_uri: address,
+      verification_uri_complete: `${address}?user_code=${userCode}`,
+      expires_in: seconds(LIFE_MS),
+      interval: INTERVAL_SECONDS,
+    });
+  }
+  throw new EdgeError("unavailable");
+}
+
+/** RFC 8628 section 3.5. */
+export async function deviceCodeGrant(c: AppContext, form: URLSearchParams): Promise<TokenResponse> {
+  const client = await authenticate(c, form);
+  requireGrantType(client, DEVICE_GRANT);
+  const audience = audienceIn(form, runtimeOf(c).config);
+  const hash = await digest(required(form, "device_code"));
+  const code = await findDeviceCode(c.env, "hash", hash);
+  if (code?.clientId !== client.id) throw invalidGrant();
+  if (Date.now() >= code.expiresAt) throw new OAuthError("expired_token", "The device code has expired. Start again.");
+  if (code.status === "denied") throw new OAuthError("access_denied", "The person denied the request.");
+  if (code.status === "allowed") {
+    const { id, secretHash } = client;
+    return redeem(c, code.organizationId, { kind: "device", hash, client: { id, secretHash }, audience });
+  }
+
+  const isEarly = Date.now() - code.polledAt < code.intervalSeconds * SECOND - JITTER_MS;
+  await notePoll(c.env, hash, code.intervalSeconds + (isEarly ? INTERVAL_SECONDS : 0));
+  if (isEarly) throw new OAuthError("slow_down", "Wait 5 seconds longer between polls.");
+  throw new OAuthError("authorization_pending", "The person has not decided yet.");
+}

@@ -1,0 +1,64 @@
+import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../access/audiences.ts";
+import { AUTH_METHODS, GRANT_TYPES } from "../access/client-metadata.ts";
+import type { JsonObject } from "../bytes.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { SECOND } from "../time.ts";
+import type { Audience } from "../vault/grant.ts";
+import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM } from "../vault/signing-keys.ts";
+import { PATHS } from "./paths.ts";
+
+function publish(c: AppContext, document: JsonObject): Response {
+  return c.json(document, 200, { "Cache-Control": `public, max-age=${PUBLISH_MS / SECOND}` });
+}
+
+/** One document serves both RFC 8414 and OpenID Connect Discovery. */
+export function serverMetadata(c: AppContext): Response {
+  const { config } = runtimeOf(c);
+  const issuer = config.appUrl;
+  return publish(c, {
+    issuer,
+    authorization_endpoint: issuer + PATHS.authorize,
+    token_endpoint: issuer + PATHS.token,
+    device_authorization_endpoint: issuer + PATHS.deviceAuthorization,
+    registration_endpoint: issuer + PATHS.register,
+    revocation_endpoint: issuer + PATHS.revoke,
+    introspection_endpoint: issuer + PATHS.introspect,
+    userinfo_endpoint: issuer + PATHS.userinfo,
+    jwks_uri: issuer + PATHS.jwks,
+    scopes_supported: supportedScopesOf(config),
+    response_types_supported: ["code"],
+    response_modes_supported: ["query"],
+    grant_types_supported: GRANT_TYPES,
+    code_challenge_methods_supported: ["S256"],
+    token_endpoint_auth_methods_supported: AUTH_METHODS,
+    revocation_endpoint_auth_methods_supported: AUTH_METHODS,
+    introspection_endpoint_auth_methods_supported: AUTH_METHODS.filter((method) => method !== "none"),
+    subject_types_supported: ["public"],
+    id_token_signing_alg_values_supported: [SIGNING_ALGORITHM],
+    claims_supported: ["iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "organization_id"],
+    // OpenID Connect Discovery takes its absence to mean true.
+    request_uri_parameter_supported: false,
+    authorization_response_iss_parameter_supported: true,
+    client_id_metadata_document_supported: true,
+    protected_resources: [resourceUrlOf(config, "mcp"), resourceUrlOf(config, "api")],
+  });
+}
+
+/** RFC 9728. */
+export function resourceMetadata(c: AppContext, audience: Audience): Response {
+  const { config } = runtimeOf(c);
+  return publish(c, {
+    resource: resourceUrlOf(config, audience),
+    resource_name: "Qentrah Workspace",
+    authorization_servers: [config.appUrl, ...(config.externalIssuer ? [config.externalIssuer.url] : [])],
+    scopes_supported: workspaceScopesOf(config),
+    bearer_methods_supported: ["header"],
+  });
+}
+
+export async function jwks(c: AppContext): Promise<Response> {
+  const keys = await publishedKeys(runtimeOf(c));
+  return publish(c, {
+    keys: keys.map(({ kid, publicKey }) => ({ ...publicKey, kid, use: "sig", alg: SIGNING_ALGORITHM })),
+  });
+}

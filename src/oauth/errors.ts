@@ -1,0 +1,34 @@
+import type { EdgeError } from "../errors.ts";
+import { type AppContext, note } from "../http/context.ts";
+import { noteError } from "../http/error-response.ts";
+
+/** An error in the words of RFC 6749 and its extensions. Its description is ours, and never quotes the request. */
+export class OAuthError extends Error {
+  override readonly name: string = "OAuthError";
+  readonly code: string;
+  readonly status: number;
+
+  constructor(code: string, description: string, status: number = 400) {
+    super(description);
+    this.code = code;
+    this.status = status;
+  }
+}
+
+function codeFor({ code, status }: EdgeError): string {
+  if (code === "invalid_token") return code;
+  if (code === "scope_denied") return "insufficient_scope";
+  if (status === 429 || status === 503) return "temporarily_unavailable";
+  return status >= 500 ? "server_error" : "invalid_request";
+}
+
+/** Notes what went wrong for the request's log line, and gives it in OAuth's terms. */
+export function noteOAuthError(c: AppContext, thrown: unknown): OAuthError {
+  if (thrown instanceof OAuthError) {
+    note(c, { error: thrown.code, message: thrown.message });
+    return thrown;
+  }
+  const error = noteError(c, thrown);
+  if (error.retryAfter) c.header("Retry-After", String(error.retryAfter));
+  return new OAuthError(codeFor(error), error.message, error.status);
+}

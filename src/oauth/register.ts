@@ -1,0 +1,38 @@
+import { checkMetadata, informationOf, PERSON_GRANTS } from "../access/client-metadata.ts";
+import { EdgeError } from "../errors.ts";
+import { type AppContext, runtimeOf } from "../http/context.ts";
+import { readJsonBody } from "../http/json-body.ts";
+import { limitRate } from "../http/limits.ts";
+import { meterOf } from "../telemetry/metrics.ts";
+import { createClient } from "../vault/clients.ts";
+import { OAuthError } from "./errors.ts";
+
+async function admit(c: AppContext): Promise<Response> {
+  await limitRate(c, "register", c.env.REGISTER_LIMITER);
+  const body = await readJsonBody(c.req.raw).catch((thrown: unknown) => {
+    const isMalformed = thrown instanceof EdgeError && thrown.code === "invalid_request";
+    throw isMalformed ? new OAuthError("invalid_client_metadata", thrown.message) : thrown;
+  });
+  const checked = checkMetadata(runtimeOf(c).config, body ?? {}, PERSON_GRANTS);
+  if (!checked.ok) {
+    const code = checked.field === "redirect_uris" ? "invalid_redirect_uri" : "invalid_client_metadata";
+    throw new OAuthError(code, checked.message);
+  }
+  const { metadata } = checked;
+  const { client, secret } = await createClient(c.env, { source: "registration", metadata, organizations: [] });
+  return c.json(informationOf(client, secret), 201);
+}
+
+/** RFC 7591. */
+export async function register(c: AppContext): Promise<Response> {
+  const meter = meterOf(runtimeOf(c).config);
+  try {
+    const response = await admit(c);
+    meter?.count("dcr_registrations_total", { result: "success" });
+    return response;
+  } catch (thrown) {
+    const isCoded = thrown instanceof OAuthError || thrown instanceof EdgeError;
+    meter?.count("dcr_registrations_total", { result: isCoded ? thrown.code : "unavailable" });
+    throw thrown;
+  }
+}

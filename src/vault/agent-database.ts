@@ -1,0 +1,28 @@
+import { inArray, lte } from "drizzle-orm";
+import { HOUR, SECOND, withDeadline } from "../time.ts";
+import { oauthClients, oauthDeviceCodes, oauthGuesses, oauthRequests, oauthSigningKeys } from "./agent-schema.ts";
+import { databaseOf } from "./database.ts";
+import type { Env } from "./env.ts";
+
+const ROWS_PER_SWEEP = 5000;
+
+/** Runs a query that a person or a client is waiting for. D1 takes no abort signal. */
+export function query<T>(env: Env, build: (database: ReturnType<typeof databaseOf>) => PromiseLike<T>): Promise<T> {
+  return withDeadline(3 * SECOND, build(databaseOf(env)));
+}
+
+export async function deleteExpiredRows(env: Env, now: number): Promise<void> {
+  const database = databaseOf(env);
+  const tables = [
+    [oauthClients, oauthClients.id, now],
+    // It stays a little longer, so that a late poll is told `expired_token`.
+    [oauthDeviceCodes, oauthDeviceCodes.hash, now - HOUR],
+    [oauthGuesses, oauthGuesses.subject, now],
+    [oauthRequests, oauthRequests.hash, now],
+    [oauthSigningKeys, oauthSigningKeys.kid, now],
+  ] as const;
+  for (const [table, key, before] of tables) {
+    const expired = database.select({ key }).from(table).where(lte(table.expiresAt, before)).limit(ROWS_PER_SWEEP);
+    await database.delete(table).where(inArray(key, expired));
+  }
+}

@@ -1,0 +1,156 @@
+import { expect, test } from "vitest";
+import { bounded, MAX_RESULT_CHARACTERS } from "../../src/mcp/bounded.ts";
+import { operations } from "../../src/qentrah/operations.ts";
+import { SECOND } from "../../src/time.ts";
+import {
+  approved,
+  configureAgents,
+  MCP,
+  mcp,
+  newApp,
+  newService,
+  useAgentAccess,
+  withBearer,
+} from "../support/agents.ts";
+import { APP_URL, advance, connect, newBrowser, probes, sandbox } from "../support/edge.ts";
+
+useAgentAccess();
+
+const METADATA = `resource_metadata="${APP_URL}/.well-known/oauth-protected-resource/mcp"`;
+const RECONNECT_URL = `${APP_URL}/api/auth/qentrah/start`;
+
+async function agent(scope) {
+  const context = await approved({ resource: MCP, scope });
+  return { ...context, token: context.tokens.access_token };
+}
+
+const toolsOf = async (token) => (await mcp(token, "tools/list")).body.result.tools;
+const call = async (token, name, input, options) =>
+  (await mcp(token, "tools/call", { name, arguments: input }, options)).body.result;
+
+test("without a token the answer points to the metadata, and a cookie is no token", async () => {
+  const { browser } = await connect();
+  const { status, headers } = await browser.call("/mcp", { method: "POST", json: {} });
+  expect([status, headers.get("WWW-Authenticate")]).toEqual([401, `Bearer ${METADATA}`]);
+});
+
+test("every operation is a tool, with schemas and hints", async () => {
+  const tools = await toolsOf((await agent()).token);
+  expect(tools.map(({ name }) => name)).toEqual(operations.map(({ name }) => name));
+  const named = (hint, value) => tools.filter(({ annotations }) => annotations[hint] === value).map(({ name }) => name);
+  expect(named("readOnlyHint", false)).toEqual(["create_client", "update_client", "delete_client", "upsert_client"]);
+  expect(named("destructiveHint", true)).toEqual(["update_client", "delete_client", "upsert_client"]);
+  const list = tools.find(({ name }) => name === "list_clients");
+  expect(list.inputSchema.properties.status.enum).toEqual(["active", "inactive"]);
+  expect(list.outputSchema.properties.data.items.properties).toHaveProperty("name");
+});
+
+test("a caller sees only the tools of its scopes, and calling another asks for its scope", async () => {
+  const { token } = await agent("client:read");
+  expect((await toolsOf(token)).map(({ name }) => name)).toEqual(["list_clients", "get_client"]);
+  const { status, headers, body } = await mcp(token, "tools/call", { name: "delete_client", arguments: { id: "a" } });
+  expect([status, body.error]).toEqual([403, "insufficient_scope"]);
+  expect(headers.get("WWW-Authenticate")).toBe(`Bearer ${METADATA}, error="insufficient_scope", scope="client:delete"`);
+  expect((await mcp(token, "tools/call", { name: "made_up" })).body.error.code).toBe(-32602);
+});
+
+test("tools write, search and filter, and give the same result as text and as structure", async () => {
+  const { token } = await agent();
+  const { data } = (await call(token, "create_client", { fields: { name: "Zoë Madeup", type: "Broker" } }))
+    .structuredContent;
+  const found = await call(token, "list_clients", { search: "zoe madeup", type: "Broker" });
+  expect(found.structuredContent.data.map(({ id }) => id)).toEqual([data.id]);
+  expect(JSON.parse(found.content[0].text)).toEqual(found.structuredContent);
+  await call(token, "delete_client", { id: data.id });
+  expect(await call(token, "get_client", { id: data.id })).toMatchObject({ isError: true });
+});
+
+test("bad input is a tool error that names the cause", async () => {
+  const result = await call((await agent()).token, "list_clients", { limit: 0 });
+  expect([result.isError, result.content[0].text]).toEqual([true, expect.stringContaining("limit must be")]);
+});
+
+test("a long list is cut to size, and says so", async () => {
+  const [{ browser }, app] = await Promise.all([connect({ clients: 300 }), newApp()]);
+  const result = await call((await app.tokens(browser, { resource: MCP })).access_token, "list_clients", {
+    limit: 500,
+  });
+  const { data, truncated } = result.structuredContent;
+  expect(result.content[0].text.length).toBeLessThanOrEqual(MAX_RESULT_CHARACTERS);
+  expect(data.length).toBeGreaterThan(25);
+  expect(truncated).toContain(`first ${data.length} of 300 rows`);
+});
+
+test.each([
+  { data: { id: "a", notes: "x".repeat(100_000) } },
+  { data: { id: "a", tags: Array(50_000).fill(1) } },
+  { data: [], other: Array(50_000).fill(1) },
+])("no shape of result passes the bound (%#)", (result) => {
+  const cut = bounded(result);
+  expect(JSON.stringify(cut).length).toBeLessThanOrEqual(MAX_RESULT_CHARACTERS);
+  expect([cut.data?.id, typeof cut.truncated]).toEqual([result.data.id, "string"]);
+});
+
+test("a dead connection keeps its tools, which give the reconnect URL, and work again after it", async () => {
+  const { token, browser, user, organization } = await agent();
+  await sandbox.setConnection(organization, "expired");
+  for (let n = 0; n < 2; n++) {
+    const result = await call(token, "get_organization");
+    expect([result.isError, result.content[0].text]).toEqual([true, expect.stringContaining(RECONNECT_URL)]);
+  }
+  expect(await toolsOf(token)).toHaveLength(operations.length);
+  await browser.authorize(user, organization);
+  expect((await call(token, "get_organization")).structuredContent.organizationId).toBe(organization);
+});
+
+test("after a disconnect the client is told to sign in again, with the reconnect URL", async () => {
+  const { token, browser } = await agent();
+  await browser.call("/api/auth/qentrah/disconnect", { method: "POST" });
+  const { status, body } = await mcp(token, "tools/list");
+  expect([status, body.error_description]).toEqual([401, expect.stringContaining(RECONNECT_URL)]);
+});
+
+test("a service with several organizations names one in the URL", async () => {
+  const { organization } = await connect();
+  const token = (await (await newService({ organizations: "all" })).credentials({ resource: MCP })).body.access_token;
+  expect((await mcp(token, "tools/list")).body.error.message).toContain("/mcp?organizationId=");
+  const me = (id) => call(token, "get_organization", {}, { path: `/mcp?organizationId=${id}` });
+  expect((await me(organization)).structuredContent.organizationId).toBe(organization);
+  expect((await me("org_absent")).content[0].text).toContain(RECONNECT_URL);
+});
+
+test("an Origin must be ours or allowed, and an allowed one gets CORS for MCP's headers", async () => {
+  const { token } = await agent();
+  configureAgents({ ALLOWED_ORIGINS: "https://spa.example" });
+  const from = async (Origin) => (await mcp(token, "tools/list", {}, { headers: { Origin } })).status;
+  const origins = [APP_URL, "https://spa.example", "https://other.example", "null"];
+  expect(await Promise.all(origins.map(from))).toEqual([200, 200, 403, 403]);
+  const headers = { Origin: "https://spa.example", "Access-Control-Request-Method": "POST" };
+  const preflight = await newBrowser().fetch("/mcp", { method: "OPTIONS", headers });
+  expect(preflight.headers.get("Access-Control-Allow-Headers")).toContain("Mcp-Method");
+});
+
+test("what is not a request gets a quick, clear answer", async () => {
+  const { token } = await agent();
+  const headers = { "Content-Type": "application/json", Accept: "application/json, text/event-stream" };
+  const send = (body) => withBearer(token, "/mcp", { method: "POST", body, headers });
+  expect((await withBearer(token, "/mcp")).status).toBe(405);
+  expect((await send("{")).body.error.code).toBe(-32700);
+  expect((await send(JSON.stringify(Array(11).fill({})))).body.error.message).toContain("batch");
+  expect((await send("x".repeat(300_000))).status).toBe(413);
+  expect((await mcp(token, "subscriptions/listen", { notifications: {} })).body.error).toBeDefined();
+});
+
+test("tool calls are counted, and warm ones cost one object call in 5 seconds and no query", async () => {
+  const { token, organization } = await agent();
+  configureAgents({ METRICS_TOKEN: "made-up" });
+  advance(5 * SECOND);
+  Object.assign(probes, { queries: [], objectCalls: [] });
+  for (const input of [{}, {}, { limit: 0 }]) await call(token, "list_properties", input);
+  expect([probes.queries.length, probes.objectCalls.filter(({ name }) => name === organization).length]).toEqual([
+    0, 1,
+  ]);
+  const metrics = await (await newBrowser().fetch("/metrics", { headers: { Authorization: "Bearer made-up" } })).text();
+  expect(metrics).toContain('mcp_tool_calls_total{tool="list_properties",result="success"} 2');
+  expect(metrics).toContain('mcp_tool_calls_total{tool="list_properties",result="invalid_request"} 1');
+});

@@ -1,0 +1,217 @@
+import { expect, test } from "vitest";
+import { HOUR, MINUTE } from "../../src/time.ts";
+import {
+  API,
+  configureAgents,
+  consentIn,
+  decide,
+  MCP,
+  newApp,
+  outcomeOf,
+  REDIRECT_URI,
+  read,
+  replyIn,
+  useAgentAccess,
+} from "../support/agents.ts";
+import { APP_URL, admin, advance, connect, newBrowser, sandbox } from "../support/edge.ts";
+
+useAgentAccess();
+
+const locationOf = async (browser, path) => (await browser.fetch(path)).headers.get("Location");
+
+/** Follows a redirect to sign-in through Qentrah, and gives the address that it comes back to. */
+async function throughQentrah(browser, start, choice) {
+  return browser.finish(await sandbox.consent(await locationOf(browser, start), choice));
+}
+
+async function signedOut(parameters, decision) {
+  const [{ users, organizations }, app, browser] = [await sandbox.createTenant(), await newApp(), newBrowser()];
+  const start = await locationOf(browser, await app.authorizePath(parameters));
+  const back = await throughQentrah(browser, start, { user: users[0], organization: organizations[0], decision });
+  return { app, browser, back };
+}
+
+async function asked(parameters) {
+  const [tenant, app] = await Promise.all([connect(), newApp()]);
+  return { ...tenant, app, consent: await consentIn(tenant.browser, await app.authorizePath(parameters)) };
+}
+
+test("with no session the person goes through Qentrah and comes back, even with a long state", async () => {
+  const state = "s&".repeat(1500);
+  const { app, browser, back } = await signedOut({ state });
+  const response = await decide(browser, await consentIn(browser, back));
+  expect(response.status).toBe(303);
+  expect(replyIn(response)).toEqual({ code: expect.any(String), state, iss: APP_URL });
+  expect(await read((await app.exchange(replyIn(response).code)).body.access_token)).toBe("ok");
+});
+
+test("a refusal at Qentrah reaches the client as access_denied", async () => {
+  const { browser, back } = await signedOut({}, "deny");
+  expect(replyIn(await browser.fetch(back))).toMatchObject({
+    error: "access_denied",
+    state: "the state",
+    iss: APP_URL,
+  });
+});
+
+test("any other failure at Qentrah, or a lost cookie, ends on a page and not in a loop", async () => {
+  const { browser, back } = await signedOut();
+  for (const response of [
+    await browser.fetch(`${back}&qentrah_error=exchange_failed`),
+    await newBrowser().fetch(back),
+  ]) {
+    expect([response.status, response.headers.get("Location")]).toEqual([400, null]);
+    expect(await response.text()).toContain("Try again");
+  }
+  advance(30 * MINUTE);
+  expect(await (await browser.fetch(back)).text()).toContain("expired");
+});
+
+test("the page names the client, the redirect, the organization and the scopes, as text, and cannot be framed", async () => {
+  const [{ browser }, app] = await Promise.all([connect(), newApp({ client_name: "<b>A & B</b>" })]);
+  const { organization } = (await browser.call("/api/qentrah/me")).body;
+  const response = await browser.fetch(await app.authorizePath({ scope: "client:read" }));
+  const page = await response.text();
+  for (const text of ["&lt;b&gt;A &amp; B", REDIRECT_URI, organization.name, "client:read", ">Allow<", ">Deny<"]) {
+    expect(page).toContain(text);
+  }
+  expect(page).not.toMatch(/<b>|property:read|<script/);
+  expect(response.headers.get("Content-Security-Policy")).toMatch(/default-src 'none'.*frame-ancestors 'none'/);
+  expect(response.headers.get("X-Frame-Options")).toBe("DENY");
+  expect(response.headers.get("Cache-Control")).toBe("no-store");
+});
+
+test.each([
+  { client_id: "client_unknown" },
+  { client_id: undefined },
+  { redirect_uri: "https://other.example/callback" },
+  { redirect_uri: `${REDIRECT_URI}/more` },
+  { redirect_uri: `${REDIRECT_URI}?more` },
+  { redirect_uri: "https://app.example:8443/callback" },
+])("%j is shown to the person and never redirected", async (parameters) => {
+  const response = await newBrowser().fetch(await (await newApp()).authorizePath({ ...parameters, scope: "bad" }));
+  expect([response.status, response.headers.get("Location")]).toEqual([400, null]);
+});
+
+test.each([
+  [{ code_challenge: undefined }, "invalid_request"],
+  [{ code_challenge: "short" }, "invalid_request"],
+  [{ code_challenge_method: "plain" }, "invalid_request"],
+  [{ code_challenge_method: undefined }, "invalid_request"],
+  [{ response_type: "token" }, "unsupported_response_type"],
+  [{ response_mode: "fragment" }, "invalid_request"],
+  [{ scope: "client:read everything" }, "invalid_scope"],
+  [{ resource: "https://other.example/mcp" }, "invalid_target"],
+  [{ request_uri: "urn:made-up" }, "request_uri_not_supported"],
+  [{ prompt: "none" }, "consent_required"],
+])("%j goes back to the client as %s, before any sign-in", async (parameters, error) => {
+  const response = await newBrowser().fetch(await (await newApp()).authorizePath(parameters));
+  expect(replyIn(response)).toMatchObject({ error, state: "the state", iss: APP_URL });
+});
+
+test("a repeated parameter, two resources and a scope beyond the registered ones are refused", async () => {
+  const app = await newApp({ scope: "client:read" });
+  const errorOf = async (more) => replyIn(await newBrowser().fetch((await app.authorizePath()) + more)).error;
+  expect(await errorOf("&response_type=code")).toBe("invalid_request");
+  expect(await errorOf(`&resource=${API}&resource=${MCP}`)).toBe("invalid_target");
+  expect(await errorOf("&scope=client:delete")).toBe("invalid_scope");
+});
+
+test("a loopback redirect may use any port but no other path, and keeps its own query", async () => {
+  const [{ browser }, app] = await Promise.all([connect(), newApp({ redirect_uris: ["http://127.0.0.1/cb?a=b%20c"] })]);
+  const redirect_uri = "http://127.0.0.1:50123/cb?a=b%20c";
+  const decided = await decide(browser, await consentIn(browser, await app.authorizePath({ redirect_uri })));
+  expect(decided.headers.get("Location")).toContain(`${redirect_uri}&code=`);
+  expect(await outcomeOf(app.exchange(replyIn(decided).code, { redirect_uri }))).toBe("ok");
+  expect((await browser.fetch(await app.authorizePath({ redirect_uri: "http://127.0.0.1:1/other" }))).status).toBe(400);
+});
+
+test("Deny sends access_denied and makes no grant", async () => {
+  const { browser, consent, organization } = await asked();
+  const reply = replyIn(await decide(browser, consent, "deny"));
+  expect(reply).toEqual({
+    error: "access_denied",
+    error_description: expect.any(String),
+    state: "the state",
+    iss: APP_URL,
+  });
+  expect((await admin(`/grants?organizationId=${organization}`)).body.data).toEqual([]);
+});
+
+const SPOILED = {
+  "another origin": ({ browser, consent }, decision) =>
+    decide(browser, consent, decision, { Origin: "https://app.example" }),
+  "no origin": ({ browser, consent }, decision) => decide(browser, consent, decision, { Origin: null }),
+  "an altered form": ({ browser, consent }, decision) => decide(browser, consent.slice(0, -4), decision),
+  "no session": ({ consent }, decision) => decide(newBrowser(), consent, decision),
+  async "another session of the organization"({ consent, user, organization }, decision) {
+    const other = newBrowser();
+    await other.authorize(user, organization);
+    return decide(other, consent, decision);
+  },
+  async "a session that has logged out"({ browser, consent }, decision) {
+    await browser.copy().call("/api/auth/qentrah/logout", { method: "POST" });
+    return decide(browser, consent, decision);
+  },
+  async "a deleted client"({ browser, consent, app }, decision) {
+    await admin(`/clients/${app.id}`, { method: "DELETE" });
+    return decide(browser, consent, decision);
+  },
+  "an old page"({ browser, consent }, decision) {
+    advance(10 * MINUTE);
+    return decide(browser, consent, decision);
+  },
+};
+
+test.each(Object.keys(SPOILED).flatMap((name) => ["allow", "deny"].map((decision) => [decision, name])))(
+  "%s is refused with %s",
+  async (decision, name) => {
+    const response = await SPOILED[name](await asked(), decision);
+    expect([400, 403]).toContain(response.status);
+    expect(response.headers.get("Location")).toBeNull();
+  },
+);
+
+test("a grant is for the organization that the page showed, even if another was authorized since", async () => {
+  const { browser, user, organizations } = await connect({ organizations: 2 });
+  const app = await newApp();
+  const consent = await consentIn(browser, await app.authorizePath());
+  await browser.authorize(user, organizations[1]);
+  const { access_token } = (await app.exchange(replyIn(await decide(browser, consent)).code)).body;
+  expect(await read(access_token, `/api/qentrah/organizations/${organizations[0]}/me`)).toBe("ok");
+  expect(await read(access_token, `/api/qentrah/organizations/${organizations[1]}/me`)).toBe("wrong_organization");
+});
+
+test("the person can go to Qentrah for another organization", async () => {
+  const { browser, user, organizations } = await connect({ organizations: 2 });
+  const app = await newApp();
+  const switched = await decide(browser, await consentIn(browser, await app.authorizePath()), "switch");
+  const back = await throughQentrah(browser, switched.headers.get("Location"), {
+    user,
+    organization: organizations[1],
+  });
+  const { body } = await app.exchange(replyIn(await decide(browser, await consentIn(browser, back))).code);
+  expect(await read(body.access_token, `/api/qentrah/organizations/${organizations[1]}/me`)).toBe("ok");
+});
+
+test("a person passes on only the scopes of their own session", async () => {
+  configureAgents({ QENTRAH_SCOPES: "organization:read client:read offline_access" });
+  const [{ browser }, app] = await Promise.all([connect(), newApp()]);
+  configureAgents();
+  expect((await app.tokens(browser, { scope: "client:read client:delete" })).scope).toBe("client:read");
+  expect(await locationOf(browser, await app.authorizePath({ scope: "client:delete" }))).toContain("/qentrah/start");
+});
+
+test("a connection that has expired at Qentrah is renewed before consent", async () => {
+  const [{ browser, organization }, app] = await Promise.all([connect(), newApp()]);
+  await sandbox.setConnection(organization, "expired");
+  expect(await locationOf(browser, await app.authorizePath())).toContain("/qentrah/start");
+});
+
+test("prompt=login and max_age ask for a new sign-in", async () => {
+  const [{ browser }, app] = await Promise.all([connect(), newApp()]);
+  advance(HOUR / 2);
+  expect(await locationOf(browser, await app.authorizePath({ max_age: "3600" }))).toBeNull();
+  expect(await locationOf(browser, await app.authorizePath({ max_age: "60" }))).toContain("/qentrah/start");
+  expect(await locationOf(browser, await app.authorizePath({ prompt: "login" }))).toContain("/qentrah/start");
+});

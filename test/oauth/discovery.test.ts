@@ -1,0 +1,86 @@
+import { createExecutionContext } from "cloudflare:test";
+import { Hono } from "hono";
+import { expect, test } from "vitest";
+import { createApp } from "../../src/index.ts";
+import { API, approved, configureAgents, MCP, read, useAgentAccess } from "../support/agents.ts";
+import { APP_URL, admin, configure, currentEnv, newBrowser } from "../support/edge.ts";
+
+useAgentAccess();
+
+const DOCUMENTS = [
+  "oauth-authorization-server",
+  "openid-configuration",
+  "oauth-protected-resource",
+  "oauth-protected-resource/mcp",
+  "oauth-protected-resource/api/qentrah",
+  "jwks.json",
+].map((name) => `/.well-known/${name}`);
+
+const get = async (path) => (await newBrowser("https://elsewhere.example").call(path)).body;
+
+test.each(DOCUMENTS)("%s is public, open to any origin and cacheable for 5 minutes", async (path) => {
+  const { status, headers } = await newBrowser().call(path);
+  expect(status).toBe(200);
+  expect(headers.get("Access-Control-Allow-Origin")).toBe("*");
+  expect(headers.get("Cache-Control")).toBe("public, max-age=300");
+});
+
+test("the issuer comes from the settings, and every advertised endpoint answers", async () => {
+  const metadata = await get(DOCUMENTS[0]);
+  expect(metadata.issuer).toBe(APP_URL);
+  const endpoints = Object.entries(metadata).filter(([name]) => /_endpoint$|_uri$/.test(name));
+  expect(endpoints).toHaveLength(8);
+  for (const [, url] of endpoints) {
+    expect(url).toContain(APP_URL);
+    expect([200, 400, 401, 405]).toContain((await newBrowser().fetch(url)).status);
+  }
+});
+
+test("only the scopes that this deployment can serve are advertised", async () => {
+  configureAgents({ QENTRAH_SCOPES: "client:read invoice:read offline_access" });
+  expect((await get(DOCUMENTS[1])).scopes_supported).toEqual(["openid", "offline_access", "client:read"]);
+  expect(await get(DOCUMENTS[3])).toMatchObject({ resource: MCP, scopes_supported: ["client:read"] });
+  expect(await get(DOCUMENTS[4])).toMatchObject({ resource: API, authorization_servers: [APP_URL] });
+});
+
+test("a page on any origin may call the token endpoint, without cookies, but not read the consent page", async () => {
+  const headers = { Origin: "https://spa.example", "Access-Control-Request-Method": "POST" };
+  const preflight = await newBrowser().fetch("/oauth/token", { method: "OPTIONS", headers });
+  expect([preflight.status, preflight.headers.get("Access-Control-Allow-Origin")]).toEqual([204, "*"]);
+  expect(preflight.headers.has("Access-Control-Allow-Credentials")).toBe(false);
+  expect((await newBrowser().fetch("/oauth/device", { headers })).headers.has("Access-Control-Allow-Origin")).toBe(
+    false,
+  );
+});
+
+test("without AGENT_ACCESS every route is 404, and tokens issued before are refused", async () => {
+  const { browser, tokens } = await approved();
+  expect(await read(tokens.access_token)).toBe("ok");
+  configure();
+  const paths = ["/mcp", "/oauth/token", "/oauth/authorize", "/oauth/device", "/api/auth/qentrah/grants"];
+  for (const path of [...DOCUMENTS, ...paths, "/api/auth/qentrah/grants/x"]) {
+    for (const method of ["GET", "POST"]) expect(await browser.outcome(path, { method }), path).toBe("not_found");
+  }
+  for (const path of ["/clients", "/grants", "/keys"]) expect((await admin(path)).status).toBe(404);
+  expect(await read(tokens.access_token)).toBe("invalid_token");
+  expect((await newBrowser().call("/api/qentrah/me")).headers.has("WWW-Authenticate")).toBe(false);
+});
+
+test("a bad setting is named, not hidden behind a 404", async () => {
+  configureAgents({ SESSION_SECRET: "short" });
+  const { status, body } = await newBrowser().call(DOCUMENTS[0]);
+  expect([status, body.error]).toEqual([500, "server_error"]);
+  expect(body.error_description).toContain("SESSION_SECRET");
+});
+
+test("an app that mounts the routes keeps its own paths beside them, and ours too while they are off", async () => {
+  const app = new Hono().route("/", createApp()).get("*", (c) => c.text("mine"));
+  const isMine = async (path) => {
+    const response = await app.fetch(new Request(APP_URL + path), currentEnv(), createExecutionContext());
+    return (await response.text()) === "mine" && !response.headers.has("X-Request-Id");
+  };
+  const paths = ["/.well-known/security.txt", "/oauth/github", "/oauth/token", DOCUMENTS[1]];
+  expect(await Promise.all(paths.map(isMine))).toEqual([true, true, false, false]);
+  configure();
+  expect(await Promise.all(paths.map(isMine))).toEqual([true, true, true, true]);
+});
