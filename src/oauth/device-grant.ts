@@ -71,6 +71,7 @@ export async function deviceCodeGrant(c: AppContext, form: URLSearchParams): Pro
   }
 
   const isEarly = Date.now() - code.polledAt < code.intervalSeconds * SECOND - JITTER_MS;
+  if (isEarly) await limitRate(c, "device");
   await notePoll(c.env, hash, code.intervalSeconds + (isEarly ? INTERVAL_SECONDS : 0));
   if (isEarly) throw new OAuthError("slow_down", "Wait 5 seconds longer between polls.");
   throw new OAuthError("authorization_pending", "The person has not decided yet.");

@@ -38,8 +38,10 @@ export class GrantKeeper {
       const held = this.#tables.grants(now, grant.subject).sort((a, b) => b.createdAt - a.createdAt);
       for (const { id } of held.slice(MAX_GRANTS_OF_PERSON - 1)) this.#tables.deleteGrant(id);
     }
-    const expiresAt = Math.max(grant.expiresAt, this.#tables.grant(grant.id)?.expiresAt ?? 0);
-    this.#tables.save({ ...grant, expiresAt }, [token], now);
+    // A service's grant covers all its tokens.
+    const earlier = (grant.type === "service" && this.#tables.grant(grant.id)) || grant;
+    const scopes = [...new Set([...earlier.scopes, ...grant.scopes])];
+    this.#tables.save({ ...grant, scopes, expiresAt: Math.max(grant.expiresAt, earlier.expiresAt) }, [token], now);
     return true;
   }
 

@@ -113,6 +113,32 @@ test("an object whose storage is erased under it refuses the old tokens and take
   expect(await read((await app.tokens(browser)).access_token)).toBe("ok");
 });
 
+test("a person's 101st grant ends their oldest", async () => {
+  const { app, browser, tokens, organization } = await approved();
+  await inObject(
+    organization,
+    `WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n WHERE i < 98) INSERT INTO grants
+     SELECT i, subject, expires_at, json_set(record, '$.id', '' || i, '$.createdAt', ${Date.now() + 1}) FROM grants, n`,
+  );
+  await app.tokens(browser);
+  expect(await read(tokens.access_token)).toBe("ok");
+  await app.tokens(browser);
+  advance(DAY / 1000);
+  expect(await read(tokens.access_token)).toBe("invalid_token");
+  expect(await inObject(organization, "SELECT id FROM grants")).toHaveLength(100);
+});
+
+test("a grant ends after 10,000 redemptions, which bounds the spent tokens that are kept", async () => {
+  const { app, tokens, organization } = await approved();
+  for (const table of ["grants", "tokens"]) {
+    await inObject(organization, `UPDATE ${table} SET record = json_set(record, '$.serial', 9999)`);
+  }
+  const last = (await app.refresh(tokens.refresh_token)).body;
+  expect(await read(last.access_token)).toBe("ok");
+  expect((await app.refresh(last.refresh_token)).body.error).toBe("invalid_grant");
+  expect(await inObject(organization, "SELECT hash FROM tokens")).toEqual([]);
+});
+
 test("tables of a later release are left alone", async () => {
   const { tokens, organization } = await approved();
   await runInDurableObject(objectOf(organization), (_, { storage }) => storage.kv.put("grants/format", 2));

@@ -49,9 +49,10 @@ test.each([
 test("grants are listed in all, by client and by organization, and can be revoked", async () => {
   const { app, tokens, organization } = await approved();
   const service = await newService({ organizations: [organization] });
-  await service.credentials();
+  for (const scope of ["client:read", "task:read"]) await service.credentials({ scope });
   const own = await everything(`/grants?organizationId=${organization}&`);
   expect(own.map(({ type }) => type).sort()).toEqual(["person", "service"]);
+  expect(own.find(({ type }) => type === "service").scopes).toEqual(["client:read", "task:read"]);
   expect(await everything("/grants?")).toEqual(expect.arrayContaining(own));
   const [grant, ...more] = await everything(`/grants?clientId=${app.id}&`);
   expect([grant.organizationId, more]).toEqual([organization, []]);

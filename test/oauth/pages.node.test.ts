@@ -1,0 +1,100 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
+import { axeViolations, describeInBrowser, launchChromium } from "../support/chromium.ts";
+import { listen } from "../support/listener.ts";
+import { sandbox } from "../support/stack.ts";
+
+const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
+
+describeInBrowser("the consent and device pages", () => {
+  let [stack, chromium] = [null, null];
+  beforeAll(async () => {
+    [stack, chromium] = await Promise.all([startAgentStack(), launchChromium()]);
+  });
+  afterAll(() => Promise.all([stack.close(), chromium.close()]));
+
+  async function newPage(options) {
+    const page = await chromium.newPage(options);
+    const violations = [];
+    page.on("console", (message) => /Content Security Policy/i.test(message.text()) && violations.push(message.text()));
+    return { page, violations };
+  }
+
+  const register = (metadata) =>
+    stack.register({ client_name: "Made-up assistant", token_endpoint_auth_method: "none", ...metadata });
+  const post = async (path, fields) =>
+    (await fetch(stack.url + path, { method: "POST", body: new URLSearchParams(fields) })).json();
+  const heading = (page, name) => page.getByRole("heading", { name }).waitFor();
+
+  async function openConsent(page, redirect_uri) {
+    const { client_id } = await register({ redirect_uris: [redirect_uri] });
+    const pkce = { code_challenge: "c".repeat(43), code_challenge_method: "S256" };
+    const url = `${stack.url}/oauth/authorize?${new URLSearchParams({ response_type: "code", client_id, ...pkce })}`;
+    const tenant = await sandbox.createTenant();
+    await page.goto(url);
+    await allowAtQentrah(page, tenant);
+    await heading(page, "Made-up assistant asks for access");
+    return url;
+  }
+
+  async function expectTidy(page) {
+    expect(await axeViolations(page)).toEqual([]);
+    expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth")).toBe(true);
+  }
+
+  test.each([
+    ["light", 1100],
+    ["dark", 320],
+  ])("in %s at %i pixels they are accessible, and a device connects by keyboard", async (colorScheme, width) => {
+    const { page, violations } = await newPage({ colorScheme, viewport: { width, height: 700 } });
+    await openConsent(page, "https://assistant.example/a/rather/long/path/to/its/oauth/callback");
+    await expectTidy(page);
+
+    const { client_id } = await register({ grant_types: [DEVICE_GRANT] });
+    const device = await post("/oauth/device_authorization", { client_id, scope: "client:read" });
+    await page.goto(device.verification_uri);
+    await page.getByLabel("Code").fill("aaaa-aaaa");
+    await page.keyboard.press("Enter");
+    await page.getByRole("alert").waitFor();
+    await expectTidy(page);
+    await page.getByLabel("Code").fill(device.user_code.toLowerCase());
+    await page.keyboard.press("Enter");
+    await page.getByText(device.user_code).waitFor();
+    await expectTidy(page);
+    for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+    await heading(page, "Device connected");
+    await expectTidy(page);
+    const tokens = await post("/oauth/token", { grant_type: DEVICE_GRANT, client_id, device_code: device.device_code });
+    expect([tokens.scope, violations]).toEqual(["client:read", []]);
+  });
+
+  test.each([
+    ["Allow", "code="],
+    ["Deny", "error=access_denied"],
+  ])("%s reaches an app's own scheme", async (name, outcome) => {
+    const { page, violations } = await newPage();
+    await openConsent(page, "com.example.madeup:/callback");
+    const requested = page.waitForRequest((request) => request.url().startsWith("com.example.madeup:"));
+    await page.getByRole("button", { name }).click({ noWaitAfter: true });
+    expect((await requested).url()).toContain(outcome);
+    expect(violations).toEqual([]);
+  });
+
+  test("a client's callback may redirect onward, and no other site can frame the page", async () => {
+    const site = await listen((request, response) => {
+      const framed = new URL(request.url, site.url).searchParams.get("frame");
+      response
+        .setHeader("Content-Type", "text/html")
+        .end(framed ? `<iframe src="${framed}"></iframe>` : "<h1>Done</h1>");
+    });
+    const callback = await listen((_, response) => response.writeHead(302, { Location: site.url }).end());
+    const { page, violations } = await newPage();
+    await openConsent(page, `${callback.url}/callback`);
+    await page.getByRole("button", { name: "Allow" }).click();
+    await heading(page, "Done");
+    await page.goto(`${site.url}/?frame=${stack.url}/oauth/device`);
+    await expect.poll(() => violations.join()).toContain("frame-ancestors");
+    site.close();
+    callback.close();
+  });
+});
