@@ -1,24 +1,42 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
+import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from "miniflare";
 import { unstable_getMiniflareWorkerOptions, unstable_splitSqlQuery } from "wrangler";
+
+export interface Plan {
+  bundle: string;
+  port: number;
+  settings: Record<string, string>;
+  workers?: V4WorkerOptions[];
+}
+
+export interface Deployment {
+  logs: string[];
+  storage: string;
+  readonly miniflare: Miniflare;
+  /** Ends the workerd process and starts another on the same storage. */
+  restart(changed?: Plan["settings"]): Promise<void>;
+  close(): Promise<void>;
+}
 
 export function freePort(): Promise<number> {
   return new Promise((resolve) => {
     const server = createServer().listen(0, "127.0.0.1", () => {
-      const { port } = server.address();
+      const { port } = server.address() as AddressInfo;
       server.close(() => resolve(port));
     });
   });
 }
 
-function modulesOf(bundle) {
-  const texts = readdirSync(dirname(bundle), { recursive: true }).filter((name) => /\.(txt|html)$/.test(name));
+function modulesOf(bundle: string): { type: "ESModule" | "Text"; path: string }[] {
+  const texts = readdirSync(dirname(bundle), { recursive: true, encoding: "utf8" }).filter((name) =>
+    /\.(txt|html)$/.test(name),
+  );
   return [
     { type: "ESModule", path: bundle },
-    ...texts.map((name) => ({ type: "Text", path: join(dirname(bundle), name) })),
+    ...texts.map((name) => ({ type: "Text" as const, path: join(dirname(bundle), name) })),
   ];
 }
 
@@ -26,13 +44,13 @@ function modulesOf(bundle) {
  * Runs a built bundle on workerd, on a loopback port, with the bindings of wrangler.toml and storage on disk.
  * `workers` are further Workers, in Miniflare's form.
  */
-export async function deploy({ bundle, port, settings, workers = [] }) {
+export async function deploy({ bundle, port, settings, workers = [] }: Plan): Promise<Deployment> {
   const storage = mkdtempSync(join(tmpdir(), "qentrah-edge-storage-"));
-  const logs = [];
+  const logs: string[] = [];
   const { compatibilityDate, d1Databases, durableObjects, ratelimits } =
     unstable_getMiniflareWorkerOptions("wrangler.toml").workerOptions;
   const edge = { name: "qentrah-edge", modulesRoot: dirname(bundle), modules: modulesOf(bundle), compatibilityDate };
-  const boot = async (bindings) => {
+  const boot = async (bindings: Plan["settings"]): Promise<Miniflare> => {
     const started = new Miniflare(
       convertV4MiniflareOptions({
         host: "127.0.0.1",
@@ -40,7 +58,7 @@ export async function deploy({ bundle, port, settings, workers = [] }) {
         cf: false,
         resourcePersistencePath: storage,
         handleStructuredLogs: ({ message }) => logs.push(message),
-        workers: [{ ...edge, d1Databases, durableObjects, ratelimits, bindings }, ...workers],
+        workers: [{ ...edge, d1Databases, durableObjects, ratelimits, bindings } as V4WorkerOptions, ...workers],
       }),
     );
     await started.ready;
@@ -61,7 +79,6 @@ export async function deploy({ bundle, port, settings, workers = [] }) {
     get miniflare() {
       return miniflare;
     },
-    /** Ends the workerd process and starts another on the same storage. */
     async restart(changed = {}) {
       await miniflare.dispose();
       miniflare = await boot({ ...settings, ...changed });

@@ -1,0 +1,92 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { sign } from "hono/jwt";
+import { type Deployment, deploy, freePort } from "../test/support/deployment.ts";
+import type { Upstream } from "./upstream.ts";
+
+export interface Bench {
+  upstream: Upstream;
+  /** Our Worker, as `wrangler deploy` builds it. */
+  bundle: string;
+  directory: string;
+  /** Closed when the scenario ends. */
+  running: Deployment[];
+}
+
+/** A Worker in a workerd process of its own. */
+export interface Server extends Deployment {
+  url: string;
+  /** The process's CPU time so far. `NaN` where there is no Linux /proc to read it from. */
+  cpuMs(): number;
+}
+
+export interface Contender {
+  name: string;
+  server: Server;
+  /** One set for each caller. */
+  headers: Record<string, string>[];
+}
+
+const SECRET = "a-made-up-secret-for-the-benchmark-only";
+
+function childProcesses(): string[] {
+  try {
+    return readFileSync(`/proc/self/task/${process.pid}/children`, "utf8").trim().split(" ");
+  } catch {
+    return [];
+  }
+}
+
+function cpuMsOf(pid: string | undefined): number {
+  if (!pid) return Number.NaN;
+  const threads = readdirSync(`/proc/${pid}/task`);
+  const nanoseconds = threads.map((id) =>
+    Number.parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "utf8"), 10),
+  );
+  return nanoseconds.reduce((sum, value) => sum + value) / 1e6;
+}
+
+async function serve(bench: Bench, bundle: string, settings: Record<string, string>): Promise<Server> {
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  const before = childProcesses();
+  const deployment = await deploy({ bundle, port, settings: { PARTNER_APP_URL: url, ...settings } });
+  const pid = childProcesses().find((child) => !before.includes(child));
+  bench.running.push(deployment);
+  return Object.assign(deployment, { url, cpuMs: () => cpuMsOf(pid) });
+}
+
+async function servePeer(bench: Bench, name: string, settings: Record<string, string> = {}): Promise<Server> {
+  const { upstream, directory } = bench;
+  const outfile = join(directory, name, "index.js");
+  await build({ entryPoints: [`bench/peers/${name}.ts`], outfile, bundle: true, minify: true, format: "esm" });
+  return serve(bench, outfile, { UPSTREAM: upstream.url, ACCESS_TOKEN: upstream.accessToken("org0"), ...settings });
+}
+
+export function serveOurs(bench: Bench, settings: Record<string, string> = {}): Promise<Server> {
+  const required = {
+    QENTRAH_WORKSPACE_API_URL: bench.upstream.url,
+    QENTRAH_CLIENT_ID: "bench",
+    SESSION_SECRET: SECRET,
+  };
+  return serve(bench, bench.bundle, { ...required, AGENT_ACCESS: "true", ...settings });
+}
+
+export async function forwarder(bench: Bench): Promise<Contender> {
+  return { name: "Forwarder (the limit)", server: await servePeer(bench, "forwarder"), headers: [{}] };
+}
+
+export async function oidcAuth(bench: Bench): Promise<Contender> {
+  const client = { OIDC_ISSUER: bench.upstream.url, OIDC_CLIENT_ID: "bench", OIDC_CLIENT_SECRET: "bench" };
+  const server = await servePeer(bench, "oidc-auth", { ...client, OIDC_AUTH_SECRET: SECRET });
+  const later = Math.floor(Date.now() / 1000) + 3600;
+  const session = await sign({ sub: "user", email: "", rtk: "r".repeat(32), rtkexp: later, ssnexp: later }, SECRET);
+  return { name: "@hono/oidc-auth", server, headers: [{ Cookie: `oidc-auth=${session}` }] };
+}
+
+export async function databaseRead(bench: Bench): Promise<Contender> {
+  const server = await servePeer(bench, "database-read");
+  const Cookie = await (await fetch(`${server.url}/sign-in`, { method: "POST" })).text();
+  return { name: "D1 read and decrypt", server, headers: [{ Cookie }] };
+}

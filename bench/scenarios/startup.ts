@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { type Bench, forwarder, type Server, serveOurs } from "../contenders.ts";
+import { printGoal, printTable, spread } from "../report.ts";
+
+/** A Worker's clock stands still while it computes, so start-up is read from the process's CPU time. */
+async function cpuOf(server: Server, path: string): Promise<[start: number, firstRequest: number]> {
+  const start = server.cpuMs();
+  await (await fetch(server.url + path)).arrayBuffer();
+  const firstRequest = server.cpuMs() - start;
+  await server.close();
+  return [start, firstRequest];
+}
+
+export async function startup(bench: Bench): Promise<void> {
+  const directory = dirname(bench.bundle);
+  const modules = readdirSync(directory).filter((name) => /\.(js|txt)$/.test(name));
+  const kib = gzipSync(Buffer.concat(modules.map((name) => readFileSync(join(directory, name))))).length / 1024;
+
+  const starts: number[] = [];
+  const firstRequests: number[] = [];
+  for (let round = 0; round < 15; round++) {
+    const bare = await cpuOf((await forwarder(bench)).server, "/api/qentrah/me");
+    const ours = await cpuOf(await serveOurs(bench), "/health");
+    starts.push(ours[0] - bare[0]);
+    firstRequests.push(ours[1] - bare[1]);
+    bench.running.length = 0;
+  }
+  printTable(
+    ["Bundle, KiB gzipped", "Start-up, CPU ms more than the forwarder", "First request, likewise"],
+    [[kib.toFixed(0), spread(starts, 0), spread(firstRequests, 1)]],
+  );
+  printGoal("the bundle is under 300 KiB gzipped", kib < 300);
+}

@@ -1,0 +1,25 @@
+import { type Bench, type Contender, databaseRead, forwarder, oidcAuth, serveOurs } from "../contenders.ts";
+import { alternate } from "../load.ts";
+import { printGoal, printRounds } from "../report.ts";
+import { approveApp, connect } from "../sign-in.ts";
+
+async function ours(bench: Bench, metrics: "off" | "on"): Promise<Contender[]> {
+  const start = async (by: "cookie" | "bearer"): Promise<Contender> => {
+    const server = await serveOurs(bench, metrics === "on" ? { METRICS_TOKEN: "bench" } : {});
+    const session = await connect(server.url, 0);
+    const headers = [by === "cookie" ? session : await approveApp(server.url, session)];
+    return { name: `qentrah-edge, ${by}, metrics ${metrics}`, server, headers };
+  };
+  return [await start("cookie"), await start("bearer")];
+}
+
+export async function throughput(bench: Bench): Promise<void> {
+  const peers = [await forwarder(bench), await oidcAuth(bench), await databaseRead(bench)];
+  const contenders = [...peers, ...(await ours(bench, "off")), ...(await ours(bench, "on"))];
+  const [, oidc = 0, database = 0, ...own] = printRounds(
+    await alternate(contenders, 14, { seconds: 2 }),
+    "Of the limit",
+  );
+  printGoal("warm reads reach 0.95 of the limit", Math.min(...own) >= 0.95);
+  printGoal("warm reads are ahead of both peers", Math.min(...own) > Math.max(oidc, database));
+}

@@ -1,0 +1,92 @@
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+
+/** A stand-in for Qentrah that does as little as it can: the sandbox's own work would hide the Workers'. */
+export interface Upstream {
+  url: string;
+  tokenSeconds: number;
+  tokenDelayMs: number;
+  listDelayMs: number;
+  refreshes: number;
+  /** Requests that came with an expired token. */
+  refused: number;
+  accessToken(organization: string): string;
+  close(): void;
+}
+
+const NAMES = ["Amelia Hart", "فاطِمة مصطفى", "José Moreau", "أحمد إبراهيم"];
+const INTERESTS = ["Garden villa near a school", "شقة بإطلالة على البحر في جدة"];
+
+/** Made-up clients with every field that Qentrah gives. Half of them are in Arabic. */
+function listOf(rows: number): Buffer {
+  const data = Array.from({ length: rows }, (_, n) => {
+    const id = `client${String(n).padStart(26, "0")}`;
+    const times = { _creationTime: 1_790_000_000_000 + n, createdAt: 1_790_000_000_000, updatedAt: 1_790_000_000_000 };
+    return {
+      ...{ id, _id: id, organizationId: "o".repeat(32), createdByUserId: "u".repeat(32), ...times },
+      ...{ name: `${NAMES[n % 4]} ${n}`, type: "Buyer", contact: `client${n}@example.com`, phone: `+1 202 555 0${n}` },
+      ...{ age: 40, nationality: "Saudi", generation: "Millennial", budget: "SAR 1,200,000" },
+      ...{ propertyInterest: INTERESTS[n % 2], status: "active", pipelineStage: "viewing", priority: "normal" },
+      nextAction: n % 2 ? "الاتصال لتحديد موعد المعاينة" : "Call to arrange a viewing",
+    };
+  });
+  return Buffer.from(JSON.stringify({ data }));
+}
+
+function answer(response: ServerResponse, status: number, body: Buffer | object): void {
+  const bytes = Buffer.isBuffer(body) ? body : Buffer.from(JSON.stringify(body));
+  response.writeHead(status, { "Content-Type": "application/json", "Content-Length": bytes.length }).end(bytes);
+}
+
+export async function startUpstream(): Promise<Upstream> {
+  const lists = { short: listOf(25), long: listOf(500) };
+
+  /** Codes and refresh tokens are the organization's id. */
+  async function grant(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const form = new URLSearchParams(await text(request));
+    const organization = form.get("code") ?? form.get("refresh_token") ?? "";
+    await sleep(upstream.tokenDelayMs);
+    if (form.has("refresh_token")) upstream.refreshes++;
+    answer(response, 200, {
+      access_token: upstream.accessToken(organization),
+      refresh_token: organization,
+      expires_in: upstream.tokenSeconds,
+      organization_id: organization,
+    });
+  }
+
+  function list(request: IncomingMessage, response: ServerResponse): void {
+    if (Date.now() >= Number(request.headers.authorization?.slice(-13))) {
+      upstream.refused++;
+      answer(response, 401, { error: "token expired" });
+      return;
+    }
+    const body = request.url?.endsWith("limit=500") ? lists.long : lists.short;
+    if (upstream.listDelayMs > 0) setTimeout(answer, upstream.listDelayMs, response, 200, body);
+    else answer(response, 200, body);
+  }
+
+  const server = createServer({ keepAliveTimeout: 600_000 }, (request, response) => {
+    if (request.method === "POST") void grant(request, response);
+    else if (request.url?.includes("/clients")) list(request, response);
+    else answer(response, 200, { organization: { name: "Made-up Realty" } });
+  });
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const upstream: Upstream = {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    tokenSeconds: 3600,
+    tokenDelayMs: 0,
+    listDelayMs: 0,
+    refreshes: 0,
+    refused: 0,
+    /** As long as Qentrah's RS256 JWTs. It ends in its time of expiry. */
+    accessToken(organization) {
+      const claims = Buffer.from(JSON.stringify({ sub: `user of ${organization}`, rest: "x".repeat(300) }));
+      return `e30.${claims.toString("base64url")}.${"s".repeat(400)}${Date.now() + upstream.tokenSeconds * 1000}`;
+    },
+    close: () => void server.close().closeAllConnections(),
+  };
+  return upstream;
+}
