@@ -10,8 +10,9 @@ const Readiness = z.object({ version: z.string(), checks: z.record(z.string(), C
 
 const CURES: Record<string, string> = {
   settings: "Set each with npx wrangler secret put NAME, or in .dev.vars for a local Worker.",
-  database: "If a migration or the binding DB is missing, npm run deploy applies it; npm run dev does so locally.",
+  database: "npm run deploy applies any missing migration, and npm run dev does so locally.",
   objects: "Check the binding ORGANIZATIONS in wrangler.toml, and that your entry file exports Organization.",
+  jwks: "Check EXTERNAL_ISSUER_URL: it must be the issuer exactly as its tokens spell it.",
 };
 
 function judge([name, { status, message }]: [string, z.infer<typeof Check>]): Finding {
