@@ -27,8 +27,6 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
   const app = new Hono<AppEnv>();
   app.use("/api/qentrah/*", envelope({ cors: true, quietReads: true }));
   for (const path of ["/api/auth/qentrah/*", "/openapi.json"]) app.use(path, envelope({ cors: true }));
-  for (const path of ["/health", "/health/ready", "/metrics"]) app.use(path, envelope({ quietReads: true }));
-  app.use("/admin/*", envelope());
 
   app.route("/", apiRoutes());
   app.route("/", connectRoutes(onConnected));
@@ -37,7 +35,7 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
   app.route("/", opsRoutes());
   if (page) app.route("/", pageRoutes());
 
-  for (const path of ["/api/qentrah/*", "/api/auth/qentrah/*", "/admin/*"]) app.all(path, notFound);
+  for (const path of ["/api/qentrah/*", "/api/auth/qentrah/*"]) app.all(path, notFound);
   app.notFound((c) => errorResponse(new EdgeError("not_found"), c));
   return app.onError((thrown, c) => (c.req.path.startsWith("/api/qentrah/") ? refusal : errorResponse)(thrown, c));
 }

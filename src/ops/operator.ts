@@ -3,15 +3,14 @@ import { timingSafeEqual } from "hono/utils/buffer";
 import { EdgeError } from "../errors.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppEnv, runtimeOf } from "../http/context.ts";
-import { notFound } from "../http/error-response.ts";
 import { limitRate } from "../http/limits.ts";
 
-/** Guards an operator's routes with a bearer from the settings. While it is unset, the routes do not exist. */
+/** Guards an operator's routes with a bearer from the settings. */
 export function requireOperator(setting: "adminToken" | "metricsToken"): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
-    const expected = runtimeOf(c).config[setting] ?? notFound();
+    const expected = runtimeOf(c).config[setting];
     // It compares hashes, so the time taken tells nothing of the token or its length.
-    if (await timingSafeEqual(expected, bearerOf(c) ?? "")) return next();
+    if (expected && (await timingSafeEqual(expected, bearerOf(c) ?? ""))) return next();
     await limitRate(c, "bearer");
     c.header("WWW-Authenticate", "Bearer");
     throw new EdgeError("invalid_token");

@@ -19,7 +19,7 @@ test.each([
 ])("the Authorization %j is refused, even with a session", async (Authorization) => {
   configure({ METRICS_TOKEN: "metrics" });
   const { browser } = await connect();
-  for (const path of ["/admin/connections", "/admin/unknown"]) {
+  for (const path of ["/admin/connections", "/admin/connections/a/unknown"]) {
     const { status, body, headers } = await browser.call(path, { headers: { Authorization } });
     expect([status, body.error, headers.get("WWW-Authenticate")]).toEqual([401, "invalid_token", "Bearer"]);
   }
