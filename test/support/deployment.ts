@@ -47,9 +47,15 @@ function modulesOf(bundle: string): { type: "ESModule" | "Text"; path: string }[
 export async function deploy({ bundle, port, settings, workers = [] }: Plan): Promise<Deployment> {
   const storage = mkdtempSync(join(tmpdir(), "qentrah-edge-storage-"));
   const logs: string[] = [];
-  const { compatibilityDate, d1Databases, durableObjects, ratelimits } =
+  const { compatibilityDate, compatibilityFlags, d1Databases, durableObjects, ratelimits } =
     unstable_getMiniflareWorkerOptions("wrangler.toml").workerOptions;
-  const edge = { name: "qentrah-edge", modulesRoot: dirname(bundle), modules: modulesOf(bundle), compatibilityDate };
+  const edge = {
+    name: "qentrah-edge",
+    modulesRoot: dirname(bundle),
+    modules: modulesOf(bundle),
+    compatibilityDate,
+    compatibilityFlags,
+  };
   const boot = async (bindings: Plan["settings"]): Promise<Miniflare> => {
     const started = new Miniflare(
       convertV4MiniflareOptions({
