@@ -11,7 +11,7 @@ export async function cache(bench: Bench): Promise<void> {
   const paths = SEARCHES.flatMap((path) => [LIST, path]);
   // A round is longer than the cache lasts, so that every round pays for filling it.
   const [, ratio = 0] = printRounds(
-    await alternate([await forwarder(bench), ours], 5, { seconds: 10, paths }),
+    await alternate([await forwarder(bench), ours], { rounds: 5, roundMs: 10_000, turnMs: 10_000, paths }),
     "Times the forwarder",
   );
   printGoal("cached reads and searches reach 10 times the forwarder", ratio >= 10);

@@ -56,7 +56,7 @@ export async function scale(bench: Bench): Promise<void> {
     ["Connected", "Cold read, ms"],
     [few, many].map((times, n) => [populations[n]?.name ?? "", spread(times, 2)]),
   );
-  const [, warm = 0] = printRounds(await alternate(populations, 10, { seconds: 5 }), "Of 1,000");
+  const [, warm = 0] = printRounds(await alternate(populations, { rounds: 9, roundMs: 5000 }), "Of 1,000");
   printGoal("cold reads are within 10%", median(many) <= 1.1 * median(few));
   printGoal("warm reads are within 10%", warm >= 0.9);
 }

@@ -17,7 +17,7 @@ export async function throughput(bench: Bench): Promise<void> {
   const peers = [await forwarder(bench), await oidcAuth(bench), await databaseRead(bench)];
   const contenders = [...peers, ...(await ours(bench, "off")), ...(await ours(bench, "on"))];
   const [, oidc = 0, database = 0, ...own] = printRounds(
-    await alternate(contenders, 14, { seconds: 2 }),
+    await alternate(contenders, { rounds: 9, roundMs: 3000 }),
     "Of the limit",
   );
   printGoal("warm reads reach 0.95 of the limit", Math.min(...own) >= 0.95);
