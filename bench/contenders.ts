@@ -74,7 +74,9 @@ export function serveOurs(bench: Bench, settings: Record<string, string> = {}): 
 }
 
 export async function forwarder(bench: Bench): Promise<Contender> {
-  return { name: "Forwarder (the limit)", server: await servePeer(bench, "forwarder"), headers: [{}] };
+  // It is sent a cookie as long as ours, and ignores it.
+  const headers = [{ Cookie: `session=${"c".repeat(230)}` }];
+  return { name: "Forwarder (the limit)", server: await servePeer(bench, "forwarder"), headers };
 }
 
 export async function oidcAuth(bench: Bench): Promise<Contender> {

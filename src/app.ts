@@ -1,13 +1,11 @@
 import { Hono } from "hono";
-import { refusal } from "./api/middleware.ts";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
 import { connectRoutes } from "./connect/routes.ts";
 import { EdgeError } from "./errors.ts";
 import type { AppEnv } from "./http/context.ts";
-import { envelope } from "./http/envelope.ts";
-import { errorResponse, notFound } from "./http/error-response.ts";
+import { errorResponse } from "./http/error-response.ts";
 import { mcpRoutes } from "./mcp/routes.ts";
 import { oauthRoutes } from "./oauth/routes.ts";
 import { opsRoutes } from "./ops/routes.ts";
@@ -25,17 +23,11 @@ export interface AppOptions {
  */
 export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<AppEnv> {
   const app = new Hono<AppEnv>();
-  app.use("/api/qentrah/*", envelope({ cors: true, quietReads: true }));
-  for (const path of ["/api/auth/qentrah/*", "/openapi.json"]) app.use(path, envelope({ cors: true }));
-
   app.route("/", apiRoutes());
   app.route("/", connectRoutes(onConnected));
   app.route("/", oauthRoutes());
   app.route("/", mcpRoutes());
   app.route("/", opsRoutes());
   if (page) app.route("/", pageRoutes());
-
-  for (const path of ["/api/qentrah/*", "/api/auth/qentrah/*"]) app.all(path, notFound);
-  app.notFound((c) => errorResponse(new EdgeError("not_found"), c));
-  return app.onError((thrown, c) => (c.req.path.startsWith("/api/qentrah/") ? refusal : errorResponse)(thrown, c));
+  return app.notFound((c) => errorResponse(new EdgeError("not_found"), c)).onError(errorResponse);
 }

@@ -27,9 +27,10 @@ export function isJsonObject(value: unknown): value is JsonObject {
 }
 
 /** `null` for anything but a JSON object. The parser's own error quotes its input, so it is dropped. */
-export function parseJsonObject(bytes: Uint8Array): JsonObject | null {
+export async function parseJsonObject(bytes: Uint8Array): Promise<JsonObject | null> {
   try {
-    const value: unknown = JSON.parse(new TextDecoder().decode(bytes));
+    // On Arabic text this takes a third of the time that workerd's TextDecoder does.
+    const value: unknown = await new Response(bytes as Uint8Array<ArrayBuffer>).json();
     return isJsonObject(value) ? value : null;
   } catch {
     return null;

@@ -46,6 +46,12 @@ test("an app keeps its own /admin pages, and all of them while ADMIN_TOKEN is un
   for (const path of ["/admin/clients", "/metrics"]) expect((await partnerApp().call(path)).body).toBe("their 404");
 });
 
+test("our routes leave an app on Hono's fastest router", async () => {
+  const app = createApp();
+  await app.request("/health", {}, currentEnv(), createExecutionContext());
+  expect(app.router.name).toBe("SmartRouter + RegExpRouter");
+});
+
 test("the middleware gives the app's routes the caller's organization, and guards them as ours are", async () => {
   const SPA = "https://spa.partner.example";
   configure({ ALLOWED_ORIGINS: SPA });

@@ -32,7 +32,7 @@ interface Payload {
   sessions: [organizationId: string, secret: string, expiresAt: number][];
 }
 
-const opened = new IsolateCache<{ sealedWith: string; sessions: BrowserSession[] }>(CACHE_BYTES.cookies);
+const opened = new IsolateCache<{ config: Config; sessions: BrowserSession[] }>(CACHE_BYTES.cookies);
 let keysInUse: { ids: string[]; until: number } | undefined;
 
 async function sessionOf([organizationId, secret, expiresAt]: Payload["sessions"][number]): Promise<BrowserSession> {
@@ -56,8 +56,10 @@ async function isStillInUse(env: Env, keyId: string): Promise<boolean> {
   return keysInUse.ids.includes(keyId);
 }
 
-async function openCookie(c: AppContext, cookie: string): Promise<BrowserSession[]> {
+async function openCookie(c: AppContext, header: string): Promise<BrowserSession[]> {
   const { env, config } = runtimeOf(c);
+  const cookie = readCookie(c, NAME);
+  if (!cookie) return [];
   const result = await open<Payload>(config.secrets, BINDING, cookie);
   if (!result.ok) {
     if (result.reason === "unknown_key" && (await isStillInUse(env, result.keyId))) throw wrongSecret();
@@ -65,16 +67,15 @@ async function openCookie(c: AppContext, cookie: string): Promise<BrowserSession
   }
   const sessions = await Promise.all(result.value.sessions.map(sessionOf));
   if (result.stale) await writeSessions(c, sessions);
-  else opened.set(cookie, { sealedWith: config.secrets[0], sessions }, Date.now() + 10 * MINUTE, 500 * sessions.length);
+  else opened.set(header, { config, sessions }, Date.now() + 10 * MINUTE, 500 * sessions.length);
   return sessions;
 }
 
-/** What the cookie claims, last authorized first. A cookie seen lately is not decrypted again. */
+/** What the cookie claims, last authorized first. A `Cookie` header seen lately is not even parsed again. */
 export function readSessions(c: AppContext, config: Config): BrowserSession[] | Promise<BrowserSession[]> {
-  const cookie = readCookie(c, NAME);
-  if (!cookie) return [];
-  const known = opened.get(cookie);
-  return known?.sealedWith === config.secrets[0] ? known.sessions : openCookie(c, cookie);
+  const header = c.req.header("Cookie") ?? "";
+  const known = opened.get(header);
+  return known?.config === config ? known.sessions : openCookie(c, header);
 }
 
 export async function writeSessions(c: AppContext, sessions: BrowserSession[]): Promise<void> {

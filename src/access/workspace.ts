@@ -16,8 +16,8 @@ export type Answer = Response | Uint8Array | string;
 /** Parsed rows and their folded text take up to about this many times the size of their JSON. */
 const LISTING_GROWTH = 4;
 
-function parseAnswer(bytes: Uint8Array): JsonObject {
-  const json = parseJsonObject(bytes);
+async function parseAnswer(bytes: Uint8Array): Promise<JsonObject> {
+  const json = await parseJsonObject(bytes);
   if (!json) throw new EdgeError("upstream_error");
   if (json.data === null) throw new EdgeError("not_found", { message: "There is no such record." });
   return json;
@@ -25,7 +25,7 @@ function parseAnswer(bytes: Uint8Array): JsonObject {
 
 async function fetchWhole(permit: Permit, request: ApiRequest): Promise<Uint8Array> {
   const bytes = await readAnswer(await send(permit, request));
-  parseAnswer(bytes);
+  await parseAnswer(bytes);
   return bytes;
 }
 
@@ -58,7 +58,7 @@ async function find(permit: Permit, operation: Operation, input: Input): Promise
     `all ${request.path}`,
     async () => {
       const bytes = await readAnswer(await send(permit, request));
-      const rows = parseAnswer(bytes).data;
+      const rows = (await parseAnswer(bytes)).data;
       if (!Array.isArray(rows)) throw new EdgeError("upstream_error");
       return { value: { rows, folded: [] }, bytes: LISTING_GROWTH * bytes.byteLength };
     },

@@ -1,5 +1,4 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { routePath } from "hono/route";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { loadStanding } from "../access/leases.ts";
@@ -7,8 +6,6 @@ import { EdgeError } from "../errors.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
-import { operations } from "../qentrah/operations.ts";
-import { API_PREFIXES } from "./prefixes.ts";
 import { type Workspace, workspaceOf } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
@@ -23,14 +20,8 @@ export interface RequireOrganizationOptions {
   organizationId?: (c: Context) => string | undefined;
 }
 
-/** Our JSON error for a request for Workspace data, with the challenge that an OAuth client acts on. */
-export async function refusal(thrown: unknown, c: AppContext): Promise<Response> {
-  const method = c.req.method === "HEAD" ? "GET" : c.req.method;
-  const asked = operations.find(
-    (operation) =>
-      operation.method === method && API_PREFIXES.some((prefix) => routePath(c) === prefix + operation.path),
-  );
-  return errorResponse(await challenge(c, thrown, { audience: "api", scope: asked?.scope }), c);
+async function refusal(thrown: unknown, c: AppContext): Promise<Response> {
+  return errorResponse(await challenge(c, thrown, { audience: "api" }), c);
 }
 
 async function admit(c: AppContext, named: string | undefined): Promise<QentrahCaller> {

@@ -6,7 +6,7 @@ import { errors } from "../errors.ts";
 import { ID_PATTERN } from "../qentrah/ids.ts";
 import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
 import { VERSION } from "../version.ts";
-import { API_PREFIXES } from "./prefixes.ts";
+import { API_PREFIXES } from "./addresses.ts";
 
 function schemaOf(schema: z.ZodType): JsonObject {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input" });

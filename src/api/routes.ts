@@ -1,55 +1,60 @@
 import { Hono } from "hono";
+import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { perform } from "../access/workspace.ts";
-import type { JsonObject } from "../bytes.ts";
-import { invalidRequest } from "../errors.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
-import { onlyMethods } from "../http/error-response.ts";
-import { readJsonBody } from "../http/json-body.ts";
-import { parseInput } from "../qentrah/input.ts";
+import { envelope, stamp } from "../http/envelope.ts";
+import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
+import { checkSize } from "../http/limits.ts";
+import { isPreflight } from "../http/origins.ts";
+import { type Input, parseInput } from "../qentrah/input.ts";
 import { type Operation, operations } from "../qentrah/operations.ts";
+import { type Address, API_ROOT, addressOf } from "./addresses.ts";
+import { inputInBody, inputInUrl } from "./http-input.ts";
 import { openApiDocument } from "./openapi.ts";
-import { API_PREFIXES } from "./prefixes.ts";
 
-/** An empty filter is how a form says "any". */
-function queryOf(c: AppContext, operation: Operation): JsonObject {
-  const query: JsonObject = Object.create(null);
-  const { url } = c.req;
-  const start = url.indexOf("?");
-  if (start < 0) return query;
-  for (const [name, value] of new URLSearchParams(url.slice(start))) {
-    if (operation.kind !== "list") throw invalidRequest("This address takes no query parameters.");
-    if (name in query) throw invalidRequest("A query parameter was given more than once.");
-    if (value === "" && operation.filterFields.includes(name)) continue;
-    query[name] = name === "limit" && /^\d+$/.test(value) ? Number(value) : value;
-  }
-  return query;
-}
+const OPTIONS = { cors: true, quietReads: true };
+const JSON_TYPE = { "Content-Type": "application/json" };
+const NO_INPUT: Input = Object.freeze({});
+const needNoInput = new Set(operations.filter(({ input }) => input.safeParse(NO_INPUT).success));
 
-async function bodyOf(c: AppContext, operation: Operation): Promise<JsonObject> {
-  const fields = await readJsonBody(c.req.raw);
-  if (!fields) throw invalidRequest("The body must be a JSON object.");
-  return operation.kind === "upsert" ? { fields, idempotencyKey: c.req.header("Idempotency-Key") } : { fields };
-}
-
-async function serve(c: AppContext, operation: Operation): Promise<Response> {
+async function serve(c: AppContext, operation: Operation, { parameters }: Address, query: string): Promise<Response> {
   const runtime = runtimeOf(c);
-  const { organizationId, ...path } = c.req.param() as Record<string, string>;
-  const caller = await identify(c, runtime, organizationId && parseOrganizationId(organizationId));
-  const body = "fields" in operation.input.shape ? await bodyOf(c, operation) : undefined;
-  const input = parseInput(operation, { ...queryOf(c, operation), ...path, ...body });
+  const named = parameters?.organizationId;
+  const caller = await identify(c, runtime, named && parseOrganizationId(named));
+  let input = NO_INPUT;
+  if (query || !needNoInput.has(operation)) {
+    const body = "fields" in operation.input.shape ? await inputInBody(c, operation) : undefined;
+    input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
+  }
   const answer = await perform(runtime, caller, operation, input);
-  if (!(answer instanceof Response)) return c.body(answer as string, 200, { "Content-Type": "application/json" });
-  return c.newResponse(answer.body, 200, { "Content-Type": answer.headers.get("Content-Type") ?? "" });
+  return c.newResponse(answer instanceof Response ? answer.body : (answer as string), 200, JSON_TYPE);
+}
+
+/** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */
+async function workspaceRoute(c: AppContext): Promise<Response> {
+  const started = Date.now();
+  const { url, method } = c.req.raw;
+  const queryAt = url.includes("?") ? url.indexOf("?") : url.length;
+  const address = addressOf(url.slice(url.indexOf("/", "https://".length), queryAt));
+  const operation = address?.operations.find((known) => known.method === (method === "HEAD" ? "GET" : method));
+  let response: Response;
+  try {
+    checkSize(c.req.raw);
+    if (address && operation) response = await serve(c, operation, address, url.slice(queryAt + 1));
+    else if (isPreflight(c)) response = c.body(null, 204);
+    else response = address ? onlyMethods(...address.operations.map((known) => known.method))(c) : notFound();
+  } catch (thrown) {
+    response = errorResponse(await challenge(c, thrown, { audience: "api", scope: operation?.scope }), c);
+  }
+  response.headers.set("Cache-Control", "no-store");
+  return stamp(c, response, address?.pattern ?? `${API_ROOT}/*`, started, OPTIONS);
 }
 
 export function apiRoutes(): Hono<AppEnv> {
-  const app = new Hono<AppEnv>();
-  for (const prefix of API_PREFIXES) {
-    for (const [path, sharing] of Map.groupBy(operations, (operation) => operation.path)) {
-      for (const operation of sharing) app.on(operation.method, prefix + path, (c) => serve(c, operation));
-      app.all(prefix + path, onlyMethods(...sharing.map(({ method }) => method)));
-    }
-  }
-  return app.get("/openapi.json", (c) => c.json(openApiDocument(runtimeOf(c).config))).all(onlyMethods("GET"));
+  return new Hono<AppEnv>()
+    .all(`${API_ROOT}/*`, workspaceRoute)
+    .use("/openapi.json", envelope({ cors: true }))
+    .get((c) => c.json(openApiDocument(runtimeOf(c).config)))
+    .all(onlyMethods("GET"));
 }

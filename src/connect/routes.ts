@@ -2,13 +2,15 @@ import { Hono } from "hono";
 import { CALLBACK_PATH, START_PATH } from "../config.ts";
 import { requireAgentAccess } from "../http/agent-access.ts";
 import type { AppEnv } from "../http/context.ts";
-import { onlyMethods } from "../http/error-response.ts";
+import { envelope } from "../http/envelope.ts";
+import { notFound, onlyMethods } from "../http/error-response.ts";
 import { callback, type OnConnected, start } from "./authorize.ts";
 import { ownGrants, revokeOwnGrant } from "./grants.ts";
 import { disconnect, logout, session } from "./session.ts";
 
 export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {
   return new Hono<AppEnv>()
+    .use("/api/auth/qentrah/*", envelope({ cors: true }))
     .get(START_PATH, start)
     .all(onlyMethods("GET"))
     .get(CALLBACK_PATH, (c) => callback(c, onConnected))
@@ -23,5 +25,6 @@ export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {
     .get("/api/auth/qentrah/grants", ownGrants)
     .all(onlyMethods("GET"))
     .delete("/api/auth/qentrah/grants/:id", revokeOwnGrant)
-    .all(onlyMethods("DELETE"));
+    .all(onlyMethods("DELETE"))
+    .all("/api/auth/qentrah/*", notFound);
 }

@@ -17,40 +17,48 @@ export interface EnvelopeOptions {
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-function labelsOf(c: AppContext): { method: string; route: string } {
-  const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
-  return { method: METHODS.includes(c.req.method) ? c.req.method : "OTHER", route };
+/** The last step of every answer: our headers, the log line and the metrics. `route` is a pattern, never a path. */
+export function stamp(
+  c: AppContext,
+  response: Response,
+  route: string,
+  started: number,
+  { cors, quietReads }: EnvelopeOptions,
+): Response {
+  const { headers, status } = response;
+  const requestId = crypto.randomUUID();
+  headers.set("X-Request-Id", requestId);
+  headers.set("X-Content-Type-Options", "nosniff");
+  if (cors) allowOrigin(c, headers);
+
+  const asked = c.req.method;
+  const isLogged = !quietReads || asked !== "GET" || status >= 400;
+  const settings = settingsOf(c.env);
+  const meter = settings.ok && meterOf(settings.config);
+  if (!isLogged && !meter) return response;
+  const method = METHODS.includes(asked) ? asked : "OTHER";
+  const ms = Date.now() - started;
+  if (isLogged) logRequest(c, status, { requestId, method, route, ms });
+  if (meter) {
+    meter.countRequest(method, route, status, ms);
+    flushSoon(runtimeOf(c));
+  }
+  return response;
 }
 
-/** What every one of our routes has around it: size limits, a request id, CORS, a log line and metrics. */
-export function envelope({ cors = false, quietReads = false }: EnvelopeOptions = {}): MiddlewareHandler<AppEnv> {
+/** What our routes have around them: size limits, CORS, `no-store` unless they say otherwise, and `stamp`. */
+export function envelope(options: EnvelopeOptions = {}): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     const started = Date.now();
-    const { method } = c.req;
     try {
-      checkSize(c.req.raw, method);
-      if (cors && isPreflight(c)) c.res = c.body(null, 204);
+      checkSize(c.req.raw);
+      if (options.cors && isPreflight(c)) c.res = c.body(null, 204);
       else await next();
     } catch (thrown) {
       c.res = errorResponse(thrown, c);
     }
-
-    const { headers, status } = c.res;
-    const requestId = crypto.randomUUID();
-    headers.set("X-Request-Id", requestId);
-    headers.set("X-Content-Type-Options", "nosniff");
-    if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
-    if (cors) allowOrigin(c, headers);
-
-    const ms = Date.now() - started;
-    if (!quietReads || method !== "GET" || status >= 400) logRequest(c, status, { requestId, ...labelsOf(c), ms });
-    const settings = settingsOf(c.env);
-    const meter = settings.ok && meterOf(settings.config);
-    if (meter) {
-      const labels = { ...labelsOf(c), status_code: status };
-      meter.count("http_request_total", labels);
-      meter.observe("http_request_duration_seconds", labels, ms);
-      flushSoon(runtimeOf(c));
-    }
+    if (!c.res.headers.has("Cache-Control")) c.res.headers.set("Cache-Control", "no-store");
+    const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
+    stamp(c, c.res, route, started, options);
   };
 }

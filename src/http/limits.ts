@@ -11,11 +11,11 @@ function bodyTooLarge(): EdgeError {
 }
 
 /** Refuses what is too large by its own account, before any work is done for it. */
-export function checkSize(request: Request, method: string): void {
+export function checkSize(request: Request): void {
   if (request.url.length > MAX_URL_LENGTH) {
     throw new EdgeError("payload_too_large", { message: "The request's URL is longer than the limit of 8 KiB." });
   }
-  if (method !== "GET" && Number(request.headers.get("Content-Length")) > MAX_BODY_BYTES) throw bodyTooLarge();
+  if (request.method !== "GET" && Number(request.headers.get("Content-Length")) > MAX_BODY_BYTES) throw bodyTooLarge();
 }
 
 /** Every request body is read through here, which also bounds a chunked one. */

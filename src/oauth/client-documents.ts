@@ -42,7 +42,7 @@ async function download(id: string): Promise<{ document: JsonObject; freshMs: nu
   const bytes = await readAtMost(response, MAX_BYTES);
   if (response.status !== 200) throw refused("must be served with status 200, without a redirect");
   if (!bytes) throw refused("is larger than 8 KiB");
-  const document = parseJsonObject(bytes);
+  const document = await parseJsonObject(bytes);
   if (!document) throw refused("is not a JSON object");
   return { document, freshMs: freshnessOf(response.headers) };
 }

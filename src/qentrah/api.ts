@@ -23,7 +23,7 @@ export async function readAnswer(response: Response): Promise<Uint8Array> {
 }
 
 async function judgeError(response: Response): Promise<ApiAnswer> {
-  const text = parseJsonObject(await readAnswer(response))?.error;
+  const text = (await parseJsonObject(await readAnswer(response)))?.error;
   return translateApiError(response.status, typeof text === "string" ? text : "", retryAfterOf(response.headers));
 }
 

@@ -42,7 +42,7 @@ function ask(qentrah: Qentrah, additionalParameters: Record<string, string>, sen
     const bytes = await readAtMost(response, MAX_ANSWER_BYTES);
     return {
       status: response.status,
-      body: bytes && parseJsonObject(bytes),
+      body: bytes && (await parseJsonObject(bytes)),
       retryAfter: retryAfterOf(response.headers),
     };
   });

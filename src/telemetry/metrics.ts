@@ -43,16 +43,32 @@ function add(values: number[], index: number, amount: number): void {
 export interface Meter {
   count(name: CounterName, labels?: Labels): void;
   observe(name: HistogramName, labels: Labels, milliseconds: number): void;
+  countRequest(method: string, route: string, status: number, milliseconds: number): void;
 }
+
+function observeIn(values: number[], milliseconds: number): void {
+  const seconds = milliseconds / 1000;
+  const bucket = BUCKETS.findIndex((bound) => seconds <= bound);
+  add(values, bucket, 1);
+  add(values, BUCKETS.length, seconds);
+}
+
+/** The series that each route last used. Its requests are mostly alike, and building their keys is the costly part. */
+const lastOfRoute = new Map<string, { method: string; status: number; total: number[]; duration: number[] }>();
 
 const recording: Meter = {
   count: (name, labels = {}) => add(series(name, labels, 1), 0, 1),
-  observe(name, labels, milliseconds) {
-    const seconds = milliseconds / 1000;
-    const values = series(name, labels, BUCKETS.length + 1);
-    const bucket = BUCKETS.findIndex((bound) => seconds <= bound);
-    add(values, bucket, 1);
-    add(values, BUCKETS.length, seconds);
+  observe: (name, labels, milliseconds) => observeIn(series(name, labels, BUCKETS.length + 1), milliseconds),
+  countRequest(method, route, status, milliseconds) {
+    let last = lastOfRoute.get(route);
+    if (last?.method !== method || last.status !== status) {
+      const labels = { method, route, status_code: status };
+      const duration = series("http_request_duration_seconds", labels, BUCKETS.length + 1);
+      last = { method, status, total: series("http_request_total", labels, 1), duration };
+      lastOfRoute.set(route, last);
+    }
+    add(last.total, 0, 1);
+    observeIn(last.duration, milliseconds);
   },
 };
 
@@ -65,6 +81,7 @@ export function meterOf(config: { metricsToken: string | undefined }): Meter | u
 export function takeSamples(): Samples {
   const samples = Object.fromEntries(unsent);
   unsent = new Map();
+  lastOfRoute.clear();
   return samples;
 }
 

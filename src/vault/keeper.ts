@@ -61,8 +61,11 @@ export class Keeper {
     await this.#copies.mirrored();
   }
 
-  report(report: Report): Promise<void> {
-    return this.#change({ type: "reported", report });
+  async report(report: Report): Promise<void> {
+    await this.#copies.loadForChange();
+    await this.#apply({ type: "reported", report });
+    // A read that has succeeded is not kept waiting for D1.
+    if (report.verdict !== "accepted") await this.#copies.mirrored();
   }
 
   logOut(sessionId: string): Promise<void> {

@@ -52,7 +52,7 @@ test.each([
   ["/clients/a%23b", "id must be"],
   ["/clients/a%0A", "id must be"],
   ["/clients/%252e%252e", "id must be"],
-  ["/clients/%E0%A4%A", "id must be"],
+  ["/clients/%E0%A4%A", "id must be percent-encoded"],
   ["/organizations/metrics%3Atotals/me", "organizationId must be"],
 ])("GET %s is a 400 that says why, and never reaches Qentrah", async (path, why) => {
   const { browser, organization } = await connect({ clients: 1 });

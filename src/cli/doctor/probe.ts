@@ -24,7 +24,7 @@ export async function probe(url: string, headers: Record<string, string> = {}): 
   try {
     const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(10 * SECOND) });
     const bytes = await readAtMost(response, 64 * 1024);
-    const body = (bytes && parseJsonObject(bytes)) ?? {};
+    const body = (bytes && (await parseJsonObject(bytes))) ?? {};
     return { reached: true, status: response.status, headers: response.headers, body };
   } catch (thrown) {
     return { reached: false, reason: reasonOf(thrown) };

@@ -1,0 +1,40 @@
+import { type Operation, operations } from "../qentrah/operations.ts";
+
+export const API_ROOT = "/api/qentrah";
+/** Every operation is served for the caller's own organization, and for one that is named. */
+export const API_PREFIXES: readonly string[] = [API_ROOT, `${API_ROOT}/organizations/:organizationId`];
+
+export interface Address {
+  pattern: string;
+  /** One for each method. */
+  operations: Operation[];
+  /** As they are in the path, percent-encoded. */
+  parameters?: Record<string, string>;
+}
+
+const addresses = API_PREFIXES.flatMap((prefix) =>
+  [...Map.groupBy(operations, ({ path }) => prefix + path)].map(([pattern, sharing]) => ({
+    pattern,
+    operations: sharing,
+  })),
+);
+const plain = new Map(
+  addresses.filter(({ pattern }) => !pattern.includes(":")).map((address) => [address.pattern, address]),
+);
+const patterned = addresses
+  .filter(({ pattern }) => pattern.includes(":"))
+  .map((address) => ({ address, shape: new RegExp(`^${address.pattern.replace(/:(\w+)/g, "(?<$1>[^/]+)")}$`) }));
+
+/**
+ * `/clients/external/:externalId` beside `/clients/:id` would put the whole app on Hono's slower router, and the 404
+ * and 405 handlers would put every read through its middleware chain. So these paths are matched here.
+ */
+export function addressOf(path: string): Address | undefined {
+  const known = plain.get(path);
+  if (known) return known;
+  for (const { address, shape } of patterned) {
+    const parameters = shape.exec(path)?.groups;
+    if (parameters) return { ...address, parameters };
+  }
+  return undefined;
+}
