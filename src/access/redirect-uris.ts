@@ -1,4 +1,4 @@
-export const MAX_URI_LENGTH = 2000;
+const MAX_URI_LENGTH = 2000;
 
 /** Schemes that a browser or an operating system gives a meaning of its own, so they are no app's private one. */
 const RESERVED_SCHEME = new RegExp(

@@ -34,7 +34,7 @@ describe("demo", { timeout: 240_000 }, () => {
   it("serves the whole flow, keeps it over a restart, and leaves the folder's own settings alone", async () => {
     const own = { ".dev.vars": "SESSION_HOURS=never\n", ".env": "SESSION_HOURS=never\n" };
     const [cwd, port] = [folder(own), await freePort()];
-    const first = await startDemo(cwd, port, { detached: true });
+    const first = await startDemo(cwd, port, { detached: true, env: { ADMIN_TOKEN: "made-up-admin" } });
     expect([first.url, first.mcpUrl]).toEqual([`http://localhost:${port}`, `http://localhost:${port}/mcp`]);
 
     const browser = new Browser(first.url);
@@ -46,6 +46,9 @@ describe("demo", { timeout: 240_000 }, () => {
     expect((await browser.session()).scopes).toEqual(expect.arrayContaining(ALL_SCOPES));
     expect(await browser.outcome("/api/qentrah/clients", { method: "POST", json: { name: "Made Up" } })).toBe("ok");
     expect((await browser.fetch(first.mcpUrl, { method: "POST", json: {} })).status).toBe(401);
+    expect(await browser.outcome("/admin/connections", { headers: { Authorization: "Bearer made-up-admin" } })).toBe(
+      "ok",
+    );
     await browser.finish(callback);
 
     // Ctrl-C goes to the whole process group.
@@ -54,6 +57,7 @@ describe("demo", { timeout: 240_000 }, () => {
     expect(code).toBe(0);
     const { sessionSecret } = JSON.parse(readFileSync(join(cwd, `.wrangler/demo/${port}/demo.json`), "utf8"));
     expect(output).not.toContain(sessionSecret);
+    expect(output).not.toContain("made-up-admin");
     expect(output).not.toContain(new URL(callback).searchParams.get("code"));
     expect(readdirSync(cwd).sort()).toEqual([".dev.vars", ".env", ".wrangler"]);
 

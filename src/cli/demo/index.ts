@@ -42,6 +42,8 @@ export async function demo(portText: string): Promise<number> {
       QENTRAH_SCOPES: ALL_SCOPES.join(" "),
       SESSION_SECRET: state.sessionSecret,
       AGENT_ACCESS: "true",
+      ADMIN_TOKEN: process.env.ADMIN_TOKEN,
+      METRICS_TOKEN: process.env.METRICS_TOKEN,
     };
     const welcome = [
       "qentrah-edge is ready, with a local Qentrah that holds made-up data.",
