@@ -15,8 +15,9 @@ export interface Bench {
 }
 
 /** A Worker in a workerd process of its own. */
-export interface Server extends Deployment {
+export interface Server {
   url: string;
+  restart(): Promise<void>;
   /** The process's CPU time so far. `NaN` where there is no Linux /proc to read it from. */
   cpuMs(): number;
 }
@@ -50,11 +51,16 @@ function cpuMsOf(pid: string | undefined): number {
 async function serve(bench: Bench, bundle: string, settings: Record<string, string>): Promise<Server> {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
-  const before = childProcesses();
-  const deployment = await deploy({ bundle, port, settings: { PARTNER_APP_URL: url, ...settings } });
-  const pid = childProcesses().find((child) => !before.includes(child));
+  let pid: string | undefined;
+  async function watched<T>(boot: () => Promise<T>): Promise<T> {
+    const before = childProcesses();
+    const booted = await boot();
+    pid = childProcesses().find((child) => !before.includes(child));
+    return booted;
+  }
+  const deployment = await watched(() => deploy({ bundle, port, settings: { PARTNER_APP_URL: url, ...settings } }));
   bench.running.push(deployment);
-  return Object.assign(deployment, { url, cpuMs: () => cpuMsOf(pid) });
+  return { url, cpuMs: () => cpuMsOf(pid), restart: () => watched(() => deployment.restart()) };
 }
 
 async function servePeer(bench: Bench, name: string, settings: Record<string, string> = {}): Promise<Server> {
@@ -73,10 +79,16 @@ export function serveOurs(bench: Bench, settings: Record<string, string> = {}): 
   return serve(bench, bench.bundle, { ...required, AGENT_ACCESS: "true", ...settings });
 }
 
+/** The forwarders are sent a cookie as long as ours, and ignore it. */
+const IGNORED_COOKIE = [{ Cookie: `session=${"c".repeat(230)}` }];
+
 export async function forwarder(bench: Bench): Promise<Contender> {
-  // It is sent a cookie as long as ours, and ignores it.
-  const headers = [{ Cookie: `session=${"c".repeat(230)}` }];
-  return { name: "Forwarder (the limit)", server: await servePeer(bench, "forwarder"), headers };
+  return { name: "Forwarder (the limit)", server: await servePeer(bench, "forwarder"), headers: IGNORED_COOKIE };
+}
+
+export async function carefulForwarder(bench: Bench): Promise<Contender> {
+  const server = await servePeer(bench, "careful-forwarder");
+  return { name: "Forwarder with our deadline and headers", server, headers: IGNORED_COOKIE };
 }
 
 export async function oidcAuth(bench: Bench): Promise<Contender> {

@@ -12,6 +12,13 @@ export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } f
 export { Organization } from "./vault/organization.ts";
 export { createApp, type Env, scheduled };
 
-const worker: ExportedHandler<Env> = { fetch: createApp().fetch, scheduled };
+function standalone(): ExportedHandler<Env> {
+  const app = createApp();
+  // Hono compiles its router at the first match. Start-up has the CPU time for that, and a first request may not.
+  app.router.match("GET", "/");
+  return { fetch: app.fetch, scheduled };
+}
+
+const worker: ExportedHandler<Env> = /* @__PURE__ */ standalone();
 
 export default worker;

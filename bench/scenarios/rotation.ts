@@ -16,7 +16,7 @@ export async function rotation(bench: Bench): Promise<void> {
   const slowestMs = Math.max(...turns.map((turn) => turn.slowestMs));
   printTable(
     ["Rotations", "Reads, all answered 200", "Sent with an expired token", "Slowest read, ms"],
-    [[upstream.refreshes, reads, upstream.refused, slowestMs]],
+    [[upstream.refreshes, reads, upstream.refused, Math.round(slowestMs)]],
   );
   printGoal(
     "no read waits for a refresh",

@@ -6,10 +6,10 @@ import { printGoal, printTable, spread } from "../report.ts";
 
 /** A Worker's clock stands still while it computes, so start-up is read from the process's CPU time. */
 async function cpuOf(server: Server, path: string): Promise<[start: number, firstRequest: number]> {
+  await server.restart();
   const start = server.cpuMs();
   await (await fetch(server.url + path)).arrayBuffer();
   const firstRequest = server.cpuMs() - start;
-  await server.close();
   return [start, firstRequest];
 }
 
@@ -18,14 +18,14 @@ export async function startup(bench: Bench): Promise<void> {
   const modules = readdirSync(directory).filter((name) => /\.(js|txt)$/.test(name));
   const kib = gzipSync(Buffer.concat(modules.map((name) => readFileSync(join(directory, name))))).length / 1024;
 
+  const [forwarding, connector] = [(await forwarder(bench)).server, await serveOurs(bench)];
   const starts: number[] = [];
   const firstRequests: number[] = [];
   for (let round = 0; round < 15; round++) {
-    const bare = await cpuOf((await forwarder(bench)).server, "/api/qentrah/me");
-    const ours = await cpuOf(await serveOurs(bench), "/health");
+    const bare = await cpuOf(forwarding, "/api/qentrah/me");
+    const ours = await cpuOf(connector, "/health");
     starts.push(ours[0] - bare[0]);
     firstRequests.push(ours[1] - bare[1]);
-    bench.running.length = 0;
   }
   printTable(
     ["Bundle, KiB gzipped", "Start-up, CPU ms more than the forwarder", "First request, likewise"],

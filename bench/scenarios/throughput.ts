@@ -1,4 +1,12 @@
-import { type Bench, type Contender, databaseRead, forwarder, oidcAuth, serveOurs } from "../contenders.ts";
+import {
+  type Bench,
+  type Contender,
+  carefulForwarder,
+  databaseRead,
+  forwarder,
+  oidcAuth,
+  serveOurs,
+} from "../contenders.ts";
 import { alternate } from "../load.ts";
 import { printGoal, printRounds } from "../report.ts";
 import { approveApp, connect } from "../sign-in.ts";
@@ -14,9 +22,14 @@ async function ours(bench: Bench, metrics: "off" | "on"): Promise<Contender[]> {
 }
 
 export async function throughput(bench: Bench): Promise<void> {
-  const peers = [await forwarder(bench), await oidcAuth(bench), await databaseRead(bench)];
+  const peers = [
+    await forwarder(bench),
+    await carefulForwarder(bench),
+    await oidcAuth(bench),
+    await databaseRead(bench),
+  ];
   const contenders = [...peers, ...(await ours(bench, "off")), ...(await ours(bench, "on"))];
-  const [, oidc = 0, database = 0, ...own] = printRounds(
+  const [, , oidc = 0, database = 0, ...own] = printRounds(
     await alternate(contenders, { rounds: 9, roundMs: 3000 }),
     "Of the limit",
   );

@@ -1,0 +1,15 @@
+import { forward, type PeerEnv } from "./forward.ts";
+
+/** No sign-in either, but it gives up on a hang and keeps Qentrah's headers from the browser. */
+export default {
+  async fetch(request, env) {
+    const { body } = await forward(request, env, env.ACCESS_TOKEN, AbortSignal.timeout(10_000));
+    const headers = {
+      "Content-Type": "application/json",
+      "Cache-Control": "no-store",
+      "X-Content-Type-Options": "nosniff",
+      "X-Request-Id": crypto.randomUUID(),
+    };
+    return new Response(body, { headers });
+  },
+} satisfies ExportedHandler<PeerEnv>;
