@@ -18,6 +18,14 @@ const JSON_TYPE = { "Content-Type": "application/json" };
 const NO_INPUT: Input = Object.freeze({});
 const needNoInput = new Set(operations.filter(({ input }) => input.safeParse(NO_INPUT).success));
 
+/**
+ * Handed Qentrah's own stream, workerd ends the request at the headers, and the deadline's timer with it. A pipe keeps
+ * both alive but costs a tenth of the throughput, so it is spared for a body of known length, which Qentrah has finished.
+ */
+function streamOf({ body, headers }: Response): ReadableStream | null {
+  return !body || headers.has("Content-Length") ? body : body.pipeThrough(new IdentityTransformStream());
+}
+
 async function serve(c: AppContext, operation: Operation, { parameters }: Address, query: string): Promise<Response> {
   const runtime = runtimeOf(c);
   const named = parameters?.organizationId;
@@ -28,7 +36,7 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const answer = await perform(runtime, caller, operation, input);
-  return c.newResponse(answer instanceof Response ? answer.body : (answer as string), 200, JSON_TYPE);
+  return c.newResponse(answer instanceof Response ? streamOf(answer) : (answer as string), 200, JSON_TYPE);
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */
