@@ -85,6 +85,10 @@ export function invalidRequest(message: string): EdgeError {
   return new EdgeError("invalid_request", { message });
 }
 
+export function scopeDenied(scope: string): EdgeError {
+  return new EdgeError("scope_denied", { message: `This needs the scope ${scope}, which was not granted.` });
+}
+
 /** Libraries put tokens and bound values in their errors, so nothing of a foreign error is passed on. */
 export function toEdgeError(thrown: unknown): EdgeError {
   if (thrown instanceof EdgeError) return thrown;

@@ -1,4 +1,4 @@
-import { EdgeError, type ErrorCode } from "../errors.ts";
+import { EdgeError, type ErrorCode, scopeDenied } from "../errors.ts";
 import { type ApiAnswer, callApi } from "../qentrah/api.ts";
 import { TOKEN_REFUSED } from "../qentrah/api-errors.ts";
 import type { ApiRequest } from "../qentrah/requests.ts";
@@ -24,8 +24,7 @@ const VERDICTS: Partial<Record<ErrorCode, Report["verdict"]>> = {
 };
 
 export function requireScope(lease: Lease, scope: string): void {
-  if (lease.scopes.includes(scope)) return;
-  throw new EdgeError("scope_denied", { message: `This needs the scope ${scope}, which was not granted.` });
+  if (!lease.scopes.includes(scope)) throw scopeDenied(scope);
 }
 
 /** What the answer tells the vault that it does not know yet. */

@@ -1,6 +1,7 @@
+import { AUDIENCE_PATHS } from "../access/audiences.ts";
 import { type Operation, operations } from "../qentrah/operations.ts";
 
-export const API_ROOT = "/api/qentrah";
+export const API_ROOT: string = AUDIENCE_PATHS.api;
 /** Every operation is served for the caller's own organization, and for one that is named. */
 export const API_PREFIXES: readonly string[] = [API_ROOT, `${API_ROOT}/organizations/:organizationId`];
 

@@ -21,10 +21,16 @@ export function noteError(c: AppContext, thrown: unknown): EdgeError {
   return error;
 }
 
-/** Hono's own handler would log the error whole. */
-export function errorResponse(thrown: unknown, c: AppContext): Response {
+/** What every door does before it answers an error in its own shape: the log note and `Retry-After`. */
+export function prepareError(c: AppContext, thrown: unknown): EdgeError {
   const error = noteError(c, thrown);
   if (error.retryAfter) c.header("Retry-After", String(error.retryAfter));
+  return error;
+}
+
+/** Hono's own handler would log the error whole. */
+export function errorResponse(thrown: unknown, c: AppContext): Response {
+  const error = prepareError(c, thrown);
   c.header("Cache-Control", "no-store");
   return c.json(errorBodyOf(error, c.env), error.status as 500);
 }

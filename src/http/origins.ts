@@ -2,6 +2,8 @@ import { configOf, settingsOf } from "../config.ts";
 import { EdgeError } from "../errors.ts";
 import type { AppContext } from "./context.ts";
 
+export const EXPOSED_HEADERS = "Retry-After, WWW-Authenticate, X-Request-Id";
+
 /** The defence against cross-site requests, for anything that a cookie authorizes and that changes something. */
 export function requireOwnOrigin(c: AppContext): void {
   if (!configOf(c.env).origins.includes(c.req.header("Origin") ?? "")) throw new EdgeError("forbidden_origin");
@@ -20,7 +22,7 @@ export function allowOrigin(c: AppContext, headers: Headers): void {
   if (!origin || !origins.includes(origin)) return;
   headers.set("Access-Control-Allow-Origin", origin);
   headers.set("Access-Control-Allow-Credentials", "true");
-  headers.set("Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate, X-Request-Id");
+  headers.set("Access-Control-Expose-Headers", EXPOSED_HEADERS);
   if (!isPreflight(c)) return;
   headers.set("Access-Control-Allow-Methods", "GET, POST, PATCH, PUT, DELETE");
   headers.set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key");

@@ -1,10 +1,10 @@
 import { Hono } from "hono";
 import { AUDIENCE_PATHS } from "../access/audiences.ts";
 import { challenge } from "../access/challenge.ts";
-import { EdgeError } from "../errors.ts";
+import { EdgeError, scopeDenied } from "../errors.ts";
 import { agentRoute } from "../http/agent-access.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
-import { noteError, onlyMethods } from "../http/error-response.ts";
+import { onlyMethods, prepareError } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
 import { identifyAgent } from "./agent.ts";
 
@@ -12,9 +12,8 @@ const REQUEST_HEADERS = "Authorization, Content-Type, Mcp-Protocol-Version, Mcp-
 
 /** Refusals of the bearer take the shape of RFC 6750, and the rest that of JSON-RPC. */
 async function refuse(c: AppContext, thrown: unknown, scope?: string): Promise<Response> {
-  const error = noteError(c, await challenge(c, thrown, { audience: "mcp", scope }));
-  const { code, status, retryAfter } = error;
-  if (retryAfter) c.header("Retry-After", String(retryAfter));
+  const error = prepareError(c, await challenge(c, thrown, { audience: "mcp", scope }));
+  const { code, status } = error;
   if (code === "scope_denied") return c.json({ error: "insufficient_scope", error_description: error.message }, 403);
   if (status === 401) {
     const advice = `Sign in again from the app. An organization reconnects at ${runtimeOf(c).config.authorizeUrl}`;
@@ -36,8 +35,7 @@ async function serve(c: AppContext): Promise<Response> {
   const { answer } = await import("./server.ts");
   const answered = await answer(c, agent);
   if (answered instanceof Response) return c.newResponse(answered.body, answered);
-  const message = `This needs the scope ${answered.lacks}, which was not granted.`;
-  return refuse(c, new EdgeError("scope_denied", { message }), answered.lacks);
+  return refuse(c, scopeDenied(answered.lacks), answered.lacks);
 }
 
 export function mcpRoutes(): Hono<AppEnv> {

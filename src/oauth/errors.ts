@@ -1,6 +1,6 @@
 import type { EdgeError } from "../errors.ts";
 import { type AppContext, note } from "../http/context.ts";
-import { noteError } from "../http/error-response.ts";
+import { prepareError } from "../http/error-response.ts";
 
 /** An error in the words of RFC 6749 and its extensions. Its description is ours, and never quotes the request. */
 export class OAuthError extends Error {
@@ -28,7 +28,6 @@ export function noteOAuthError(c: AppContext, thrown: unknown): OAuthError {
     note(c, { error: thrown.code, message: thrown.message });
     return thrown;
   }
-  const error = noteError(c, thrown);
-  if (error.retryAfter) c.header("Retry-After", String(error.retryAfter));
+  const error = prepareError(c, thrown);
   return new OAuthError(codeFor(error), error.message, error.status);
 }

@@ -4,7 +4,7 @@ import { agentRoute } from "../http/agent-access.ts";
 import type { AppContext, AppEnv } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";
 import { limitRate } from "../http/limits.ts";
-import { isPreflight } from "../http/origins.ts";
+import { EXPOSED_HEADERS, isPreflight } from "../http/origins.ts";
 import { authorize, resume } from "./authorize.ts";
 import { consent } from "./consent.ts";
 import { device } from "./device.ts";
@@ -60,7 +60,7 @@ async function refuse(c: AppContext, thrown: unknown): Promise<Response> {
 /** No cookie counts at these, so any origin may call them. */
 async function serveEndpoint(c: AppContext, route: Route): Promise<Response> {
   c.header("Access-Control-Allow-Origin", "*");
-  c.header("Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate, X-Request-Id");
+  c.header("Access-Control-Expose-Headers", EXPOSED_HEADERS);
   if (!isPreflight(c)) return dispatch(c, route).catch((thrown: unknown) => refuse(c, thrown));
   return c.body(null, 204, {
     "Access-Control-Allow-Methods": route[1].join(", "),

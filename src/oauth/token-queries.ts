@@ -1,7 +1,7 @@
 import { resourceUrlOf } from "../access/audiences.ts";
 import { challenge } from "../access/challenge.ts";
 import { forgetOrganization, loadTokenFacts } from "../access/leases.ts";
-import { EdgeError } from "../errors.ts";
+import { EdgeError, scopeDenied } from "../errors.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { homeOf, organizationAt } from "../vault/credentials.ts";
@@ -54,7 +54,7 @@ export async function userinfo(c: AppContext): Promise<Response> {
     if (!home) throw new EdgeError("invalid_token");
     const { subject, scopes } = await loadTokenFacts(runtimeOf(c), home, await digest(token));
     if (subject && scopes.includes("openid")) return c.json({ sub: subject, organization_id: home });
-    throw new EdgeError("scope_denied", { message: "This needs the scope openid, which was not granted." });
+    throw scopeDenied("openid");
   } catch (thrown) {
     throw await challenge(c, thrown, { scope: "openid" });
   }

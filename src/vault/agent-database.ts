@@ -1,14 +1,14 @@
 import { inArray, lte } from "drizzle-orm";
-import { HOUR, SECOND, withDeadline } from "../time.ts";
+import { HOUR } from "../time.ts";
 import { oauthClients, oauthDeviceCodes, oauthGuesses, oauthRequests, oauthSigningKeys } from "./agent-schema.ts";
-import { databaseOf } from "./database.ts";
+import { databaseOf, promptly } from "./database.ts";
 import type { Env } from "./env.ts";
 
 const ROWS_PER_SWEEP = 5000;
 
 /** Runs a query that a person or a client is waiting for. D1 takes no abort signal. */
 export function query<T>(env: Env, build: (database: ReturnType<typeof databaseOf>) => PromiseLike<T>): Promise<T> {
-  return withDeadline(3 * SECOND, build(databaseOf(env)));
+  return promptly(build(databaseOf(env)));
 }
 
 export async function deleteExpiredRows(env: Env, now: number): Promise<void> {

@@ -14,7 +14,7 @@ export function databaseOf(env: Env): DrizzleD1Database {
 }
 
 /** D1 takes no abort signal, and a connection must not hang on it. */
-function promptly<T>(query: PromiseLike<T>): Promise<T> {
+export function promptly<T>(query: PromiseLike<T>): Promise<T> {
   return withDeadline(3 * SECOND, query);
 }
 
