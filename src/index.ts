@@ -1,6 +1,6 @@
 import { createApp } from "./app.ts";
 import { scheduled } from "./ops/scheduled.ts";
-import type { Env } from "./vault/env.ts";
+import type { Env } from "./platform/env.ts";
 
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
@@ -8,8 +8,8 @@ export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspa
 export type { AppOptions } from "./app.ts";
 export type { Connected, OnConnected } from "./connect/authorize.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
+export { Organization } from "./organization.ts";
 export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
-export { Organization } from "./vault/organization.ts";
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {

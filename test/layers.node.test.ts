@@ -7,13 +7,16 @@ const LAYERS = [
   ["cli", "web"],
   ["client"],
   ["index.ts"],
-  ["app.ts"],
+  ["app.ts", "organization.ts"],
   ["connect", "api", "oauth", "mcp", "ops"],
+  ["workspace"],
   ["access"],
-  ["http"],
+  ["grants"],
   ["vault"],
+  ["http"],
   ["qentrah"],
   ["telemetry"],
+  ["platform"],
   ["config.ts"],
   ["errors.ts", "bytes.ts", "time.ts", "version.ts"],
 ];
@@ -22,8 +25,8 @@ const files = readdirSync("src", { recursive: true })
   .map((name) => name.replaceAll("\\", "/"))
   .filter((name) => /(?<!\.d)\.ts$/.test(name));
 const imports = files.flatMap((file) =>
-  [...readFileSync(`src/${file}`, "utf8").matchAll(/^(?:import|export)( type)?\s[^;]*?from "(\.[^"]+\.ts)"/gm)]
-    .map(([, typeOnly, path]) => ({ file, typeOnly, target: posix.join(posix.dirname(file), path) }))
+  [...readFileSync(`src/${file}`, "utf8").matchAll(/^(?:import|export)(?: type)?\s[^;]*?from "(\.[^"]+\.ts)"/gm)]
+    .map(([, path]) => ({ file, target: posix.join(posix.dirname(file), path) }))
     .filter(({ target }) => !target.startsWith("..")),
 );
 const partOf = (file) => file.split("/")[0];
@@ -37,12 +40,12 @@ test("imports point down the layers", () => {
   );
 });
 
-test("no module depends on itself when it runs", () => {
+test("no module depends on itself, even for a type", () => {
   const inCircle = (start) => {
     const reached = new Set([start]);
     for (const current of reached) {
-      for (const { file, target, typeOnly } of imports) {
-        if (file !== current || typeOnly) continue;
+      for (const { file, target } of imports) {
+        if (file !== current) continue;
         if (target === start) return true;
         reached.add(target);
       }

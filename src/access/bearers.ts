@@ -1,15 +1,14 @@
 import type { Config } from "../config.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
+import { otherAudience, resourceUrlOf } from "../grants/audiences.ts";
+import { homeOf, organizationAt } from "../grants/credentials.ts";
+import type { Audience, TokenFacts } from "../grants/grant.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import type { Runtime } from "../platform/env.ts";
+import { IsolateCache } from "../platform/isolate-cache.ts";
+import { digest } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
-import { homeOf, organizationAt } from "../vault/credentials.ts";
-import type { Runtime } from "../vault/env.ts";
-import type { Audience, TokenFacts } from "../vault/grant.ts";
-import { otherAudience } from "../vault/grant-keeper.ts";
-import { digest } from "../vault/sealing.ts";
-import { resourceUrlOf } from "./audiences.ts";
-import { CACHE_BYTES } from "./budgets.ts";
 import { verifyExternalToken } from "./external-tokens.ts";
-import { IsolateCache } from "./isolate-cache.ts";
 import { type Caller, callerOf, loadTokenFacts } from "./leases.ts";
 
 /** Also how long an external token outlives the removal of its key from the cached JWKS. */

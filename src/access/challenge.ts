@@ -1,9 +1,9 @@
 import { toEdgeError } from "../errors.ts";
+import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "../grants/audiences.ts";
+import type { Audience } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
-import type { Audience } from "../vault/grant.ts";
-import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "./audiences.ts";
 
 export interface Guarded {
   /** Left out where there is no metadata to point to. */

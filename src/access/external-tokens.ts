@@ -1,9 +1,9 @@
 import { createLocalJWKSet, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
 import type { Config } from "../config.ts";
 import { EdgeError } from "../errors.ts";
+import { splitScope } from "../grants/audiences.ts";
 import { isId } from "../qentrah/ids.ts";
 import { SECOND } from "../time.ts";
-import { splitScope } from "./audiences.ts";
 import { issuerKeys } from "./issuer-keys.ts";
 
 /** Asymmetric only: with a shared-secret algorithm, a public key would be the secret. */

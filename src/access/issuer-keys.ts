@@ -2,10 +2,10 @@ import type { JSONWebKeySet } from "jose";
 import { isJsonObject, type JsonObject, KIB, parseJsonObject, readAtMost } from "../bytes.ts";
 import { isLoopback } from "../config.ts";
 import { EdgeError } from "../errors.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import { IsolateCache } from "../platform/isolate-cache.ts";
 import { kindOf, log } from "../telemetry/log.ts";
 import { HOUR, MINUTE, SECOND } from "../time.ts";
-import { CACHE_BYTES } from "./budgets.ts";
-import { IsolateCache } from "./isolate-cache.ts";
 
 const FRESH_MS = 10 * MINUTE;
 /** While the provider is down, the keys that it last gave serve for this long. */

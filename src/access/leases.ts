@@ -1,11 +1,12 @@
 import { EdgeError } from "../errors.ts";
-import { type Holder, LEASE_MS, type Lease, type Standing } from "../vault/admission.ts";
-import type { Runtime } from "../vault/env.ts";
-import type { TokenClaim, TokenFacts } from "../vault/grant.ts";
-import { askObject } from "../vault/objects.ts";
-import { CACHE_BYTES } from "./budgets.ts";
-import { IsolateCache, type Loaded } from "./isolate-cache.ts";
-import { forgetReads } from "./read-cache.ts";
+import type { TokenClaim, TokenFacts } from "../grants/grant.ts";
+import { askGrants } from "../grants/role.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import type { Runtime } from "../platform/env.ts";
+import type { Loaded } from "../platform/isolate-cache.ts";
+import { organizationCache } from "../platform/organization-caches.ts";
+import { type Holder, LEASE_MS, type Lease, type Standing } from "../vault/rules/admission.ts";
+import { askAsCaller } from "./role.ts";
 
 /** Who is calling, and for which organization. Only that organization's object can say whether it is true. */
 export interface Caller {
@@ -15,9 +16,9 @@ export interface Caller {
   key: string;
 }
 
-const leases = new IsolateCache<Lease>(CACHE_BYTES.leases);
-const standings = new IsolateCache<Standing>(CACHE_BYTES.standings);
-const tokenFacts = new IsolateCache<TokenFacts>(CACHE_BYTES.tokenFacts);
+const leases = organizationCache<Lease>(CACHE_BYTES.leases);
+const standings = organizationCache<Standing>(CACHE_BYTES.standings);
+const tokenFacts = organizationCache<TokenFacts>(CACHE_BYTES.tokenFacts);
 
 export function callerOf(organizationId: string, holder: Caller["holder"]): Caller {
   return { organizationId, holder, key: `${organizationId} ${JSON.stringify(holder)}` };
@@ -36,7 +37,7 @@ export function cachedLease(caller: Caller): Lease | undefined {
 /** Checks the caller and gets an access token. `refused` is a lease whose token Qentrah has just refused. */
 export function loadLease(runtime: Runtime, caller: Caller, refused?: Lease): Promise<Lease> {
   const ask = (): Promise<Lease> =>
-    askObject(runtime.env, caller.organizationId, (stub) => stub.lease(caller.holder, refused?.token ?? null));
+    askAsCaller(runtime.env, caller.organizationId, (stub) => stub.lease(caller.holder, refused?.token ?? null));
   return leases.load(
     caller.key,
     () => kept(runtime, ask()),
@@ -46,7 +47,7 @@ export function loadLease(runtime: Runtime, caller: Caller, refused?: Lease): Pr
 
 /** Checks the caller as it stands now, with no call to Qentrah. */
 export function askStanding({ env }: Runtime, caller: Caller): Promise<Standing> {
-  return askObject(env, caller.organizationId, (stub) => stub.standing(caller.holder));
+  return askAsCaller(env, caller.organizationId, (stub) => stub.standing(caller.holder));
 }
 
 /** The same, from an answer that may be 5 seconds old. */
@@ -57,17 +58,9 @@ export function loadStanding(runtime: Runtime, caller: Caller): Promise<Standing
 /** Checks one of our access tokens apart from any connection, from an answer that may be 5 seconds old. */
 export function loadTokenFacts(runtime: Runtime, home: string, hash: string): Promise<TokenFacts> {
   const ask = async (): Promise<TokenFacts & { reuseMs: number }> => {
-    const facts = await askObject(runtime.env, home, (stub) => stub.inspectToken(hash));
+    const facts = await askGrants(runtime.env, home, (stub) => stub.inspectToken(hash));
     if (facts?.kind !== "access") throw new EdgeError("invalid_token");
     return { ...facts, reuseMs: Math.min(LEASE_MS, facts.expiresAt - Date.now()) };
   };
   return tokenFacts.load(`${home} ${hash}`, () => kept(runtime, ask()));
-}
-
-/** Makes a change to a connection hold at once in this isolate. The others follow as their leases run out. */
-export function forgetOrganization(organizationId: string): void {
-  leases.forget(`${organizationId} `);
-  standings.forget(`${organizationId} `);
-  tokenFacts.forget(`${organizationId} `);
-  forgetReads(organizationId);
 }

@@ -1,4 +1,4 @@
-import { AUDIENCE_PATHS } from "../access/audiences.ts";
+import { AUDIENCE_PATHS } from "../grants/audiences.ts";
 import { type Operation, operations } from "../qentrah/operations.ts";
 
 export const API_ROOT: string = AUDIENCE_PATHS.api;

@@ -4,9 +4,9 @@ import { callerOf } from "../access/leases.ts";
 import { configOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
+import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
-import type { Env, Runtime } from "../vault/env.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
 async function answer(

@@ -1,7 +1,6 @@
 import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
-import { perform } from "../access/workspace.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { envelope, stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
@@ -9,6 +8,7 @@ import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import { type Operation, operations } from "../qentrah/operations.ts";
+import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
 import { openApiDocument } from "./openapi.ts";

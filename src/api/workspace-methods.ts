@@ -1,6 +1,6 @@
 import type { Caller } from "../access/leases.ts";
-import { performJson } from "../access/workspace.ts";
 import type { ErrorBody } from "../errors.ts";
+import type { Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
 import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
 import type {
@@ -15,7 +15,7 @@ import type {
   WritableName,
   WriteOf,
 } from "../qentrah/records.ts";
-import type { Runtime } from "../vault/env.ts";
+import { performJson } from "../workspace/perform.ts";
 
 type One<Name extends ResourceName> = Capitalize<SingularOf<Name>>;
 

@@ -6,11 +6,11 @@ import type { CallbackErrorCode } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { noteError } from "../http/error-response.ts";
 import { limitRate } from "../http/limits.ts";
+import type { Runtime } from "../platform/env.ts";
+import { digest } from "../platform/sealing.ts";
 import { authorizationUrl, checkCallback, exchangeCode, newChallenge } from "../qentrah/oauth.ts";
 import type { Exchange } from "../qentrah/token-answers.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import type { Runtime } from "../vault/env.ts";
-import { digest } from "../vault/sealing.ts";
 import { clearPending, findPending, type Pending, savePending } from "./pending.ts";
 import { parseReturnTo, withOutcome } from "./return-to.ts";
 

@@ -1,9 +1,9 @@
 import { KIB } from "../bytes.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { clearCookie, readCookie, readCookies, writeCookie } from "../http/cookies.ts";
+import { type Binding, digest, open, seal } from "../platform/sealing.ts";
 import type { Challenge } from "../qentrah/oauth.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import { type Binding, digest, open, seal } from "../vault/sealing.ts";
 
 /* Each authorization under way has a cookie of its own, so that tabs do not disturb each other. */
 

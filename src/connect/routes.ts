@@ -5,7 +5,7 @@ import type { AppEnv } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { notFound, onlyMethods } from "../http/error-response.ts";
 import { callback, type OnConnected, start } from "./authorize.ts";
-import { ownGrants, revokeOwnGrant } from "./grants.ts";
+import { ownGrants, revokeOwnGrant } from "./connected-apps.ts";
 import { disconnect, logout, session } from "./session.ts";
 
 export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {

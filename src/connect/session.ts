@@ -6,8 +6,8 @@ import { EdgeError, invalidRequest } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
 import { requireOwnOrigin } from "../http/origins.ts";
+import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
-import type { Runtime } from "../vault/env.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 
 /** `null` for a session that has been ended. */

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from "hono";
 import { settingsOf } from "../config.ts";
-import type { Env } from "../vault/env.ts";
+import type { Env } from "../platform/env.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "./context.ts";
 import { type EnvelopeOptions, envelope } from "./envelope.ts";
 import { notFound } from "./error-response.ts";

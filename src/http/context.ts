@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import { configOf } from "../config.ts";
+import type { Env, Runtime } from "../platform/env.ts";
 import { type LogFields, log } from "../telemetry/log.ts";
-import type { Env, Runtime } from "../vault/env.ts";
 
 export interface AppEnv {
   Bindings: Env;

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from "hono";
 import { matchedRoutes, routePath } from "hono/route";
 import { settingsOf } from "../config.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { flushSoon } from "../vault/totals.ts";
+import { flushSoon } from "../telemetry/totals.ts";
 import { type AppContext, type AppEnv, logRequest, runtimeOf } from "./context.ts";
 import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";

@@ -1,7 +1,7 @@
 import { settingsOf } from "../config.ts";
 import { EdgeError, type ErrorBody, toEdgeError } from "../errors.ts";
+import type { Env } from "../platform/env.ts";
 import { kindOf } from "../telemetry/log.ts";
-import type { Env } from "../vault/env.ts";
 import { type AppContext, note } from "./context.ts";
 
 export function errorBodyOf({ code, message, action }: EdgeError, env: Env): ErrorBody {

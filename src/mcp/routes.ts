@@ -1,7 +1,7 @@
 import { Hono } from "hono";
-import { AUDIENCE_PATHS } from "../access/audiences.ts";
 import { challenge } from "../access/challenge.ts";
 import { EdgeError, scopeDenied } from "../errors.ts";
+import { AUDIENCE_PATHS } from "../grants/audiences.ts";
 import { agentRoute } from "../http/agent-access.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { onlyMethods, prepareError } from "../http/error-response.ts";

@@ -5,19 +5,19 @@ import {
   ProtocolErrorCode,
   Server,
 } from "@modelcontextprotocol/server";
-import { workspaceScopesOf } from "../access/audiences.ts";
-import { performJson } from "../access/workspace.ts";
 import { isJsonObject } from "../bytes.ts";
 import { type EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
+import { workspaceScopesOf } from "../grants/audiences.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import { readBody } from "../http/limits.ts";
+import type { Env, Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
 import { type Operation, operations } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import type { Env, Runtime } from "../vault/env.ts";
 import { VERSION } from "../version.ts";
+import { performJson } from "../workspace/perform.ts";
 import type { Agent } from "./agent.ts";
 import { bounded } from "./bounded.ts";
 import { toolsFor } from "./tools.ts";

@@ -1,15 +1,15 @@
-import { PROTOCOL_SCOPES } from "../access/audiences.ts";
-import { subjectOf } from "../access/grants.ts";
+import { subjectOf } from "../access/approvals.ts";
 import { askStanding } from "../access/leases.ts";
 import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
-import { performJson } from "../access/workspace.ts";
 import { isJsonObject } from "../bytes.ts";
 import { toEdgeError } from "../errors.ts";
+import { PROTOCOL_SCOPES } from "../grants/audiences.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { Runtime } from "../platform/env.ts";
 import { operations } from "../qentrah/operations.ts";
 import { SECOND, withDeadline } from "../time.ts";
-import type { Standing } from "../vault/admission.ts";
-import type { Runtime } from "../vault/env.ts";
+import type { Standing } from "../vault/rules/admission.ts";
+import { performJson } from "../workspace/perform.ts";
 
 /** The signed-in person who is asked for consent. */
 export interface Approver {

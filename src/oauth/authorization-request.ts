@@ -1,10 +1,10 @@
-import { isRegistered } from "../access/redirect-uris.ts";
 import type { Config } from "../config.ts";
+import type { Client } from "../grants/clients.ts";
+import type { Audience } from "../grants/grant.ts";
+import { isRegistered } from "../grants/redirect-uris.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import type { Runtime } from "../platform/env.ts";
 import { SECOND } from "../time.ts";
-import type { Client } from "../vault/clients.ts";
-import type { Runtime } from "../vault/env.ts";
-import type { Audience } from "../vault/grant.ts";
 import { currentClient } from "./client-documents.ts";
 import { OAuthError } from "./errors.ts";
 import { audienceIn, optional, required, requireGrantType, scopesIn } from "./parameters.ts";

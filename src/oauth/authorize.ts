@@ -1,7 +1,7 @@
+import type { Client } from "../grants/clients.ts";
+import { park, parked } from "../grants/parked-requests.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
-import type { Client } from "../vault/clients.ts";
-import { park, parked } from "../vault/parked-requests.ts";
 import { findApprover } from "./approver.ts";
 import { type AuthorizationRequest, checkRecipient, parseRequest, replyTo } from "./authorization-request.ts";
 import { askConsent, expiredRequest } from "./consent-form.ts";

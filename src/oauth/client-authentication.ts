@@ -1,6 +1,6 @@
+import { type Client, findClient } from "../grants/clients.ts";
 import type { AppContext } from "../http/context.ts";
-import { type Client, findClient } from "../vault/clients.ts";
-import { digest } from "../vault/sealing.ts";
+import { digest } from "../platform/sealing.ts";
 import { OAuthError } from "./errors.ts";
 import { optional } from "./parameters.ts";
 

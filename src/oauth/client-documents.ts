@@ -1,10 +1,10 @@
-import { checkMetadata, PERSON_GRANTS } from "../access/client-metadata.ts";
-import { isHttpsUrl } from "../access/redirect-uris.ts";
 import { type JsonObject, KIB, parseJsonObject, readAtMost } from "../bytes.ts";
 import type { Config } from "../config.ts";
+import { checkMetadata, PERSON_GRANTS } from "../grants/client-metadata.ts";
+import { type Client, findClient, saveDocumentClient, UNUSED_CLIENT_MS } from "../grants/clients.ts";
+import { isHttpsUrl } from "../grants/redirect-uris.ts";
+import type { Runtime } from "../platform/env.ts";
 import { HOUR, MINUTE, SECOND, withDeadline } from "../time.ts";
-import { type Client, findClient, saveDocumentClient, UNUSED_CLIENT_MS } from "../vault/clients.ts";
-import type { Runtime } from "../vault/env.ts";
 import { OAuthError } from "./errors.ts";
 
 /* Client ID metadata documents: the client's id is an https URL, at which it describes itself. */

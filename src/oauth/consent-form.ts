@@ -1,8 +1,8 @@
+import type { Client } from "../grants/clients.ts";
+import type { Audience } from "../grants/grant.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import { open, seal } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
-import type { Client } from "../vault/clients.ts";
-import type { Audience } from "../vault/grant.ts";
-import { open, seal } from "../vault/sealing.ts";
 import { type Approver, findApprover, grantable, organizationNameOf } from "./approver.ts";
 import type { AuthorizationRequest } from "./authorization-request.ts";
 import { OAuthError } from "./errors.ts";

@@ -1,10 +1,10 @@
-import { DEVICE_GRANT } from "../access/client-metadata.ts";
 import { EdgeError } from "../errors.ts";
+import { DEVICE_GRANT } from "../grants/client-metadata.ts";
+import { addDeviceCode, type DeviceCode, findDeviceCode, notePoll } from "../grants/device-codes.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
+import { digest, randomText } from "../platform/sealing.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import { addDeviceCode, type DeviceCode, findDeviceCode, notePoll } from "../vault/device-codes.ts";
-import { digest, randomText } from "../vault/sealing.ts";
 import { authenticate, presentedIn, verified } from "./client-authentication.ts";
 import { currentClient } from "./client-documents.ts";
 import { OAuthError } from "./errors.ts";

@@ -1,8 +1,8 @@
+import { findClient } from "../grants/clients.ts";
+import { countGuess, findDeviceCode, forgiveGuess, GUESS_WINDOW_MS } from "../grants/device-codes.ts";
 import type { AppContext } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
-import { findClient } from "../vault/clients.ts";
-import { countGuess, findDeviceCode, forgiveGuess, GUESS_WINDOW_MS } from "../vault/device-codes.ts";
-import { digest } from "../vault/sealing.ts";
+import { digest } from "../platform/sealing.ts";
 import { findApprover } from "./approver.ts";
 import { unknownClient } from "./authorization-request.ts";
 import { askConsent, type DeviceRequest } from "./consent-form.ts";

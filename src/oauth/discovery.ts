@@ -1,10 +1,10 @@
-import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../access/audiences.ts";
-import { AUTH_METHODS, GRANT_TYPES } from "../access/client-metadata.ts";
 import type { JsonObject } from "../bytes.ts";
+import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../grants/audiences.ts";
+import { AUTH_METHODS, GRANT_TYPES } from "../grants/client-metadata.ts";
+import type { Audience } from "../grants/grant.ts";
+import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM } from "../grants/signing-keys.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { SECOND } from "../time.ts";
-import type { Audience } from "../vault/grant.ts";
-import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM } from "../vault/signing-keys.ts";
 import { PATHS } from "./paths.ts";
 
 function publish(c: AppContext, document: JsonObject): Response {

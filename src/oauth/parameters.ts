@@ -1,15 +1,15 @@
+import type { Config } from "../config.ts";
 import {
   PROTOCOL_SCOPES,
   resourceUrlOf,
   splitScope,
   supportedScopesOf,
   workspaceScopesOf,
-} from "../access/audiences.ts";
-import type { Config } from "../config.ts";
+} from "../grants/audiences.ts";
+import type { Client } from "../grants/clients.ts";
+import type { Audience } from "../grants/grant.ts";
 import type { AppContext } from "../http/context.ts";
 import { readBody } from "../http/limits.ts";
-import type { Client } from "../vault/clients.ts";
-import type { Audience } from "../vault/grant.ts";
 import { OAuthError } from "./errors.ts";
 
 export async function readForm(c: AppContext): Promise<URLSearchParams> {

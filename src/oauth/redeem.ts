@@ -1,15 +1,15 @@
 import { SignJWT } from "jose";
-import { forgetOrganization } from "../access/leases.ts";
+import { newCredential } from "../grants/credentials.ts";
+import type { Redemption } from "../grants/redemption.ts";
+import type { Issued, Redeemed } from "../grants/role.ts";
+import { askGrants } from "../grants/role.ts";
+import { ID_TOKEN_MS, SIGNING_ALGORITHM, signingKey } from "../grants/signing-keys.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import type { Runtime } from "../platform/env.ts";
+import { forgetOrganization } from "../platform/organization-caches.ts";
+import { digest } from "../platform/sealing.ts";
 import { log } from "../telemetry/log.ts";
 import { SECOND } from "../time.ts";
-import { newCredential } from "../vault/credentials.ts";
-import type { Runtime } from "../vault/env.ts";
-import type { Issued, Redeemed } from "../vault/grant-keeper.ts";
-import { askObject } from "../vault/objects.ts";
-import type { Redemption } from "../vault/redemption.ts";
-import { digest } from "../vault/sealing.ts";
-import { ID_TOKEN_MS, SIGNING_ALGORITHM, signingKey } from "../vault/signing-keys.ts";
 import { OAuthError } from "./errors.ts";
 
 /** RFC 6749 section 5.1. */
@@ -62,7 +62,7 @@ export async function redeem(
   const runtime = runtimeOf(c);
   const [access, refresh] = [newCredential("access", organizationId), newCredential("refresh", organizationId)];
   const successors = { access: await digest(access), refresh: await digest(refresh) };
-  const issued = await askObject(c.env, organizationId, (stub) => stub.redeem({ ...offer, successors }));
+  const issued = await askGrants(c.env, organizationId, (stub) => stub.redeem({ ...offer, successors }));
   if (issued === "grant_ended") {
     forgetOrganization(organizationId);
     log("warn", "grant.replayed", { organizationId, clientId: offer.client.id, kind: offer.kind });

@@ -1,10 +1,10 @@
-import { checkMetadata, informationOf, PERSON_GRANTS } from "../access/client-metadata.ts";
 import { EdgeError } from "../errors.ts";
+import { checkMetadata, informationOf, PERSON_GRANTS } from "../grants/client-metadata.ts";
+import { createClient } from "../grants/clients.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
 import { limitRate } from "../http/limits.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { createClient } from "../vault/clients.ts";
 import { OAuthError } from "./errors.ts";
 
 async function admit(c: AppContext): Promise<Response> {

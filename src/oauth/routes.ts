@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "../access/audiences.ts";
+import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "../grants/audiences.ts";
 import { agentRoute } from "../http/agent-access.ts";
 import type { AppContext, AppEnv } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";

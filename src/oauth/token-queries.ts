@@ -1,12 +1,13 @@
-import { resourceUrlOf } from "../access/audiences.ts";
 import { challenge } from "../access/challenge.ts";
-import { forgetOrganization, loadTokenFacts } from "../access/leases.ts";
+import { loadTokenFacts } from "../access/leases.ts";
 import { EdgeError, scopeDenied } from "../errors.ts";
+import { resourceUrlOf } from "../grants/audiences.ts";
+import { homeOf, organizationAt } from "../grants/credentials.ts";
+import { askGrants } from "../grants/role.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
-import { homeOf, organizationAt } from "../vault/credentials.ts";
-import { askObject } from "../vault/objects.ts";
-import { digest } from "../vault/sealing.ts";
+import { forgetOrganization } from "../platform/organization-caches.ts";
+import { digest } from "../platform/sealing.ts";
 import { authenticate, invalidClient } from "./client-authentication.ts";
 import { readForm, required } from "./parameters.ts";
 import { seconds } from "./redeem.ts";
@@ -18,7 +19,7 @@ export async function revoke(c: AppContext): Promise<Response> {
   const token = required(form, "token");
   const [home, hash] = [homeOf(token, "access", "refresh"), await digest(token)];
   // Not through `changeConnection`: a made-up token must not empty an organization's caches.
-  if (home && (await askObject(c.env, home, (stub) => stub.revokeToken(hash, client.id)))) forgetOrganization(home);
+  if (home && (await askGrants(c.env, home, (stub) => stub.revokeToken(hash, client.id)))) forgetOrganization(home);
   return c.body(null, 200);
 }
 
@@ -30,7 +31,7 @@ export async function introspect(c: AppContext): Promise<Response> {
   if (!client.secretHash) throw invalidClient("Only a client with a secret may introspect.");
   const token = required(form, "token");
   const [home, hash] = [homeOf(token, "access", "refresh"), await digest(token)];
-  const facts = home && (await askObject(c.env, home, (stub) => stub.inspectToken(hash)));
+  const facts = home && (await askGrants(c.env, home, (stub) => stub.inspectToken(hash)));
   if (!facts || facts.clientId !== client.id) return c.json({ active: false });
   return c.json({
     active: true,

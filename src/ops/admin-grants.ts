@@ -1,8 +1,8 @@
-import { type ListedGrant, listGrants, revokeGrant } from "../access/grants.ts";
+import { type ListedGrant, listGrants, revokeGrant } from "../access/approvals.ts";
 import { parseOrganizationId } from "../access/identify.ts";
+import { homeOf } from "../grants/credentials.ts";
+import { listIndex } from "../grants/grant-index.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
-import { homeOf } from "../vault/credentials.ts";
-import { listIndex } from "../vault/grant-index.ts";
 import { type Page, pageOf, parsePaging } from "./paging.ts";
 
 async function ofOrganization(c: AppContext, organizationId: string, clientId?: string): Promise<Page<ListedGrant>> {

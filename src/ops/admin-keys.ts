@@ -1,7 +1,7 @@
 import { EdgeError } from "../errors.ts";
+import { deleteKey, NEVER, rotateKeys, signerAmong, storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { isoTime } from "../time.ts";
-import { deleteKey, NEVER, rotateKeys, signerAmong, storedKeys } from "../vault/signing-keys.ts";
 
 export async function keys(c: AppContext): Promise<Response> {
   const stored = await storedKeys(c.env);

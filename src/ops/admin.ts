@@ -2,14 +2,14 @@ import { Hono } from "hono";
 import { disconnect, endSessions } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
+import { storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, type AppEnv, note, runtimeOf } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";
-import { STATUSES } from "../vault/connection.ts";
-import { countSealedWithOtherKeys, listConnections } from "../vault/database.ts";
-import { askObject } from "../vault/objects.ts";
+import { keyIdOf } from "../platform/sealing.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
-import { keyIdOf } from "../vault/sealing.ts";
-import { storedKeys } from "../vault/signing-keys.ts";
+import { askConnection } from "../vault/role.ts";
+import { countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
+import { STATUSES } from "../vault/rules/connection.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
 
@@ -20,7 +20,7 @@ function organizationIn(c: AppContext): string {
 }
 
 async function overview(c: AppContext): Promise<Overview> {
-  const found = await askObject(c.env, organizationIn(c), (stub) => stub.overview());
+  const found = await askConnection(c.env, organizationIn(c), (stub) => stub.overview());
   if (!found) throw new EdgeError("not_found", { message: "That organization has no connection." });
   return found;
 }
@@ -49,7 +49,7 @@ async function disconnectOne(c: AppContext): Promise<Response> {
 }
 
 async function reconcile(c: AppContext): Promise<Response> {
-  await askObject(c.env, organizationIn(c), (stub) => stub.tend());
+  await askConnection(c.env, organizationIn(c), (stub) => stub.reconcile());
   return c.json(await overview(c));
 }
 

@@ -1,10 +1,10 @@
-import { endGrant } from "../access/grants.ts";
-import { deleteExpiredRows } from "../vault/agent-database.ts";
-import { homeOf } from "../vault/credentials.ts";
-import type { Runtime } from "../vault/env.ts";
-import { dueInIndex, type IndexEntry, removeFromIndex } from "../vault/grant-index.ts";
-import { askObject } from "../vault/objects.ts";
-import { resealKeys } from "../vault/signing-keys.ts";
+import { endGrant } from "../access/approvals.ts";
+import { homeOf } from "../grants/credentials.ts";
+import { deleteExpiredRows } from "../grants/expired-rows.ts";
+import { dueInIndex, type IndexEntry, removeFromIndex } from "../grants/grant-index.ts";
+import { askGrants } from "../grants/role.ts";
+import { resealKeys } from "../grants/signing-keys.ts";
+import type { Runtime } from "../platform/env.ts";
 
 /** Grants in one run, well inside an invocation's limit on subrequests. */
 export const GRANT_BATCH = 200;
@@ -13,7 +13,7 @@ export const GRANT_BATCH = 200;
 async function retire(runtime: Runtime, entry: IndexEntry): Promise<IndexEntry> {
   const home = homeOf(entry.id, "grant");
   if (entry.expiresAt === 0) await endGrant(runtime, entry.id);
-  else if (home) await askObject(runtime.env, home, (stub) => stub.pruneGrants());
+  else if (home) await askGrants(runtime.env, home, (stub) => stub.pruneGrants());
   return entry;
 }
 

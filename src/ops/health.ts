@@ -1,14 +1,13 @@
 import { issuerKeys } from "../access/issuer-keys.ts";
 import { type Config, configOf, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
+import { storedKeys } from "../grants/signing-keys.ts";
 import type { AppContext } from "../http/context.ts";
+import type { Env } from "../platform/env.ts";
+import { keyIdOf, wrongSecret } from "../platform/sealing.ts";
 import { SECOND, withDeadline } from "../time.ts";
-import { wrongSecret } from "../vault/copies.ts";
-import { keyIdsInUse } from "../vault/database.ts";
-import type { Env } from "../vault/env.ts";
-import { askObject } from "../vault/objects.ts";
-import { keyIdOf } from "../vault/sealing.ts";
-import { storedKeys } from "../vault/signing-keys.ts";
+import { keyIdsInUse } from "../vault/rows.ts";
+import { askUser } from "../vault/users.ts";
 import { VERSION } from "../version.ts";
 
 export type Check = { status: "ok" } | { status: "failed"; message: string };
@@ -47,7 +46,7 @@ export async function readiness(c: AppContext): Promise<Response> {
   const [settings, database, objects, issuer] = await Promise.all([
     check(async () => configOf(env), ""),
     check(() => probeDatabase(env, config), "D1 does not answer."),
-    check(() => askObject(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
+    check(() => askUser(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
     checkIssuer(config),
   ]);
   const checks = { settings, database, objects, ...issuer };

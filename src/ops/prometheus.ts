@@ -1,8 +1,8 @@
 import type { AppContext } from "../http/context.ts";
 import { BUCKETS, METRICS, type Samples } from "../telemetry/metrics.ts";
-import { STATUSES, type Status } from "../vault/connection.ts";
-import { countByStatus } from "../vault/database.ts";
-import { readTotals } from "../vault/totals.ts";
+import { readTotals } from "../telemetry/totals.ts";
+import { countByStatus } from "../vault/rows.ts";
+import { STATUSES, type Status } from "../vault/rules/connection.ts";
 
 /** `labels` ends in a comma unless it is empty. */
 function line(name: string, labels: string, value: number): string {

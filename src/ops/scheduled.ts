@@ -1,6 +1,6 @@
 import { configOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
-import type { Env } from "../vault/env.ts";
+import type { Env } from "../platform/env.ts";
 import { sweep } from "./sweep.ts";
 
 /** The cron handler. An app that mounts the routes calls it from its own. */

@@ -1,9 +1,9 @@
+import type { Runtime } from "../platform/env.ts";
+import { keyIdOf } from "../platform/sealing.ts";
 import { log } from "../telemetry/log.ts";
 import { MINUTE } from "../time.ts";
-import { organizationsByKey } from "../vault/database.ts";
-import type { Runtime } from "../vault/env.ts";
-import { askObject } from "../vault/objects.ts";
-import { keyIdOf } from "../vault/sealing.ts";
+import { askConnection } from "../vault/role.ts";
+import { organizationsByKey } from "../vault/rows.ts";
 import { sweepAgentRecords } from "./agent-sweep.ts";
 
 /** Organizations of each kind in one run, well inside an invocation's limit on subrequests. */
@@ -30,7 +30,7 @@ export async function sweep(runtime: Runtime): Promise<Swept> {
   const swept = { visited: queue.length, failed: 0 };
   const work = async (): Promise<void> => {
     for (let id = queue.pop(); id; id = queue.pop()) {
-      await askObject(env, id, (stub) => stub.tend()).catch(() => swept.failed++);
+      await askConnection(env, id, (stub) => stub.reconcile()).catch(() => swept.failed++);
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));

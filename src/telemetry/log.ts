@@ -10,3 +10,7 @@ export function log(level: "info" | "warn" | "error", event: string, fields: Log
 export function kindOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.name : typeof thrown;
 }
+
+export function logObjectFailure(thrown: unknown): void {
+  log("error", "object.failed", { kind: kindOf(thrown) });
+}

@@ -1,14 +1,8 @@
-import { EdgeError } from "../errors.ts";
 import { kindOf } from "../telemetry/log.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import type { Connection } from "./connection.ts";
-import { dueTimeOf } from "./housekeeping.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
-
-export function wrongSecret(): EdgeError {
-  const message = "Stored data was sealed with another SESSION_SECRET. Set that one as SESSION_SECRET_PREVIOUS.";
-  return new EdgeError("misconfigured", { message });
-}
+import type { Connection } from "./rules/connection.ts";
+import { dueTimeOf } from "./rules/housekeeping.ts";
 
 /** Keeps a connection in two places, the object and D1, and lets the higher version win. */
 export class Copies {

@@ -1,13 +1,14 @@
 import { type Result, success, toEdgeError } from "../errors.ts";
+import { wrongSecret } from "../platform/sealing.ts";
 import type { RefreshOutcome } from "../qentrah/token-answers.ts";
-import { admit, type Holder, type Lease, leaseFor, type Standing } from "./admission.ts";
-import type { Connection } from "./connection.ts";
-import { Copies, wrongSecret } from "./copies.ts";
-import { purgeTimeOf } from "./housekeeping.ts";
-import type { Consent, Report } from "./lifecycle.ts";
+import { Copies } from "./copies.ts";
 import type { Ports } from "./ports.ts";
-import { refreshNeed } from "./refresh-rules.ts";
-import { type Event, step } from "./rules.ts";
+import { admit, type Holder, type Lease, leaseFor, type Standing } from "./rules/admission.ts";
+import type { Connection } from "./rules/connection.ts";
+import { purgeTimeOf } from "./rules/housekeeping.ts";
+import type { Consent, Report } from "./rules/lifecycle.ts";
+import { refreshNeed } from "./rules/refresh.ts";
+import { type Event, step } from "./rules/step.ts";
 
 const DELIVERIES_PER_WAKE = 5;
 
@@ -20,7 +21,7 @@ export class Keeper {
   readonly #copies: Copies;
   /** The one refresh in flight, and the tokens that it set out to replace. */
   #flight: { serial: number; done: Promise<void> } | undefined;
-  #tending: Promise<void> | undefined;
+  #reconciling: Promise<void> | undefined;
 
   constructor(ports: Ports) {
     this.#ports = ports;
@@ -93,11 +94,11 @@ export class Keeper {
   }
 
   /** Brings D1 up to date and does whatever is due. The alarm and the cron sweep both end here. */
-  tend(): Promise<void> {
-    this.#tending ??= this.#tend().finally(() => {
-      this.#tending = undefined;
+  reconcile(): Promise<void> {
+    this.#reconciling ??= this.#reconcile().finally(() => {
+      this.#reconciling = undefined;
     });
-    return this.#tending;
+    return this.#reconciling;
   }
 
   #state(): Connection | null {
@@ -171,7 +172,7 @@ export class Keeper {
     return !user || (await this.#ports.userHasOthers(user));
   }
 
-  async #tend(): Promise<void> {
+  async #reconcile(): Promise<void> {
     await this.#copies.load();
     const compared = await this.#copies.compare().then(
       () => true,

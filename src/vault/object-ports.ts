@@ -1,13 +1,13 @@
+import type { Runtime } from "../platform/env.ts";
+import { keyIdOf, open, seal } from "../platform/sealing.ts";
 import { isReachable, refreshTokens, revokeToken } from "../qentrah/oauth.ts";
 import { kindOf, log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
+import { flushSoon } from "../telemetry/totals.ts";
 import { sleep } from "../time.ts";
-import type { Connection } from "./connection.ts";
-import { mirrorOf } from "./database.ts";
-import type { Runtime } from "./env.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
-import { keyIdOf, open, seal } from "./sealing.ts";
-import { flushSoon } from "./totals.ts";
+import { mirrorOf } from "./rows.ts";
+import type { Connection } from "./rules/connection.ts";
 import { userHasOthers } from "./users.ts";
 import { postEvent } from "./webhook.ts";
 

@@ -1,6 +1,6 @@
 import { isoTime } from "../time.ts";
-import { type Connection, consentEndOf, type Status } from "./connection.ts";
-import type { ListedConnection } from "./database.ts";
+import type { ListedConnection } from "./rows.ts";
+import { type Connection, consentEndOf, type Status } from "./rules/connection.ts";
 
 export interface Summary {
   organizationId: string;

@@ -1,7 +1,7 @@
+import type { Opened } from "../platform/sealing.ts";
 import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import type { LogFields } from "../telemetry/log.ts";
-import type { Connection, Delivery } from "./connection.ts";
-import type { Opened } from "./sealing.ts";
+import type { Connection, Delivery } from "./rules/connection.ts";
 
 /** A connection as both stores hold it. */
 export interface SealedConnection {

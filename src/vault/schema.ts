@@ -1,5 +1,5 @@
 import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { STATUSES } from "./connection.ts";
+import { STATUSES } from "./rules/connection.ts";
 
 /** One row for each organization. `sealed` is the truth; the other columns repeat parts of it to be searched. */
 export const connections = sqliteTable(

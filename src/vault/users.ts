@@ -1,7 +1,7 @@
+import type { Env } from "../platform/env.ts";
+import { type Ask, askObject } from "../platform/objects.ts";
 import { DAY } from "../time.ts";
-import { organizationsOfUser } from "./database.ts";
-import type { Env } from "./env.ts";
-import { askObject } from "./objects.ts";
+import { organizationsOfUser } from "./rows.ts";
 
 /*
  * Which organizations a Qentrah user has connected. D1 knows, but it may be behind after an outage or a restore,
@@ -13,27 +13,44 @@ const KEEP_MS = 60 * DAY;
 
 export const USER_OBJECT_PREFIX = "user:";
 
-export function enrolledIn(storage: DurableObjectStorage): string[] {
-  return storage.kv.get<string[]>(KEY) ?? [];
+/** What a user's object does. */
+export class UserRole {
+  readonly #storage: DurableObjectStorage;
+
+  constructor(storage: DurableObjectStorage) {
+    this.#storage = storage;
+  }
+
+  enrolled(): string[] {
+    return this.#storage.kv.get<string[]>(KEY) ?? [];
+  }
+
+  async enrol(organizationId: string): Promise<void> {
+    this.#storage.kv.put(KEY, [...new Set([...this.enrolled(), organizationId])]);
+    await this.#storage.setAlarm(Date.now() + KEEP_MS);
+  }
 }
 
-export async function enrolIn(storage: DurableObjectStorage, organizationId: string): Promise<void> {
-  storage.kv.put(KEY, [...new Set([...enrolledIn(storage), organizationId])]);
-  await storage.setAlarm(Date.now() + KEEP_MS);
+/** What the list needs of an organization's object. */
+export interface TokenHolding {
+  holdsTokensOf(user: string): Promise<boolean>;
 }
+
+export const askUser: Ask<UserRole> = askObject;
+const askHolding: Ask<TokenHolding> = askObject;
 
 export function enrol(env: Env, user: string, organizationId: string): Promise<void> {
-  return askObject(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrol(organizationId));
+  return askUser(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrol(organizationId));
 }
 
 /** The lists only name candidates. Each organization's own object says whose tokens it holds now. */
 export async function userHasOthers(env: Env, user: string, organizationId: string): Promise<boolean> {
   const lists = await Promise.all([
     organizationsOfUser(env, user),
-    askObject(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrolled()),
+    askUser(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrolled()),
   ]);
   for (const other of new Set(lists.flat())) {
-    if (other !== organizationId && (await askObject(env, other, (stub) => stub.holdsTokensOf(user)))) return true;
+    if (other !== organizationId && (await askHolding(env, other, (stub) => stub.holdsTokensOf(user)))) return true;
   }
   return false;
 }

@@ -1,6 +1,6 @@
 import type { Config } from "../config.ts";
 import { abortingAfter, isoTime, SECOND } from "../time.ts";
-import type { Delivery } from "./connection.ts";
+import type { Delivery } from "./rules/connection.ts";
 
 async function sign(key: Uint8Array, content: string): Promise<string> {
   const hmac = await crypto.subtle.importKey("raw", key, { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);

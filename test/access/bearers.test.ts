@@ -2,8 +2,8 @@ import { createExecutionContext } from "cloudflare:test";
 import { Hono } from "hono";
 import { expect, test, vi } from "vitest";
 import { requireOrganization } from "../../src/index.ts";
+import { digest } from "../../src/platform/sealing.ts";
 import { SECOND } from "../../src/time.ts";
-import { digest } from "../../src/vault/sealing.ts";
 import {
   approved,
   configureAgents,

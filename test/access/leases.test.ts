@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { digest } from "../../src/vault/sealing.ts";
+import { digest } from "../../src/platform/sealing.ts";
 import { advance, connect, objectOf, probes } from "../support/edge.ts";
 
 const readTogether = (browser, count) => Promise.all(Array.from({ length: count }, () => browser.outcome()));

@@ -1,7 +1,7 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
+import { digest, randomText } from "../../src/platform/sealing.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/time.ts";
-import { digest, randomText } from "../../src/vault/sealing.ts";
 import { approved, consentIn, decide, MCP, newApp, outcomeOf, post, read, useAgentAccess } from "../support/agents.ts";
 import { admin, advance, connect, newBrowser, objectOf, probes, resetObject, sandbox } from "../support/edge.ts";
 

@@ -1,5 +1,5 @@
 import { beforeEach } from "vitest";
-import { digest, randomText } from "../../src/vault/sealing.ts";
+import { digest, randomText } from "../../src/platform/sealing.ts";
 import { APP_URL, admin, configure, connect, newBrowser } from "./edge.ts";
 
 export const REDIRECT_URI = "https://app.example/callback";

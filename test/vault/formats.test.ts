@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { open, seal } from "../../src/vault/sealing.ts";
+import { open, seal } from "../../src/platform/sealing.ts";
 import {
   APP_URL,
   admin,

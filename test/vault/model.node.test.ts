@@ -20,7 +20,7 @@ async function mutant(file, guard, without) {
   const source = await readFile(`src/vault/${file}`, "utf8");
   expect(source).toContain(guard);
   const replace = (plugin) =>
-    plugin.onLoad({ filter: new RegExp(`vault.${file}$`) }, () => ({
+    plugin.onLoad({ filter: new RegExp(`vault.${file.replace("/", ".")}$`) }, () => ({
       contents: source.replace(guard, without),
       loader: "ts",
     }));
@@ -41,21 +41,21 @@ test.each([
   ["sparing a user's other organizations", "keeper.ts", "if (risksOthers)", "if (false)", /cost . its connection/],
   [
     "revoking only a live token",
-    "refresh-rules.ts",
+    "rules/refresh.ts",
     "!tokens.presented && !tokens.maybeSpent",
     "true",
     /revoked after/,
   ],
   [
     "keeping the tokens after an error",
-    "refresh-rules.ts",
+    "rules/refresh.ts",
     'outcome.kind === "dead"',
     'outcome.kind !== "issued"',
     /lost its/,
   ],
   [
     "ending sessions on a disconnect",
-    "lifecycle.ts",
+    "rules/lifecycle.ts",
     "tokens: null,\n    sessions: [],",
     "tokens: null,",
     /after its end/,

@@ -70,7 +70,7 @@ test("a failed delivery is repeated under one id, even after the object is lost"
 
   await resetObject(organization, { wipe: true });
   advance(HOUR);
-  await objectOf(organization).tend();
+  await objectOf(organization).reconcile();
   await delivered(organization);
   expect(received).toEqual(Array(3).fill(received[0]));
 });

@@ -1,7 +1,7 @@
 import { html } from "hono/html";
+import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
 import { operations } from "../../qentrah/operations.ts";
-import { type Client, nameOf } from "../../vault/clients.ts";
 import { PATHS } from "../paths.ts";
 import { type Markup, page } from "./layout.ts";
 

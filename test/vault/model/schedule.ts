@@ -45,7 +45,7 @@ function fireAlarm(world, id) {
   const object = world.objects.get(id);
   if (object.alarm === null || object.alarm > world.now) return undefined;
   object.alarm = null;
-  return world.ask(id, (keeper) => keeper.tend());
+  return world.ask(id, (keeper) => keeper.reconcile());
 }
 
 const ACTIONS = {
@@ -116,8 +116,8 @@ async function judgeEnding(world) {
   for (const object of world.objects.values()) {
     const { id } = object;
     await complete(world, () => fireAlarm(world, id));
-    // Nothing tells an object of a restore, so it finds out when it is next tended.
-    if (database.restored) await complete(world, () => world.ask(id, (keeper) => keeper.tend()));
+    // Nothing tells an object of a restore, so it finds out when it is next reconciled.
+    if (database.restored) await complete(world, () => world.ask(id, (keeper) => keeper.reconcile()));
     world.check((database.rows.get(id)?.version ?? 0) >= (object.local?.version ?? 0), `D1 did not catch up for ${id}`);
   }
 

@@ -1,0 +1,54 @@
+import { EdgeError, type Result, unwrap } from "../errors.ts";
+import { otherAudience } from "../grants/audiences.ts";
+import { type Grant, holderOf, type Token, type TokenClaim } from "../grants/grant.ts";
+import { GrantTables } from "../grants/object-tables.ts";
+import { endOf } from "../grants/role.ts";
+import { type Ask, askObject } from "../platform/objects.ts";
+import type { Keeper } from "../vault/keeper.ts";
+import type { Holder, Lease, Standing } from "../vault/rules/admission.ts";
+
+/** What an organization's object does for a caller: one call checks both their token and the connection. */
+export class CallerRole {
+  readonly #tables: GrantTables;
+  readonly #keeper: () => Keeper;
+
+  constructor(storage: DurableObjectStorage, keeper: () => Keeper) {
+    this.#tables = new GrantTables(storage);
+    this.#keeper = keeper;
+  }
+
+  /** `refused` is the serial of an access token that Qentrah has just refused. */
+  lease(claim: Holder | TokenClaim, refused: number | null): Promise<Lease> {
+    return this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
+  }
+
+  standing(claim: Holder | TokenClaim): Promise<Standing> {
+    return this.#ask(claim, (holder) => this.#keeper().standing(holder));
+  }
+
+  /** Asks the connection's keeper in the name of whoever a claim turns out to be. */
+  async #ask<Answer extends { reuseMs: number }>(
+    claim: Holder | TokenClaim,
+    question: (holder: Holder) => Promise<Result<Answer>>,
+  ): Promise<Answer> {
+    if (claim.kind !== "token") return unwrap(await question(claim));
+    const { grant, token } = this.#accessToken(claim);
+    const result = await question(holderOf(grant, token.scopes));
+    if (!result.ok && !(await endOf(this.#keeper, grant))) {
+      throw new EdgeError("invalid_token", { message: "The consent behind this token has ended." });
+    }
+    // The question may have waited for a refresh, and the token may have been revoked meanwhile.
+    this.#accessToken(claim);
+    const answer = unwrap(result);
+    return { ...answer, reuseMs: Math.min(answer.reuseMs, token.expiresAt - Date.now()) };
+  }
+
+  #accessToken({ hash, audience }: TokenClaim): { grant: Grant; token: Token } {
+    const found = this.#tables.find(hash, Date.now());
+    if (found?.token.kind !== "access") throw new EdgeError("invalid_token");
+    if (found.token.audience !== audience) throw otherAudience();
+    return found;
+  }
+}
+
+export const askAsCaller: Ask<CallerRole> = askObject;

@@ -1,0 +1,81 @@
+import * as z from "zod";
+import type { JsonObject } from "../bytes.ts";
+import type { Config } from "../config.ts";
+import { splitScope, supportedScopesOf } from "./audiences.ts";
+import type { Client } from "./clients.ts";
+import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
+import type { ClientMetadata } from "./schema.ts";
+
+export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
+/** What a client that registers itself may use. */
+export const PERSON_GRANTS: readonly string[] = ["authorization_code", "refresh_token", DEVICE_GRANT];
+export const GRANT_TYPES: readonly string[] = [...PERSON_GRANTS, "client_credentials"];
+export const AUTH_METHODS = ["none", "client_secret_basic", "client_secret_post"] as const;
+
+const RULES: Record<string, string> = {
+  client_name: "must be text of at most 100 characters, with no control character",
+  logo_uri: "must be an https URL",
+  redirect_uris:
+    "must list 1 to 10 URIs with no fragment, each https, http on localhost, 127.0.0.1 or [::1], or an app's own scheme",
+  grant_types: `must list some of ${GRANT_TYPES.join(", ")}; client_credentials is only for the operator's clients`,
+  response_types: "may list only code",
+  token_endpoint_auth_method: `must be one of ${AUTH_METHODS.join(", ")}, and not none with client_credentials`,
+  scope: "must be scopes from scopes_supported, split by spaces",
+  id_token_signed_response_alg: "must be RS256",
+};
+
+/** The direction overrides are refused too: they could make a name read as another on the consent page. */
+const name = z
+  .string()
+  .trim()
+  .max(100)
+  .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u);
+
+const schema = z.object({
+  client_name: name.optional(),
+  logo_uri: z.string().refine(isHttpsUrl).optional(),
+  redirect_uris: z.array(z.string().refine(isRedirectUri)).max(10).default([]),
+  grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),
+  response_types: z.array(z.literal("code")).optional(),
+  token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
+  scope: z.string().optional(),
+  id_token_signed_response_alg: z.literal("RS256").optional(),
+});
+
+export type CheckedMetadata = { ok: true; metadata: ClientMetadata } | { ok: false; field: string; message: string };
+
+function bad(field: string): CheckedMetadata {
+  return { ok: false, field, message: `${field} ${RULES[field]}.` };
+}
+
+/** Unknown members are ignored (RFC 7591 section 2), and so are empty ones, which many clients send. */
+export function checkMetadata(config: Config, raw: JsonObject, allowedGrants: readonly string[]): CheckedMetadata {
+  const given = Object.entries(raw).filter(([, value]) => value !== null && value !== "");
+  const parsed = schema.safeParse(Object.fromEntries(given));
+  if (!parsed.success) return bad(String(parsed.error.issues[0]?.path[0]));
+  const { client_name, logo_uri, redirect_uris, token_endpoint_auth_method } = parsed.data;
+  const grants = [...new Set(parsed.data.grant_types)];
+  const scopes = splitScope(parsed.data.scope ?? "");
+  const supported = supportedScopesOf(config);
+
+  if (grants.some((grant) => !allowedGrants.includes(grant))) return bad("grant_types");
+  if (grants.every((grant) => grant === "refresh_token")) return bad("grant_types");
+  if (grants.includes("authorization_code") && redirect_uris.length === 0) return bad("redirect_uris");
+  if (grants.includes("client_credentials") && token_endpoint_auth_method === "none") {
+    return bad("token_endpoint_auth_method");
+  }
+  if (scopes.some((scope) => !supported.includes(scope))) return bad("scope");
+  const optional = { client_name: client_name || undefined, logo_uri, scope: scopes.join(" ") || undefined };
+  return { ok: true, metadata: { ...optional, redirect_uris, grant_types: grants, token_endpoint_auth_method } };
+}
+
+/** A client as RFC 7591 section 3.2.1 shows it. */
+export function informationOf({ id, metadata, createdAt }: Client, secret?: string): JsonObject {
+  return {
+    client_id: id,
+    client_id_issued_at: Math.floor(createdAt / 1000),
+    ...(secret && { client_secret: secret, client_secret_expires_at: 0 }),
+    ...metadata,
+    response_types: metadata.grant_types.includes("authorization_code") ? ["code"] : [],
+  };
+}

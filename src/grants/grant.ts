@@ -1,0 +1,73 @@
+import type { Holder } from "../vault/rules/admission.ts";
+
+/** The two things that a token can be for (RFC 8707). */
+export type Audience = "api" | "mcp";
+
+interface GrantOfClient {
+  id: string;
+  clientId: string;
+  clientName: string;
+  scopes: string[];
+  createdAt: number;
+  /** When the record is swept. */
+  expiresAt: number;
+}
+
+/** A person's approval of an app, and the family of all the tokens that came from it. */
+export interface PersonGrant extends GrantOfClient {
+  type: "person";
+  subject: string;
+  /** With it a refresh can authenticate its client while D1 is down. */
+  clientSecretHash: string | null;
+  refreshable: boolean;
+  consent: { generation: number; consentedAt: number; expiresAt: number };
+  /** Redemptions so far. A code or refresh token is live only while its own serial equals this. */
+  serial: number;
+  /** The last redemption, with the hash of the access token that it issued. */
+  redeemed: { at: number; for: string } | null;
+}
+
+/** Holds all the tokens of one client's credentials. */
+export interface ServiceGrant extends GrantOfClient {
+  type: "service";
+  /** `null` is every organization. */
+  organizations: string[] | null;
+}
+
+export type Grant = PersonGrant | ServiceGrant;
+
+export interface Token {
+  hash: string;
+  grantId: string;
+  kind: "code" | "device" | "refresh" | "access";
+  serial: number;
+  audience: Audience;
+  scopes: string[];
+  issuedAt: number;
+  expiresAt: number;
+  /** What an authorization code is bound to. */
+  request?: { redirectUri: string; challenge: string; nonce: string | undefined };
+}
+
+/** A bearer as a door presents it. The object turns it into a `Holder`. */
+export interface TokenClaim {
+  kind: "token";
+  hash: string;
+  audience: Audience;
+}
+
+/** What is known of a live token. */
+export interface TokenFacts extends Pick<Token, "kind" | "audience" | "scopes" | "issuedAt" | "expiresAt"> {
+  clientId: string;
+  /** `null` for a service. */
+  subject: string | null;
+  organizations: string[] | null;
+}
+
+export interface GrantSummary extends GrantOfClient {
+  type: Grant["type"];
+}
+
+export function holderOf(grant: Grant, scopes: string[]): Holder {
+  return grant.type === "person" ? { kind: "grant", ...grant.consent, scopes } : { kind: "service", scopes };
+}

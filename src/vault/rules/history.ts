@@ -1,0 +1,33 @@
+import { isoTime } from "../../time.ts";
+import { type Connection, consentEndOf, type HistoryEntry, type WebhookEventType } from "./connection.ts";
+
+const MAX_HISTORY = 20;
+const MAX_OUTBOX = 100;
+
+/** What a rule knows beside the state and the event. */
+export interface Moment {
+  now: number;
+  /** The version that the next state will have. */
+  version: number;
+  /** Events are queued only while there is a webhook to send them to. */
+  webhook: boolean;
+}
+
+/** Adds to the recent events. A failure that repeats takes one line, so that it cannot push the others out. */
+export function note(state: Connection, type: HistoryEntry["type"], reason: string | null, now: number): Connection {
+  const last = state.history.at(-1);
+  const repeats = type === "refresh.failed" && last?.type === type && last.reason === reason;
+  const earlier = repeats ? state.history.slice(0, -1) : state.history;
+  return { ...state, history: [...earlier, { type, at: now, reason }].slice(-MAX_HISTORY) };
+}
+
+/** Notes an event and queues it for the webhook. It is stored with its cause, so neither exists without the other. */
+export function announce(state: Connection, type: WebhookEventType, { now, version, webhook }: Moment): Connection {
+  const noted = note(state, type, state.reason, now);
+  if (!webhook) return noted;
+  const { organizationId, status, reason, authorization, tokens } = state;
+  const expiresAt = tokens && isoTime(consentEndOf(authorization.at));
+  const data = { organizationId, status, reason, scopes: authorization.scopes, expiresAt };
+  const delivery = { id: `evt_${organizationId}_${version}`, type, at: now, data, attempts: 0, nextAt: now };
+  return { ...noted, outbox: [...state.outbox, delivery].slice(-MAX_OUTBOX) };
+}

@@ -1,0 +1,53 @@
+import { DAY, HOUR, SECOND } from "../../time.ts";
+import { type Connection, consentEndOf } from "./connection.ts";
+import { announce, type Moment } from "./history.ts";
+import { lapse } from "./lifecycle.ts";
+
+const WARNING_MS = 48 * HOUR;
+const REFRESH_TOKEN_LIFE_MS = 30 * DAY;
+/** Longer than the 30 days that D1 can be restored to, so that no restore finds a disconnect forgotten. */
+const KEEP_DEAD_MS = 45 * DAY;
+const GIVE_UP_DELIVERY_MS = 3 * DAY;
+
+function warningTimeOf({ tokens, authorization }: Connection): number {
+  return tokens && !authorization.warned ? consentEndOf(authorization.at) - WARNING_MS : Infinity;
+}
+
+function idleTimeOf({ tokens }: Connection): number {
+  return tokens ? tokens.issuedAt + REFRESH_TOKEN_LIFE_MS : Infinity;
+}
+
+export function purgeTimeOf({ tokens, statusSince }: Connection): number {
+  return tokens ? Infinity : statusSince + KEEP_DEAD_MS;
+}
+
+/** When the connection next needs attention, if nobody uses it. */
+export function dueTimeOf(state: Connection): number {
+  return Math.min(
+    warningTimeOf(state),
+    idleTimeOf(state),
+    purgeTimeOf(state),
+    ...state.sessions.map(({ expiresAt }) => expiresAt),
+    ...state.outbox.map(({ nextAt }) => nextAt),
+  );
+}
+
+/** What the passing of time alone does. None of it calls Qentrah. */
+export function tick(state: Connection, moment: Moment): Connection {
+  const sessions = state.sessions.filter(({ expiresAt }) => expiresAt > moment.now);
+  const next = sessions.length === state.sessions.length ? state : { ...state, sessions };
+  if (moment.now >= idleTimeOf(next)) return lapse(next, "idle", moment);
+  if (moment.now < warningTimeOf(next)) return next;
+  return announce({ ...next, authorization: { ...next.authorization, warned: true } }, "connection.expiring", moment);
+}
+
+/** A failed delivery waits 5 seconds, then three times as long each time, up to 6 hours. */
+export function endDelivery(state: Connection, id: string, delivered: boolean, { now }: Moment): Connection {
+  const outbox = state.outbox.flatMap((delivery) => {
+    if (delivery.id !== id) return [delivery];
+    if (delivered || now - delivery.at >= GIVE_UP_DELIVERY_MS) return [];
+    const nextAt = now + Math.min(5 * SECOND * 3 ** delivery.attempts, 6 * HOUR);
+    return [{ ...delivery, attempts: delivery.attempts + 1, nextAt }];
+  });
+  return { ...state, outbox };
+}

@@ -1,0 +1,58 @@
+import { reportVerdict } from "../access/connections.ts";
+import { type Caller, loadLease } from "../access/leases.ts";
+import { EdgeError, type ErrorCode, scopeDenied } from "../errors.ts";
+import type { Runtime } from "../platform/env.ts";
+import { type ApiAnswer, callApi } from "../qentrah/api.ts";
+import { TOKEN_REFUSED } from "../qentrah/api-errors.ts";
+import type { ApiRequest } from "../qentrah/requests.ts";
+import type { Lease } from "../vault/rules/admission.ts";
+import type { Report } from "../vault/rules/lifecycle.ts";
+
+/** A caller whose lease is in hand, and the scope that its call needs. */
+export interface LeasedCall {
+  runtime: Runtime;
+  caller: Caller;
+  lease: Lease;
+  scope: string;
+}
+
+const VERDICTS: Partial<Record<ErrorCode, Report["verdict"]>> = {
+  connection_paused: "paused",
+  connection_expired: "expired",
+  connection_revoked: "revoked",
+  connection_not_found: "not_found",
+};
+
+export function requireScope(lease: Lease, scope: string): void {
+  if (!lease.scopes.includes(scope)) throw scopeDenied(scope);
+}
+
+/** What the answer tells the vault that it does not know yet. */
+function newsIn(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["verdict"] | undefined {
+  if (answer.ok) return lease.paused || lease.unproven ? "accepted" : undefined;
+  return answer.error === "connection_paused" && lease.paused ? undefined : VERDICTS[answer.error];
+}
+
+/**
+ * Sends a request with the leased token, and once more with another if Qentrah refuses that one. A refused token
+ * means that Qentrah did nothing, so this is safe for a write too.
+ */
+export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = false): Promise<Response> {
+  const { runtime, caller, lease, scope } = call;
+  const answer = await callApi(runtime.config.qentrah, caller.organizationId, lease.accessToken, request);
+  if (answer === TOKEN_REFUSED) {
+    if (isSecondTry) throw new EdgeError("upstream_error");
+    const renewed = await loadLease(runtime, caller, lease);
+    requireScope(renewed, scope);
+    return send({ ...call, lease: renewed }, request, true);
+  }
+
+  const verdict = newsIn(answer, lease);
+  if (verdict) {
+    const report = { verdict, authorization: lease.authorization, token: lease.token };
+    // Qentrah's answer stands even if the vault cannot be told; the next call tells it.
+    await reportVerdict(runtime, caller.organizationId, report).catch(() => {});
+  }
+  if (answer.ok) return answer.value;
+  throw new EdgeError(answer.error, answer);
+}
