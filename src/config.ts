@@ -62,9 +62,16 @@ export interface SettingProblem {
   message: string;
 }
 
-/** `origins` is given either way, so that a SPA on an allowed origin can read why the rest is refused. */
-export type ParsedSettings = ({ ok: true; config: Config } | { ok: false; problems: SettingProblem[] }) & {
+/** The optional groups of routes. */
+export type Door = "agents" | "admin" | "metrics";
+
+/** What holds even with a bad setting, so that the routes exist and an allowed origin can read why they refuse. */
+export type ParsedSettings = (
+  | { ok: true; config: Config }
+  | { ok: false; config?: undefined; problems: SettingProblem[] }
+) & {
   origins: string[];
+  doors: Record<Door, boolean>;
 };
 
 const DEFAULT_SCOPES = ["organization:read", "client:read", "property:read", "offline_access"];
@@ -203,7 +210,9 @@ export function parseSettings(settings: Settings): ParsedSettings {
     externalIssuer: externalUrl ? { url: externalUrl, organizationClaim } : undefined,
   };
   const { origins } = config;
-  return problems.length === 0 ? { ok: true, config, origins } : { ok: false, problems, origins };
+  const isSet = (setting: SettingName): boolean => String(settings[setting] ?? "").trim() !== "";
+  const doors = { agents: config.agentAccess, admin: isSet("ADMIN_TOKEN"), metrics: isSet("METRICS_TOKEN") };
+  return problems.length === 0 ? { ok: true, config, origins, doors } : { ok: false, problems, origins, doors };
 }
 
 const parsed = new WeakMap<Settings, ParsedSettings>();
@@ -219,8 +228,11 @@ export function settingsOf(env: Settings): ParsedSettings {
 }
 
 /** Throws `misconfigured`, naming the bad settings. */
+export function configIn(settings: ParsedSettings): Config {
+  if (settings.ok) return settings.config;
+  throw new EdgeError("misconfigured", { message: settings.problems.map(({ message }) => message).join(" ") });
+}
+
 export function configOf(env: Settings): Config {
-  const result = settingsOf(env);
-  if (result.ok) return result.config;
-  throw new EdgeError("misconfigured", { message: result.problems.map(({ message }) => message).join(" ") });
+  return configIn(settingsOf(env));
 }

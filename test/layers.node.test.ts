@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, test } from "vitest";
+import { SETTING_NAMES } from "../src/config.ts";
 
 /** From the top. A file may import from its own folder, and from a lower row. */
 const LAYERS = [
@@ -53,4 +54,10 @@ test("no module depends on itself, even for a type", () => {
     return false;
   };
   expect(files.filter(inCircle)).toEqual([]);
+});
+
+test("only config.ts reads a raw setting", () => {
+  const raw = new RegExp(`\\benv(\\.(${SETTING_NAMES.join("|")})\\b|\\[)`);
+  const ofWorker = files.filter((file) => partOf(file) !== "cli");
+  expect(ofWorker.filter((file) => raw.test(readFileSync(`src/${file}`, "utf8")))).toEqual([]);
 });

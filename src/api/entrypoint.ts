@@ -1,7 +1,7 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
 import { parseOrganizationId } from "../access/identify.ts";
 import { callerOf } from "../access/leases.ts";
-import { configOf } from "../config.ts";
+import { configIn, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
@@ -15,14 +15,15 @@ async function answer(
   organizationId: unknown,
   input: unknown,
 ): Promise<WorkspaceResult<unknown>> {
+  const settings = settingsOf(env);
   try {
     const caller = callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
-    return { ok: true, value: await call({ env, ctx, config: configOf(env) }, caller, operation, input) };
+    return { ok: true, value: await call({ env, ctx, config: configIn(settings) }, caller, operation, input) };
   } catch (thrown) {
     const error = toEdgeError(thrown);
     const { status, retryAfter } = error;
     log(status >= 500 ? "error" : "info", "rpc", { operation: operation.name, error: error.code });
-    return { ok: false, status, ...(retryAfter && { retryAfter }), ...errorBodyOf(error, env) };
+    return { ok: false, status, ...(retryAfter && { retryAfter }), ...errorBodyOf(error, settings.config) };
   }
 }
 

@@ -1,9 +1,8 @@
 import type { Context } from "hono";
 import { logOut, saveConsent } from "../access/connections.ts";
 import { MAX_ORGANIZATIONS, newSession, readSessions, writeSessions } from "../access/session-cookie.ts";
-import { settingsOf } from "../config.ts";
 import type { CallbackErrorCode } from "../errors.ts";
-import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import { type AppContext, note, runtimeOf, settingsIn } from "../http/context.ts";
 import { noteError } from "../http/error-response.ts";
 import { limitRate } from "../http/limits.ts";
 import type { Runtime } from "../platform/env.ts";
@@ -73,7 +72,7 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
 
 /** Always redirects, so that the code leaves the address bar and the person sees a page. */
 export async function callback(c: AppContext, onConnected?: OnConnected): Promise<Response> {
-  const settings = settingsOf(c.env);
+  const settings = settingsIn(c);
   let returnTo = settings.ok ? `${settings.config.appUrl}/` : "/";
   let error: CallbackErrorCode | null = "invalid_state";
   try {

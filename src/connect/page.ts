@@ -5,8 +5,9 @@ import page from "../../.generated/page.txt";
 import script from "../../.generated/script.txt";
 import styles from "../../.generated/styles.txt";
 import version from "../../.generated/version.txt";
-import { type ParsedSettings, START_PATH, settingsOf } from "../config.ts";
+import { type ParsedSettings, START_PATH } from "../config.ts";
 import type { AppEnv } from "../http/context.ts";
+import { settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 
 const ASSETS = {
@@ -34,7 +35,7 @@ const PAGE_HEADERS = {
 
 /** Fills each `%slot%` of src/web/page.html. */
 function render(settings: ParsedSettings): string {
-  const config = settings.ok ? settings.config : undefined;
+  const { config } = settings;
   const slots: Record<string, unknown> = {
     ...Object.fromEntries(Object.entries(ASSETS).map(([name, { path }]) => [name, `${path}?v=${version}`])),
     view: settings.ok ? "start" : "setup",
@@ -49,7 +50,7 @@ function render(settings: ParsedSettings): string {
 export function pageRoutes(): Hono<AppEnv> {
   const app = new Hono<AppEnv>();
   const around = envelope({ quietReads: true });
-  app.get("/", around, (c) => c.html(render(settingsOf(c.env)), 200, PAGE_HEADERS));
+  app.get("/", around, (c) => c.html(render(settingsIn(c)), 200, PAGE_HEADERS));
   for (const { path, type, text } of Object.values(ASSETS)) {
     app.get(path, around, (c) =>
       c.body(text, 200, {

@@ -1,15 +1,7 @@
 import type { MiddlewareHandler } from "hono";
-import { settingsOf } from "../config.ts";
-import type { Env } from "../platform/env.ts";
-import { type AppContext, type AppEnv, runtimeOf } from "./context.ts";
+import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "./context.ts";
 import { type EnvelopeOptions, envelope } from "./envelope.ts";
 import { notFound } from "./error-response.ts";
-
-/** With another setting bad, the routes still exist, so that they can say which. */
-function isOn(env: Env): boolean {
-  const settings = settingsOf(env);
-  return settings.ok ? settings.config.agentAccess : /^\s*true\s*$/i.test(String(env.AGENT_ACCESS));
-}
 
 /** For routes below a path that is ours in any case. */
 export const requireAgentAccess: MiddlewareHandler<AppEnv> = (c, next) =>
@@ -22,7 +14,7 @@ export function agentRoute(
 ): MiddlewareHandler<AppEnv> {
   const around = envelope(options);
   return async (c, next) => {
-    if (!isOn(c.env)) return next();
+    if (!settingsIn(c).doors.agents) return next();
     await around(c, async () => {
       c.res = await answer(c);
     });

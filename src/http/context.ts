@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { configOf } from "../config.ts";
+import { configIn, type ParsedSettings, settingsOf } from "../config.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { type LogFields, log } from "../telemetry/log.ts";
 
@@ -7,21 +7,42 @@ export interface AppEnv {
   Bindings: Env;
 }
 
+/** What we keep for one request. It is kept off Hono's variables, which belong to the app that mounts us. */
+const VISIT: unique symbol = Symbol("qentrah-edge");
+
+interface Visit {
+  settings: ParsedSettings;
+  runtime?: Runtime;
+  /** What the request's log line will say. */
+  notes?: LogFields;
+}
+
 export type AppContext = Context<AppEnv>;
 
-/** What a request's log line will say. It is kept off Hono's variables, which belong to the app that mounts us. */
-const notes = new WeakMap<Context, LogFields>();
+/** The settings are read here, once for each request, and then travel with its context. */
+function visitOf(c: AppContext & { [VISIT]?: Visit }): Visit {
+  c[VISIT] ??= { settings: settingsOf(c.env) };
+  return c[VISIT];
+}
 
-/** Throws `misconfigured` when a setting is bad. */
+/** For what must work with a bad setting too. */
+export function settingsIn(c: AppContext): ParsedSettings {
+  return visitOf(c).settings;
+}
+
+/** What a door passes on to the code behind it. Throws `misconfigured` when a setting is bad. */
 export function runtimeOf(c: AppContext): Runtime {
-  return { env: c.env, config: configOf(c.env), ctx: c.executionCtx };
+  const visit = visitOf(c);
+  visit.runtime ??= { env: c.env, config: configIn(visit.settings), ctx: c.executionCtx };
+  return visit.runtime;
 }
 
 /** Adds to the request's log line. */
-export function note(c: Context, fields: LogFields): void {
-  notes.set(c, { ...notes.get(c), ...fields });
+export function note(c: AppContext, fields: LogFields): void {
+  const visit = visitOf(c);
+  visit.notes = { ...visit.notes, ...fields };
 }
 
-export function logRequest(c: Context, status: number, fields: LogFields): void {
-  log(status >= 500 ? "error" : "info", "request", { ...fields, status, ...notes.get(c) });
+export function logRequest(c: AppContext, status: number, fields: LogFields): void {
+  log(status >= 500 ? "error" : "info", "request", { ...fields, status, ...visitOf(c).notes });
 }

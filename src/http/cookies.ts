@@ -1,7 +1,8 @@
 import { deleteCookie, getCookie, setCookie } from "hono/cookie";
 import type { CookieOptions } from "hono/utils/cookie";
-import { type Config, configOf } from "../config.ts";
+import type { Config } from "../config.ts";
 import type { AppContext } from "./context.ts";
+import { runtimeOf } from "./context.ts";
 
 /* Over https our cookies are `Secure` and `__Host-`. On http loopback they are neither, or Safari drops them. */
 
@@ -14,11 +15,11 @@ export function cookiePrefixOf(config: Config): string {
 }
 
 function prefixOf(c: AppContext): string {
-  return cookiePrefixOf(configOf(c.env));
+  return cookiePrefixOf(runtimeOf(c).config);
 }
 
 function attributesOf(c: AppContext): CookieOptions {
-  return { path: "/", httpOnly: true, sameSite: "Lax", secure: isSecure(configOf(c.env)) };
+  return { path: "/", httpOnly: true, sameSite: "Lax", secure: isSecure(runtimeOf(c).config) };
 }
 
 export function readCookie(c: AppContext, name: string): string | undefined {

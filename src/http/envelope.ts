@@ -1,9 +1,8 @@
 import type { MiddlewareHandler } from "hono";
 import { matchedRoutes, routePath } from "hono/route";
-import { settingsOf } from "../config.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../telemetry/totals.ts";
-import { type AppContext, type AppEnv, logRequest, runtimeOf } from "./context.ts";
+import { type AppContext, type AppEnv, logRequest, runtimeOf, settingsIn } from "./context.ts";
 import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";
 import { allowOrigin, isPreflight } from "./origins.ts";
@@ -33,7 +32,7 @@ export function stamp(
 
   const asked = c.req.method;
   const isLogged = !quietReads || asked !== "GET" || status >= 400;
-  const settings = settingsOf(c.env);
+  const settings = settingsIn(c);
   const meter = settings.ok && meterOf(settings.config);
   if (!isLogged && !meter) return response;
   const method = METHODS.includes(asked) ? asked : "OTHER";

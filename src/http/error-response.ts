@@ -1,13 +1,11 @@
-import { settingsOf } from "../config.ts";
+import type { Config } from "../config.ts";
 import { EdgeError, type ErrorBody, toEdgeError } from "../errors.ts";
-import type { Env } from "../platform/env.ts";
 import { kindOf } from "../telemetry/log.ts";
-import { type AppContext, note } from "./context.ts";
+import { type AppContext, note, settingsIn } from "./context.ts";
 
-export function errorBodyOf({ code, message, action }: EdgeError, env: Env): ErrorBody {
-  const settings = settingsOf(env);
-  const offersLink = settings.ok && (action === "authorize" || action === "reconnect");
-  return { error: code, message, action, ...(offersLink && { authorizeUrl: settings.config.authorizeUrl }) };
+export function errorBodyOf({ code, message, action }: EdgeError, config: Config | undefined): ErrorBody {
+  const offersLink = config && (action === "authorize" || action === "reconnect");
+  return { error: code, message, action, ...(offersLink && { authorizeUrl: config.authorizeUrl }) };
 }
 
 /** Notes what went wrong for the request's log line, and gives it as one of our errors. */
@@ -32,7 +30,7 @@ export function prepareError(c: AppContext, thrown: unknown): EdgeError {
 export function errorResponse(thrown: unknown, c: AppContext): Response {
   const error = prepareError(c, thrown);
   c.header("Cache-Control", "no-store");
-  return c.json(errorBodyOf(error, c.env), error.status as 500);
+  return c.json(errorBodyOf(error, settingsIn(c).config), error.status as 500);
 }
 
 export function notFound(): never {

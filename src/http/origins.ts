@@ -1,12 +1,12 @@
-import { configOf, settingsOf } from "../config.ts";
 import { EdgeError } from "../errors.ts";
 import type { AppContext } from "./context.ts";
+import { runtimeOf, settingsIn } from "./context.ts";
 
 export const EXPOSED_HEADERS = "Retry-After, WWW-Authenticate, X-Request-Id";
 
 /** The defence against cross-site requests, for anything that a cookie authorizes and that changes something. */
 export function requireOwnOrigin(c: AppContext): void {
-  if (!configOf(c.env).origins.includes(c.req.header("Origin") ?? "")) throw new EdgeError("forbidden_origin");
+  if (!runtimeOf(c).config.origins.includes(c.req.header("Origin") ?? "")) throw new EdgeError("forbidden_origin");
 }
 
 export function isPreflight(c: AppContext): boolean {
@@ -15,7 +15,7 @@ export function isPreflight(c: AppContext): boolean {
 
 /** CORS with credentials, for exactly our origins. It holds with bad settings too, so a SPA can show the cause. */
 export function allowOrigin(c: AppContext, headers: Headers): void {
-  const { origins } = settingsOf(c.env);
+  const { origins } = settingsIn(c);
   if (origins.length < 2) return;
   headers.append("Vary", "Origin");
   const origin = c.req.header("Origin");

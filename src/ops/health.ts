@@ -1,8 +1,8 @@
 import { issuerKeys } from "../access/issuer-keys.ts";
-import { type Config, configOf, settingsOf } from "../config.ts";
+import { type Config, configIn } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
-import type { AppContext } from "../http/context.ts";
+import { type AppContext, settingsIn } from "../http/context.ts";
 import type { Env } from "../platform/env.ts";
 import { keyIdOf, wrongSecret } from "../platform/sealing.ts";
 import { SECOND, withDeadline } from "../time.ts";
@@ -41,10 +41,10 @@ export function health(c: AppContext): Response {
 
 export async function readiness(c: AppContext): Promise<Response> {
   const { env } = c;
-  const parsed = settingsOf(env);
-  const config = parsed.ok ? parsed.config : undefined;
+  const parsed = settingsIn(c);
+  const { config } = parsed;
   const [settings, database, objects, issuer] = await Promise.all([
-    check(async () => configOf(env), ""),
+    check(async () => configIn(parsed), ""),
     check(() => probeDatabase(env, config), "D1 does not answer."),
     check(() => askUser(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
     checkIssuer(config),

@@ -1,5 +1,6 @@
 import { Hono, type MiddlewareHandler } from "hono";
-import type { AppEnv } from "../http/context.ts";
+import type { Door } from "../config.ts";
+import { type AppEnv, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { adminRoutes } from "./admin.ts";
@@ -26,9 +27,9 @@ export function opsRoutes(): Hono<AppEnv> {
   let operator: Hono<AppEnv> | undefined;
   /** Until its token is set, a path belongs to the app that mounts us, which may well have an /admin of its own. */
   const onceSet =
-    (setting: "ADMIN_TOKEN" | "METRICS_TOKEN"): MiddlewareHandler<AppEnv> =>
+    (door: Door): MiddlewareHandler<AppEnv> =>
     async (c, next) => {
-      if (String(c.env[setting] ?? "").trim() === "") return next();
+      if (!settingsIn(c).doors[door]) return next();
       operator ??= operatorApp();
       return operator.fetch(c.req.raw, c.env, c.executionCtx);
     };
@@ -36,7 +37,7 @@ export function opsRoutes(): Hono<AppEnv> {
   const app = new Hono<AppEnv>()
     .get("/health", envelope({ quietReads: true }), health)
     .get("/health/ready", envelope({ quietReads: true }), readiness)
-    .all("/metrics", onceSet("METRICS_TOKEN"));
-  for (const section of ADMIN_SECTIONS) app.all(`/admin/${section}/*`, onceSet("ADMIN_TOKEN"));
+    .all("/metrics", onceSet("metrics"));
+  for (const section of ADMIN_SECTIONS) app.all(`/admin/${section}/*`, onceSet("admin"));
   return app;
 }
