@@ -2,10 +2,15 @@ import { Hono } from "hono";
 import { secureHeaders } from "hono/secure-headers";
 import { apiRoutes } from "./api/routes.ts";
 import { controlRoutes } from "./control/routes.ts";
+import type { Edition } from "./editions/edition.ts";
+import { keyRoutes } from "./keys/routes.ts";
 import { browserRoutes } from "./oauth/browser-routes.ts";
 import { tokenRoutes } from "./oauth/token-routes.ts";
 import { errorPage } from "./pages/error-page.ts";
 import { STYLESHEET } from "./pages/stylesheet.ts";
+import { partnersApiRoutes } from "./partners/api-routes.ts";
+import { partnersAuthorizeRoute } from "./partners/authorize.ts";
+import { partnersTokenRoute } from "./partners/tokens.ts";
 import { Refusal } from "./refusal.ts";
 import { loopbackHostOnly } from "./same-origin.ts";
 import type { Services } from "./services.ts";
@@ -24,18 +29,27 @@ const pageHeaders = secureHeaders({
   strictTransportSecurity: false,
 });
 
+type Routes = (services: Services) => Hono;
+
+const HOSTS: Record<Edition["host"], { forPrograms: Routes[]; forBrowsers: Routes[] }> = {
+  workspace: { forPrograms: [tokenRoutes, apiRoutes], forBrowsers: [browserRoutes, keyRoutes] },
+  partners: { forPrograms: [partnersTokenRoute, partnersApiRoutes], forBrowsers: [partnersAuthorizeRoute] },
+};
+
 export function createApp(services: Services): Hono {
+  const { forPrograms, forBrowsers } = HOSTS[services.edition.host];
+  const joined = (all: Routes[]): Hono => all.reduce((app, routes) => app.route("/", routes(services)), new Hono());
   return (
     new Hono()
       .use(async (_, next) => {
         await next();
         services.save();
       })
-      .route("/", tokenRoutes(services))
-      .route("/", apiRoutes(services))
+      .route("/", joined(forPrograms))
+      .get("/api/auth/ok", (c) => (services.backend.state === "up" ? c.json({ ok: true }) : c.body(null, 500)))
       // The routes above have answered by now, so they get neither of these.
       .use(loopbackHostOnly, pageHeaders)
-      .route("/", browserRoutes(services))
+      .route("/", joined(forBrowsers))
       .route("/", controlRoutes(services))
       .get("/sandbox.css", (c) => c.body(STYLESHEET, 200, { "Content-Type": "text/css; charset=utf-8" }))
       .notFound((c) => c.json({ error: "Not found." }, 404))

@@ -3,7 +3,7 @@ export const PUBLIC_APP = { clientId: "sandbox-public-app" };
 /** The secret is made up and opens nothing but a sandbox. */
 export const CONFIDENTIAL_APP = { clientId: "sandbox-confidential-app", clientSecret: "sandbox-made-up-client-secret" };
 
-export const ALL_SCOPES: string[] = [
+export const RESOURCE_SCOPES: string[] = [
   "organization:read",
   "client:read",
   "client:create",
@@ -14,5 +14,6 @@ export const ALL_SCOPES: string[] = [
   "task:read",
   "calendar:read",
   "media:read",
-  "offline_access",
 ];
+
+export const ALL_SCOPES: string[] = [...RESOURCE_SCOPES, "offline_access"];

@@ -12,15 +12,22 @@ export function stateOf(connection: Connection): ConnectionState {
   return connection.state === "active" && connection.expiresAt <= Date.now() ? "expired" : connection.state;
 }
 
-export function renewConnection(database: Database, organization: string, clientId: string): void {
+export function renewConnection(database: Database, organization: string, clientId: string, scopes?: string[]): void {
   const id = findConnection(database, organization, clientId)?.id ?? freshId("connection");
-  database.connections.put({ id, organization, clientId, state: "active", expiresAt: Date.now() + LIFETIME_MS });
+  database.connections.put({
+    id,
+    organization,
+    clientId,
+    scopes,
+    state: "active",
+    expiresAt: Date.now() + LIFETIME_MS,
+  });
 }
 
 /** Applies to the organization's connection with every app. */
 export function setConnections(database: Database, organization: string, state: ConnectionState): void {
   for (const connection of database.connections.where("organization", organization)) {
-    if (state === "active") renewConnection(database, organization, connection.clientId);
+    if (state === "active") renewConnection(database, organization, connection.clientId, connection.scopes);
     else database.connections.put({ ...connection, state });
   }
 }

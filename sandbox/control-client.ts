@@ -3,8 +3,27 @@
 export type Endpoint = "exchange" | "refresh" | "revoke" | "api";
 export type ConnectionState = "active" | "expired" | "paused" | "revoked" | "missing";
 export type AppStatus = "approved" | "suspended" | "unapproved";
-export type Resource = "clients" | "properties" | "projects" | "tasks" | "calendar" | "media";
+export type EditionName = "estate" | "projects" | "partners-sandbox";
+export type KeyState =
+  "active" | "revoked" | "expired" | "idle_timeout" | "not_found" | "rate_limited" | "monthly_quota";
+/** Which build of Qentrah an app meets. "both", the default, serves whatever either build serves. */
+export type Build = "both" | "early" | "later";
+export type Resource = "clients" | "properties" | "assets" | "projects" | "tasks" | "documents" | "calendar" | "media";
 export type WorkspaceRecord = { id: string; [field: string]: unknown };
+
+export interface Answer {
+  status: number;
+  body?: string | object;
+  headers?: Record<string, string>;
+}
+
+export interface AppChange {
+  status?: AppStatus;
+  scopes?: string[];
+  build?: Build;
+  /** Whether the app's owner is signed in to the Partners host. */
+  signedIn?: boolean;
+}
 
 export interface Fault {
   organization: string;
@@ -16,7 +35,9 @@ export interface Fault {
   /** Waits, before or after the real handling, until `release`. */
   hold?: "before" | "after";
   /** Answers this without handling the request. */
-  answer?: { status: number; body?: string | object; headers?: Record<string, string> };
+  answer?: Answer;
+  /** Answers this after the real handling has taken effect. */
+  replace?: Answer;
   /** Destroys the socket before or after the real handling. */
   drop?: "before" | "after";
   /** Sets top-level fields of the JSON answer. */
@@ -63,12 +84,19 @@ export interface SandboxControl {
   createTenant(options?: { organizations?: number; users?: number; clients?: number }): Promise<Tenant>;
   createApp(options?: { confidential?: boolean; redirectUris?: string[] }): Promise<AppCredentials>;
   addRedirectUri(uri: string): Promise<void>;
-  setApp(clientId: string, change: { status?: AppStatus; scopes?: string[] }): Promise<void>;
+  setApp(clientId: string, change: AppChange): Promise<void>;
   /** Resolves to the callback URL, and rejects where Qentrah would not come back to the partner. */
   consent(
     authorizeUrl: string | URL,
     choice: { user: string; organization: string; decision?: "allow" | "deny" },
   ): Promise<string>;
+  /** Resolves to the key. It has every scope of the edition unless `scopes` is given. */
+  createKey(organization: string, options?: { scopes?: string[]; expired?: boolean }): Promise<string>;
+  /** "active" also starts a new hour of 1,000 calls. */
+  setKey(key: string, state: KeyState): Promise<void>;
+  deleteUser(user: string): Promise<void>;
+  /** Affects every organization, so use it only on a sandbox of your own. */
+  setBackend(state: "up" | "down"): Promise<void>;
   setConnection(organization: string, state: ConnectionState): Promise<void>;
   expireAccessTokens(organization: string): Promise<void>;
   expireRefreshTokens(organization: string): Promise<void>;
@@ -100,6 +128,10 @@ export function sandboxControl(url: string): SandboxControl {
     addRedirectUri: (uri) => send("addRedirectUri", { uri }),
     setApp: (clientId, change) => send("setApp", { clientId, ...change }),
     consent: (authorizeUrl, choice) => send("consent", { authorizeUrl, ...choice }),
+    createKey: (organization, options) => send("createKey", { organization, ...options }),
+    setKey: (key, state) => send("setKey", { key, state }),
+    deleteUser: (user) => send("deleteUser", { user }),
+    setBackend: (state) => send("setBackend", { state }),
     setConnection: (organization, state) => send("setConnection", { organization, state }),
     expireAccessTokens: (organization) => send("expireAccessTokens", { organization }),
     expireRefreshTokens: (organization) => send("expireRefreshTokens", { organization }),

@@ -3,6 +3,8 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { createApp } from "./app.ts";
+import type { EditionName } from "./control-client.ts";
+import { findEdition } from "./editions/index.ts";
 import { addStandardApps } from "./oauth/app-registry.ts";
 import { createServices } from "./services.ts";
 import { createDatabase } from "./store/database.ts";
@@ -16,6 +18,8 @@ export interface SandboxOptions {
   redirectUris: string[];
   /** Keeps keys, tokens, consents, connections and written records across restarts on the same port. */
   stateFile?: string;
+  /** Which Qentrah to stand in for: "estate" unless given. */
+  edition?: EditionName;
 }
 
 export interface Sandbox {
@@ -23,9 +27,11 @@ export interface Sandbox {
   close(): Promise<void>;
 }
 
-export async function startSandbox({ port = 0, redirectUris, stateFile }: SandboxOptions): Promise<Sandbox> {
+export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
+  const { port = 0, redirectUris, stateFile } = options;
+  const edition = findEdition(options.edition ?? "estate");
   const database = createDatabase();
-  const save = stateFile ? attachStateFile(database, stateFile) : (): void => {};
+  const save = stateFile ? attachStateFile(database, stateFile, edition.name) : (): void => {};
   addStandardTenant(database);
   addStandardApps(database, redirectUris);
 
@@ -43,7 +49,7 @@ export async function startSandbox({ port = 0, redirectUris, stateFile }: Sandbo
   }
 
   // The library needs the port, so requests can arrive before it is ready.
-  const app = createServices({ url, database, save, closed: closing.signal }).then(createApp);
+  const app = createServices({ url, edition, database, save, closed: closing.signal }).then(createApp);
   server.on(
     "request",
     getRequestListener(async (request, bindings) => (await app).fetch(request, bindings), {

@@ -1,4 +1,5 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from "jose";
+import type { Edition } from "./editions/edition.ts";
 import { Ledger } from "./oauth/ledger.ts";
 import { Library } from "./oauth/library.ts";
 import { Records } from "./records/records.ts";
@@ -8,6 +9,8 @@ import { Traffic } from "./traffic/traffic.ts";
 /** Everything that one running sandbox holds. */
 export interface Services {
   url: string;
+  edition: Edition;
+  backend: { state: "up" | "down" };
   database: Database;
   save(): void;
   closed: AbortSignal;
@@ -18,15 +21,19 @@ export interface Services {
   trafficOf(organization: string): Traffic;
 }
 
-export async function createServices(base: Pick<Services, "url" | "database" | "save" | "closed">): Promise<Services> {
+export async function createServices(
+  base: Pick<Services, "url" | "edition" | "database" | "save" | "closed">,
+): Promise<Services> {
   const library = new Library(base.url, base.database);
   const traffic = new Map<string, Traffic>();
   return {
     ...base,
+    backend: { state: "up" },
     library,
-    publicKeys: createLocalJWKSet(await library.publicKeys()),
+    // The Partners host signs nothing, and making a key is most of the time that a start takes.
+    publicKeys: createLocalJWKSet(base.edition.host === "workspace" ? await library.publicKeys() : { keys: [] }),
     ledger: new Ledger(base.database),
-    records: new Records(base.database),
+    records: new Records(base.database, base.edition),
     trafficOf(organization: string): Traffic {
       const found = traffic.get(organization) ?? new Traffic();
       traffic.set(organization, found);

@@ -46,6 +46,13 @@ export function checkMembership(database: Database, userId: string, organization
   }
 }
 
+/** Their tokens stay, for the library to refuse. */
+export function deleteUser(database: Database, id: string): void {
+  const user = database.user.get(id);
+  if (!user) throw new Refusal(`There is no user ${id}.`);
+  database.user.remove(user);
+}
+
 function addUser(database: Database, user: Omit<User, "email">): void {
   database.user.put({ ...user, email: `${user.id}@example.com` });
 }

@@ -1,38 +1,50 @@
 import type { Resource, WorkspaceRecord } from "../control-client.ts";
+import { asNumber, asText } from "../editions/readers.ts";
 import { organizationProfile } from "../records/made-up.ts";
 import type { Records } from "../records/records.ts";
 import type { Access } from "./access.ts";
 
-export function describeConnection({ organization, app, connection, scopes }: Access): object {
-  return {
-    organizationId: organization.id,
-    partnerAppId: app.id,
-    connectionId: connection.id,
-    appName: app.name,
-    scopes,
-    organization: organizationProfile(organization),
-  };
+/** The query parameter that turns each list into a read of one row. */
+const ID_PARAMETERS: Partial<Record<Resource, string>> = {
+  clients: "clientId",
+  properties: "propertyId",
+  projects: "projectId",
+  tasks: "taskId",
+  documents: "docId",
+  calendar: "eventId",
+};
+
+export function describeCaller({ organization, identity, scopes }: Access): object {
+  return { organizationId: organization.id, ...identity, scopes, organization: organizationProfile(organization) };
 }
 
-export function list(
+/** Qentrah's ids are unique across its tables and it never asks which table a row came from. */
+export function read(
   records: Records,
-  { organization }: Access,
+  access: Access,
   resource: Resource,
   query: Record<string, string | undefined>,
+  pathId?: string,
 ): WorkspaceRecord[] | WorkspaceRecord | null {
-  if (resource === "clients" && query.clientId) return records.find(organization, resource, query.clientId);
+  const { organization } = access;
+  const parameter = ID_PARAMETERS[resource];
+  const id = asText(pathId ?? (parameter && query[parameter]));
+  if (id) {
+    const profile = organizationProfile(organization);
+    return id === profile.id ? profile : (records.find(organization, id)?.record ?? null);
+  }
 
-  let rows = records.newestFirst(organization, resource);
+  let rows = records.oldestFirst(organization, resource);
   if (resource === "media") {
-    const { resourceType, resourceId } = query;
+    const [resourceType, resourceId] = [asText(query.resourceType), asText(query.resourceId)];
     if (!resourceType || !resourceId) return [];
     rows = rows.filter(({ record }) => record.resourceType === resourceType && record.resourceId === resourceId);
   }
   // Deleted rows use up the limit, as they do at Qentrah.
-  return rows.slice(0, limitOf(query.limit)).flatMap(({ record, deleted }) => (deleted ? [] : [record]));
+  return rows.slice(0, limitOf(access, query.limit)).flatMap(({ record, deleted }) => (deleted ? [] : [record]));
 }
 
-function limitOf(text: string | undefined): number {
-  const limit = text ? Math.floor(Number(text)) : Number.NaN;
-  return Number.isNaN(limit) ? 25 : Math.min(Math.max(limit, 1), 500);
+function limitOf({ app, defaultLimit }: Access, text: string | undefined): number {
+  const asked = app?.build === "early" ? undefined : asNumber(text);
+  return Math.min(Math.max(Math.floor(asked ?? defaultLimit), 1), 500);
 }

@@ -1,70 +1,62 @@
 import { type Context, Hono } from "hono";
-import type { Resource } from "../control-client.ts";
+import { kindsOf, SINGULAR } from "../editions/edition.ts";
+import { asObject } from "../editions/readers.ts";
 import type { Services } from "../services.ts";
-import { intercept } from "../traffic/intercept.ts";
-import { type Access, checkAccess, Forbidden } from "./access.ts";
-import { describeConnection, list } from "./reads.ts";
-import { createClient, parseFields, receiveEvent, updateClient } from "./writes.ts";
+import { type Access, checkAccess } from "./access.ts";
+import { ApiError } from "./api-error.ts";
+import { parseEvent, receiveEvent } from "./inbound.ts";
+import { describeCaller, read } from "./reads.ts";
+import { API_BASE, bearerOf, bodyOf, serve } from "./serve.ts";
+import { create, remove, update } from "./writes.ts";
 
-const BASE = "/api/v1/partner/organizations/:organizationId";
+const WRITES = [
+  { action: "create", method: "POST", path: "", run: create },
+  { action: "update", method: "PATCH", path: "/:id", run: update },
+  { action: "delete", method: "DELETE", path: "/:id", run: remove },
+] as const;
 
-const READ_SCOPES: Record<Resource, string> = {
-  clients: "client:read",
-  properties: "property:read",
-  projects: "project:read",
-  tasks: "task:read",
-  calendar: "calendar:read",
-  media: "media:read",
-};
-
-type Call = { access: Access; id: string; query: Record<string, string | undefined>; body: string };
-
+/** The Workspace's partner API. */
 export function apiRoutes(services: Services): Hono {
-  const { database, records } = services;
+  const { edition, records } = services;
   const app = new Hono();
 
-  function listed(c: Context, handle: () => Promise<Response>): Promise<Response> {
-    const organization = database.organizations.get(c.req.param("organizationId") ?? "");
-    return organization ? intercept(services, c, organization.id, "api", handle) : handle();
+  function route(method: string, path: string, answer: (c: Context) => Promise<object>): void {
+    app.on(method, API_BASE + path, (c: Context) => serve(services, c, 401, () => answer(c)));
   }
 
-  function route(method: string, path: string, scope: string, answer: (call: Call) => object): void {
-    app.on(method, BASE + path, (c: Context) =>
-      listed(c, async () => {
-        const { organizationId = "", id = "" } = c.req.param() as Record<string, string>;
-        try {
-          const authorization = c.req.header("Authorization");
-          const access = await checkAccess(services, { authorization, organizationId, scope });
-          return Response.json(answer({ access, id, query: c.req.query(), body: await c.req.text() }));
-        } catch (error) {
-          // Qentrah turns any exception into a 401 with its text.
-          return Response.json({ error: (error as Error).message }, { status: error instanceof Forbidden ? 403 : 401 });
-        }
-      }),
-    );
+  function allow(c: Context, scope: string): Promise<Access> {
+    return checkAccess(services, { token: bearerOf(c), organizationId: c.req.param("organizationId") ?? "", scope });
   }
 
-  route("GET", "/me", "organization:read", ({ access }) => describeConnection(access));
-  for (const [resource, scope] of Object.entries(READ_SCOPES) as [Resource, string][]) {
-    route("GET", `/${resource}`, scope, ({ access, query }) => ({ data: list(records, access, resource, query) }));
-    if (resource === "media") continue;
-    route("GET", `/${resource}/:id`, scope, ({ access, id }) => ({
-      data: records.find(access.organization, resource, id),
-    }));
+  route("GET", "/me", async (c) => describeCaller(await allow(c, "organization:read")));
+
+  // The newest source still routes /assets, though no key can hold its scope.
+  const readable = kindsOf(edition).map(([resource]) => resource);
+  for (const resource of edition.kinds.properties ? readable : [...readable, "assets" as const]) {
+    route("GET", resource === "media" ? "/media" : `/${resource}/:id?`, async (c) => {
+      const access = await allow(c, `${SINGULAR[resource]}:read`);
+      return { data: read(records, access, resource, c.req.query(), c.req.param("id")) };
+    });
   }
-  route("POST", "/clients", "client:create", ({ access, body }) => ({
-    data: createClient(services, access, parseFields(body)),
-  }));
-  route("PATCH", "/clients/:id", "client:update", ({ access, id, body }) => ({
-    data: updateClient(services, access, id, parseFields(body)),
-  }));
-  route("DELETE", "/clients/:id", "client:delete", ({ access, id }) => ({
-    data: records.delete(access.organization, "clients", id) ? { deleted: true } : null,
-  }));
-  route("POST", "/webhooks/inbound", "client:create", ({ access, body }) => ({
-    result: receiveEvent(services, access, parseFields(body)),
-  }));
+
+  for (const [resource, { writes }] of kindsOf(edition)) {
+    for (const { action, method, path, run } of WRITES) {
+      if (!writes?.actions.includes(action)) continue;
+      route(method, `/${resource}${path}`, async (c) => {
+        const access = await allow(c, `${SINGULAR[resource]}:${action}`);
+        const body = asObject(await bodyOf(c));
+        return { data: run(services, { access, resource, writes, id: c.req.param("id") ?? "", body }) };
+      });
+    }
+  }
+
+  route("POST", "/webhooks/inbound", async (c) => {
+    // Qentrah looks at the body before the bearer.
+    const event = parseEvent(await bodyOf(c).catch(() => undefined));
+    return { result: receiveEvent(services, await allow(c, "client:create"), event, c.req.header("Idempotency-Key")) };
+  });
 
   // Listed too, so that a test can see a request that should never have been sent.
-  return app.all(`${BASE}/*`, (c) => listed(c, async () => Response.json({ error: "Not found." }, { status: 404 })));
+  route("ALL", "/*", () => Promise.reject(new ApiError(404, "Not found.")));
+  return app;
 }

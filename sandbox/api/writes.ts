@@ -1,70 +1,60 @@
-import { z } from "zod";
-import type { WorkspaceRecord } from "../control-client.ts";
+import type { Resource, WorkspaceRecord } from "../control-client.ts";
+import type { Edition, Fields, Writes } from "../editions/edition.ts";
+import type { Entry } from "../records/records.ts";
 import type { Services } from "../services.ts";
 import type { Access } from "./access.ts";
 
-type Fields = Record<string, unknown>;
+export interface Write {
+  access: Access;
+  resource: Resource;
+  writes: Writes;
+  id: string;
+  body: Fields;
+}
 
-const BLANK_CLIENT = {
-  type: "Buyer",
-  contact: "",
-  phone: "",
-  age: 0,
-  nationality: "",
-  generation: "",
-  budget: "",
-  propertyInterest: "",
-  status: "active",
-  pipelineStage: "new",
-  priority: "normal",
-  nextAction: "",
-};
+export function create({ edition, records }: Services, write: Omit<Write, "id">): WorkspaceRecord {
+  const { access, resource, writes, body } = write;
+  const given = writes.take(body);
+  checkSchema(edition, resource, given);
+  return records.add(
+    access.organization,
+    resource,
+    { ...writes.blank(given, access.author), ...given },
+    access.author.id,
+  );
+}
 
-const InboundEvent = z.object({
-  eventId: z.string().min(1),
-  eventType: z.literal("client.upsert"),
-  occurredAt: z.union([z.number(), z.string().min(1)]),
-  data: z.looseObject({ externalId: z.string().min(1) }),
-});
+/** A row of another kind is changed too, if its table can hold the fields: a client's `name` renames a project. */
+export function update(services: Services, write: Write): WorkspaceRecord {
+  const entry = target(services, write);
+  const change = write.writes.take(write.body);
+  checkSchema(services.edition, entry.resource, change);
+  return services.records.update(write.access.organization, entry, change);
+}
 
-export function parseFields(body: string): Fields {
-  try {
-    return z.looseObject({}).parse(JSON.parse(body));
-  } catch {
-    throw new Error("The body must be a JSON object.");
+/** A row of another kind is deleted too. */
+export function remove(services: Services, write: Write): object {
+  const entry = target(services, write);
+  checkSchema(services.edition, entry.resource, {});
+  services.records.delete(write.access.organization, entry);
+  return { deleted: true };
+}
+
+/** Qentrah's handlers check no value. Its database refuses a row that does not fit the table. */
+export function checkSchema(edition: Edition, resource: Resource, change: Fields): void {
+  const schema = edition.kinds[resource]?.schema;
+  const fits = ([name, value]: [string, unknown]): boolean =>
+    value === undefined ||
+    (schema?.fields.split(" ").includes(name) === true && (schema.values[name]?.includes(value as string) ?? true));
+  if (!schema || !Object.entries(change).every(fits)) {
+    throw new Error(
+      `Failed to insert or update a document in table "${resource}" because it does not match the schema.`,
+    );
   }
 }
 
-export function createClient({ records }: Services, access: Access, fields: Fields): WorkspaceRecord {
-  if (typeof fields.name !== "string" || !fields.name.trim()) throw new Error("Client name is required.");
-  return records.add(access.organization, "clients", { ...BLANK_CLIENT, ...fields }, access.user);
-}
-
-export function updateClient(
-  { records }: Services,
-  access: Access,
-  id: string,
-  fields: Fields,
-): WorkspaceRecord | null {
-  const given = Object.entries(fields).filter(([, value]) => value !== "");
-  return records.update(access.organization, "clients", id, Object.fromEntries(given));
-}
-
-export function receiveEvent(services: Services, access: Access, fields: Fields): object {
-  const event = InboundEvent.safeParse(fields);
-  if (!event.success) throw new Error(`The event has no valid ${event.error.issues[0]?.path.join(".")}.`);
-  const { eventId, data } = event.data;
-  const { inboundEvents, externalIds } = services.database;
-  const eventKey = `${access.connection.id}/${eventId}`;
-  if (inboundEvents.get(eventKey)) return { accepted: true, duplicate: true, eventId };
-
-  const { externalId, ...client } = data;
-  const clientKey = `${access.connection.id}/${externalId}`;
-  const known = externalIds.get(clientKey);
-  const record =
-    (known && updateClient(services, access, known.recordId, client)) ??
-    createClient(services, access, { name: externalId, ...client });
-  externalIds.put({ id: clientKey, recordId: record.id });
-  inboundEvents.put({ id: eventKey });
-  return { accepted: true, duplicate: false, eventId };
+function target({ records }: Services, { access, writes, id }: Write): Entry {
+  const entry = records.find(access.organization, id.trim());
+  if (!entry) throw new Error(writes.missing);
+  return entry;
 }

@@ -2,22 +2,44 @@ import { z } from "zod";
 import { ALL_SCOPES } from "../apps.ts";
 import { setConnections } from "../connections.ts";
 import type { SandboxControl } from "../control-client.ts";
+import { kindsOf } from "../editions/edition.ts";
+import { createKey, setKey } from "../keys/keys.ts";
 import { addRedirectUri, createApp, setApp } from "../oauth/app-registry.ts";
 import { walkThrough } from "../oauth/authorization.ts";
+import { walkThroughPartners } from "../partners/authorize.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services } from "../services.ts";
-import { createTenant, findOrganization } from "../tenants.ts";
+import { createTenant, deleteUser, findOrganization } from "../tenants.ts";
 
 export type Command = (input: unknown) => unknown;
 
 export const CONNECTION_STATES = ["active", "expired", "paused", "revoked", "missing"] as const;
 export const APP_STATUSES = ["approved", "suspended", "unapproved"] as const;
 export const ENDPOINTS = ["api", "refresh", "exchange", "revoke"] as const;
-const RESOURCES = ["clients", "properties", "projects", "tasks", "calendar", "media"] as const;
+export const KEY_STATES = [
+  "active",
+  "revoked",
+  "expired",
+  "idle_timeout",
+  "not_found",
+  "rate_limited",
+  "monthly_quota",
+] as const;
+export const BUILDS = ["both", "early", "later"] as const;
+export const BACKEND_STATES = ["up", "down"] as const;
+
+const WALKS = { workspace: walkThrough, partners: walkThroughPartners };
 
 const moment = z.enum(["before", "after"]).optional();
 const jsonObject = z.record(z.string(), z.unknown());
 const headers = z.record(z.string(), z.string()).refine(areHeaders, "Not valid HTTP headers").optional();
+const answer = z
+  .strictObject({
+    status: z.int().min(200).max(599),
+    body: z.union([z.string(), jsonObject, z.array(z.unknown())]).optional(),
+    headers,
+  })
+  .optional();
 
 const FAULT = {
   endpoint: z.enum(ENDPOINTS),
@@ -25,13 +47,8 @@ const FAULT = {
   delayMs: z.number().min(0).max(3_600_000).optional(),
   hold: moment,
   drop: moment,
-  answer: z
-    .strictObject({
-      status: z.int().min(200).max(599),
-      body: z.union([z.string(), jsonObject, z.array(z.unknown())]).optional(),
-      headers,
-    })
-    .optional(),
+  answer,
+  replace: answer,
   patch: jsonObject.optional(),
   omit: z.array(z.string()).optional(),
   gzip: z.boolean().optional(),
@@ -39,7 +56,8 @@ const FAULT = {
 };
 
 export function createCommands(services: Services): Record<keyof SandboxControl, Command> {
-  const { database, ledger, records, trafficOf } = services;
+  const { backend, database, edition, ledger, records, trafficOf } = services;
+  const resource = z.enum(kindsOf(edition).map(([name]) => name));
   const organization = z.string().transform((id) => findOrganization(database, id));
 
   return {
@@ -57,7 +75,13 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
     ),
     addRedirectUri: command({ uri: z.url() }, ({ uri }) => addRedirectUri(database, uri)),
     setApp: command(
-      { clientId: z.string(), status: z.enum(APP_STATUSES).optional(), scopes: z.array(z.enum(ALL_SCOPES)).optional() },
+      {
+        clientId: z.string(),
+        status: z.enum(APP_STATUSES).optional(),
+        scopes: z.array(z.enum(ALL_SCOPES)).optional(),
+        build: z.enum(BUILDS).optional(),
+        signedIn: z.boolean().optional(),
+      },
       ({ clientId, ...change }) => setApp(database, clientId, change),
     ),
     consent: command(
@@ -68,8 +92,18 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
         decision: z.enum(["allow", "deny"]).optional(),
       },
       ({ authorizeUrl, decision, ...person }) =>
-        walkThrough(services, new URL(authorizeUrl), person, decision !== "deny"),
+        WALKS[edition.host](services, new URL(authorizeUrl), person, decision !== "deny"),
     ),
+    createKey: command(
+      { organization, scopes: z.array(z.string()).default(edition.keyScopes), expired: z.boolean().default(false) },
+      ({ organization: { id }, scopes, expired }) =>
+        createKey(services, { organization: id, name: "Test key", scopes, lifeMs: expired ? 0 : null }),
+    ),
+    setKey: command({ key: z.string(), state: z.enum(KEY_STATES) }, ({ key, state }) => setKey(database, key, state)),
+    deleteUser: command({ user: z.string() }, ({ user }) => deleteUser(database, user)),
+    setBackend: command({ state: z.enum(BACKEND_STATES) }, ({ state }) => {
+      backend.state = state;
+    }),
     setConnection: command({ organization, state: z.enum(CONNECTION_STATES) }, (input) =>
       setConnections(database, input.organization.id, input.state),
     ),
@@ -94,7 +128,7 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
     release: command({ organization }, (input) => trafficOf(input.organization.id).release()),
     requests: command({ organization }, (input) => trafficOf(input.organization.id).requests),
     tokens: command({ organization }, (input) => ledger.report(input.organization.id)),
-    addRecord: command({ organization, resource: z.enum(RESOURCES), fields: jsonObject }, (input) =>
+    addRecord: command({ organization, resource, fields: jsonObject }, (input) =>
       records.add(input.organization, input.resource, input.fields, input.organization.createdBy),
     ),
   };

@@ -20,6 +20,7 @@ export const FAULT_CHOICES = new Map<string, Partial<Fault>>([
   ["Hold until released", { hold: "before" }],
   ["Drop the request", { drop: "before" }],
   ["Handle it, then drop the answer", { drop: "after" }],
+  ["Handle it, then answer 500", { replace: { status: 500 } }],
   ["Compress the answer", { gzip: true }],
 ]);
 
@@ -31,7 +32,9 @@ interface FormAction {
 
 export const FORM_ACTIONS = new Map<string, FormAction>([
   ["setConnection", { done: "The connection was changed." }],
-  ["setApp", { done: "The app's status was changed." }],
+  ["setApp", { done: "The app's settings were changed." }],
+  ["setKey", { done: "The key's state was changed." }],
+  ["setBackend", { done: "The backend's state was changed." }],
   ["expireAccessTokens", { done: "The access tokens have expired." }],
   ["expireRefreshTokens", { done: "The refresh tokens have expired." }],
   ["clearFaults", { done: "The waiting faults were cleared." }],

@@ -1,5 +1,5 @@
 import { ALL_SCOPES, CONFIDENTIAL_APP, PUBLIC_APP } from "../apps.ts";
-import type { AppCredentials, AppStatus } from "../control-client.ts";
+import type { AppChange, AppCredentials } from "../control-client.ts";
 import { Refusal } from "../refusal.ts";
 import type { App, Database } from "../store/database.ts";
 import { freshId } from "../tenants.ts";
@@ -32,10 +32,10 @@ export function addRedirectUri(database: Database, uri: string): void {
   }
 }
 
-export function setApp(database: Database, clientId: string, change: { status?: AppStatus; scopes?: string[] }): void {
+export function setApp(database: Database, clientId: string, change: AppChange): void {
   const app = findApp(database, clientId);
-  const { status = app.metadata.status, scopes = app.scopes } = change;
-  database.oauthClient.put({ ...app, scopes, disabled: status === "suspended", metadata: { status } });
+  const { status = app.metadata.status, ...settings } = change;
+  database.oauthClient.put({ ...app, ...settings, disabled: status === "suspended", metadata: { status } });
 }
 
 export function findApp(database: Database, clientId: string): App {

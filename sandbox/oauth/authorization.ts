@@ -17,7 +17,9 @@ export function authorize(services: Services, query: string, person: Person): Pr
 export async function decide(services: Services, query: string, person: Person, accept: boolean): Promise<URL> {
   const next = await step(services, person, "/oauth2/consent", { accept, oauth_query: query.slice(1) });
   if (accept && next.searchParams.has("code")) {
-    renewConnection(services.database, person.organization, new URLSearchParams(query).get("client_id") ?? "");
+    const request = new URLSearchParams(query);
+    const scopes = request.get("scope")?.split(" ");
+    renewConnection(services.database, person.organization, request.get("client_id") ?? "", scopes);
   }
   return next;
 }

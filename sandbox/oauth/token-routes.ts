@@ -22,7 +22,7 @@ export function tokenRoutes(services: Services): Hono {
     const path = endpoint === "revoke" ? "/oauth2/revoke" : "/oauth2/token";
     const init = { method: "POST", headers: c.req.header(), body: await c.req.text() };
     const organization = ledger.ownerOf(token);
-    if (!organization) return library.call(path, init);
+    if (!organization) return intercept(services, c, undefined, endpoint, () => library.call(path, init));
 
     return intercept(services, c, organization, endpoint, () =>
       inTurn(token, async () => {

@@ -2,10 +2,7 @@ import { html } from "hono/html";
 import type { Person } from "../oauth/authorization.ts";
 import { Refusal } from "../refusal.ts";
 import type { Database } from "../store/database.ts";
-import { layout, type Markup, select } from "./layout.ts";
-
-const STANDARD_CHOICES = 2;
-const RECENT_CHOICES = 200;
+import { choices, layout, type Markup, select } from "./layout.ts";
 
 export function consentPage(database: Database, query: string, person: Person, problem?: string): Markup {
   const request = new URLSearchParams(query);
@@ -32,9 +29,4 @@ export function consentPage(database: Database, query: string, person: Person, p
       </div>
     </form>`,
   );
-}
-
-/** Tests make thousands of tenants; the page lists the standard ones and the newest. */
-function choices<T extends { id: string }>(rows: T[], selected: string): T[] {
-  return rows.filter((row, n) => n < STANDARD_CHOICES || n >= rows.length - RECENT_CHOICES || row.id === selected);
 }

@@ -1,36 +1,49 @@
 import { html } from "hono/html";
 import { stateOf } from "../connections.ts";
-import { APP_STATUSES, CONNECTION_STATES, ENDPOINTS } from "../control/commands.ts";
+import { APP_STATUSES, BACKEND_STATES, BUILDS, CONNECTION_STATES, ENDPOINTS, KEY_STATES } from "../control/commands.ts";
 import { FAULT_CHOICES } from "../control/forms.ts";
 import type { SeenRequest } from "../control-client.ts";
+import type { Edition } from "../editions/edition.ts";
 import { findApp, STANDARD_APPS } from "../oauth/app-registry.ts";
 import type { Services } from "../services.ts";
 import { ORGANIZATIONS } from "../standard-tenant.ts";
-import type { App, Organization } from "../store/database.ts";
+import type { ApiKey, App, Organization } from "../store/database.ts";
 import { findOrganization } from "../tenants.ts";
+import { KEY_PAGE } from "./key-page.ts";
 import { layout, type Markup, select } from "./layout.ts";
 
 const REQUESTS_SHOWN = 8;
+const KEYS_SHOWN = 5;
 
 export function controlPage(services: Services, done?: string): Markup {
-  const { database } = services;
+  const { backend, database, edition } = services;
   const organizations = Object.values(ORGANIZATIONS).map(({ id }) => findOrganization(database, id));
   return layout(
     "Controls",
     "wide",
-    html`<p>Make Qentrah misbehave, then go back to your app and see what it does.</p>
+    html`<p>This is the <code>${edition.name}</code> edition. Make Qentrah misbehave, then go back to your app and see what it does.</p>
+    ${edition.keyScopes.length > 0 ? html`<p><a href="${KEY_PAGE}">Create an API key</a></p>` : ""}
     ${done && html`<p class="notice" role="status">${done}</p>`}
     <div class="cards">
       ${organizations.map((organization) => organizationCard(services, organization))}
-      ${STANDARD_APPS.map(({ clientId }) => appCard(findApp(database, clientId)))}
+      ${STANDARD_APPS.map(({ clientId }) => appCard(edition, findApp(database, clientId)))}
+      <section class="card" aria-labelledby="backend">
+        <h2 id="backend">Backend</h2>
+        <p>While it is down, the token endpoint and the API answer 500 to everyone.</p>
+        <form class="row" method="post" action="/control/forms/setBackend">
+          ${select({ id: "backend-state", name: "state", label: "Backend" }, BACKEND_STATES, backend.state)}
+          <button>Set backend</button>
+        </form>
+      </section>
     </div>`,
   );
 }
 
-function organizationCard({ database, ledger, trafficOf }: Services, organization: Organization): Markup {
+function organizationCard({ database, edition, ledger, trafficOf }: Services, organization: Organization): Markup {
   const { id, name, accessTokenSeconds } = organization;
   const state = database.connections.where("organization", id).map(stateOf).at(-1);
   const { liveRefreshTokens, replays } = ledger.report(id);
+  const keys = database.apiKeys.where("organization", id).slice(-KEYS_SHOWN);
   const { faults, requests } = trafficOf(id);
 
   function form(command: string, button: string, fields?: Markup): Markup {
@@ -50,8 +63,9 @@ function organizationCard({ database, ledger, trafficOf }: Services, organizatio
             "Set state",
             select({ id: `${id}-state`, name: "state", label: "State" }, CONNECTION_STATES, state),
           )
-        : html`<p>No app is connected yet.</p>`
+        : html`<p>${edition.host === "partners" ? "This host keeps no connections." : "No app is connected yet."}</p>`
     }
+    ${keys.length > 0 ? html`<h3>API keys</h3>${keys.map(keyForm)}` : ""}
     <h3>Tokens</h3>
     <p>Live refresh tokens: ${liveRefreshTokens}. Replays: ${replays}.</p>
     <div class="row">
@@ -99,14 +113,26 @@ function requestTable(organization: string, requests: SeenRequest[]): Markup {
   </table>`;
 }
 
-function appCard({ clientId, name, metadata }: App): Markup {
+function keyForm({ id, name, state }: ApiKey): Markup {
+  return html`<form class="row" method="post" action="/control/forms/setKey">
+    <input type="hidden" name="key" value="${id}">
+    ${select({ id, name: "state", label: name }, KEY_STATES, state)}<button>Set key</button>
+  </form>`;
+}
+
+function appCard(edition: Edition, { clientId, name, metadata, build }: App): Markup {
+  // The Partners host is open to an app of any status.
+  const setting =
+    edition.host === "partners"
+      ? html`${select({ id: `${clientId}-build`, name: "build", label: "Build" }, BUILDS, build)}<button>Set build</button>`
+      : html`${select({ id: `${clientId}-status`, name: "status", label: "Status" }, APP_STATUSES, metadata.status)}
+      <button>Set status</button>`;
   return html`<section class="card" aria-labelledby="${clientId}">
     <h2 id="${clientId}">${name}</h2>
     <p><code>${clientId}</code></p>
     <form class="row" method="post" action="/control/forms/setApp">
       <input type="hidden" name="clientId" value="${clientId}">
-      ${select({ id: `${clientId}-status`, name: "status", label: "Status" }, APP_STATUSES, metadata.status)}
-      <button>Set status</button>
+      ${setting}
     </form>
   </section>`;
 }

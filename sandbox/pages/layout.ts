@@ -1,5 +1,8 @@
 import { html } from "hono/html";
 
+const STANDARD_CHOICES = 2;
+const RECENT_CHOICES = 200;
+
 export type Markup = ReturnType<typeof html>;
 
 export function layout(title: string, width: "narrow" | "wide", content: Markup): Markup {
@@ -35,4 +38,9 @@ export function select(
     <label for="${field.id}">${field.label}</label>
     <select id="${field.id}" name="${field.name}">${options}</select>
   </div>`;
+}
+
+/** Tests make thousands of tenants; a page lists the standard ones and the newest. */
+export function choices<T extends { id: string }>(rows: T[], selected: string): T[] {
+  return rows.filter((row, n) => n < STANDARD_CHOICES || n >= rows.length - RECENT_CHOICES || row.id === selected);
 }

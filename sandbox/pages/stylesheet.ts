@@ -16,8 +16,9 @@ body { margin: 0 auto; padding: 1.25rem; background: var(--page); color: var(--t
 .narrow { max-width: 34rem; }
 .wide { max-width: 76rem; }
 header { display: flex; flex-wrap: wrap; gap: 0 0.75rem; align-items: baseline; }
-header a { color: var(--accent); font-weight: 700; }
-header span, label, th { color: var(--quiet); font-size: 0.875rem; }
+a { color: var(--accent); }
+header a { font-weight: 700; }
+header span, label, legend, dt, th { color: var(--quiet); font-size: 0.875rem; }
 h1 { margin: 1.5rem 0 1rem; font-size: 1.6rem; line-height: 1.2; }
 h2 { margin: 0; font-size: 1.2rem; }
 h3 { margin: 0.25rem 0 0; padding-top: 0.75rem; border-top: 1px solid var(--line); font-size: 1rem; }
@@ -34,6 +35,12 @@ code { font-size: 0.875rem; overflow-wrap: anywhere; }
 .problem { border-color: var(--problem); }
 button, input, select { height: 2.75rem; padding: 0 0.75rem; border: 1px solid var(--edge); border-radius: 0.5rem; background: var(--card); color: inherit; font: inherit; }
 input, select { width: 100%; min-width: 0; }
+fieldset { display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); margin: 0; padding: 0; border: 0; }
+legend { padding: 0; }
+.check { display: flex; gap: 0.5rem; align-items: center; min-height: 2rem; color: inherit; }
+.check input { width: 1.1rem; height: 1.1rem; margin: 0; accent-color: var(--accent); }
+dl, dd { display: grid; gap: 0.4rem; margin: 0; }
+dd code { padding: 0.6rem 0.75rem; border-radius: 0.5rem; background: var(--page); user-select: all; }
 button { padding: 0 1rem; cursor: pointer; }
 button:hover { border-color: var(--accent); }
 .primary { border-color: var(--accent); background: var(--accent); color: var(--card); font-weight: 600; }

@@ -1,12 +1,14 @@
 // Everything here is made up.
 
+export const MARKUP_NAME = '<img src=x onerror="alert(1)"> <b>Bold</b> & Sons';
+
 /** The first clients of every organization: the spellings that trip up pages and searches. */
 export const AWKWARD_NAMES = [
   "Amelia Hart",
   "مُحَمَّد العَلِيّ",
   "José Álvarez",
   "أحمد إبراهيم",
-  '<img src=x onerror="alert(1)"> <b>Bold</b> & Sons',
+  MARKUP_NAME,
   "احمد ابراهيم",
   "Zoë Müller",
   "آمنة الزهراء",
@@ -63,6 +65,12 @@ export const ENGLISH = {
   projects: ["Marina Heights", "Olive Grove", "Résidence du Parc"],
   developer: "Dune & Stone Developments",
   actions: ["Call back", "Book a viewing", "Send the floor plans", "Review the offer", "Prepare the contract"],
+  events: { viewing: "Viewing", call: "Call", meeting: "Meeting", deadline: "Deadline", reminder: "Reminder" },
+  companies: ["Northwind Café", "Lantern Logistics", "Cedar Clinic"],
+  jobs: ["Website redesign", "Spring campaign", "Brand refresh"],
+  chores: ["Draft the proposal", "Review the designs", "Send the invoice", "Plan the launch", "Collect feedback"],
+  papers: ["Project brief", "Meeting notes", "Launch checklist"],
+  summary: "Agree on the scope first, then deliver in two stages.",
   description: "Bright rooms, covered parking, and schools within walking distance.",
 };
 
@@ -113,5 +121,11 @@ export const ARABIC: typeof ENGLISH = {
   projects: ["أبراج النخيل", "واحة الياسمين ٢", "إطلالة الخليج"],
   developer: "شركة الأفق للتطوير",
   actions: ["معاودة الاتصال", "حجز معاينة", "إرسال المخططات", "مراجعة العرض", "إعداد العقد"],
+  events: { viewing: "معاينة", call: "اتصال", meeting: "اجتماع", deadline: "موعد تسليم", reminder: "تذكير" },
+  companies: ["مقهى الشمال", "الفانوس للنقل", "عيادة الأرز"],
+  jobs: ["تطوير المتجر الإلكتروني", "حملة الربيع", "تجديد الهوية"],
+  chores: ["إعداد العرض", "مراجعة التصاميم", "إرسال الفاتورة", "تخطيط الإطلاق", "جمع الملاحظات"],
+  papers: ["ملخص المشروع", "محضر الاجتماع", "قائمة الإطلاق"],
+  summary: "نتفق على النطاق أولًا، ثم نسلّم على مرحلتين.",
   description: "غرف واسعة وموقف مظلل، على بعد ٥ دقائق من المدارس.",
 };

@@ -1,4 +1,4 @@
-import type { AppStatus, ConnectionState, Resource, WorkspaceRecord } from "../control-client.ts";
+import type { AppStatus, Build, ConnectionState, KeyState, Resource, WorkspaceRecord } from "../control-client.ts";
 import { Table } from "./table.ts";
 
 export type Organization = {
@@ -20,6 +20,8 @@ export type App = {
   redirectUris: string[];
   disabled: boolean;
   metadata: { status: AppStatus };
+  build?: Build;
+  signedIn?: boolean;
   [libraryField: string]: unknown;
 };
 export type Connection = {
@@ -28,8 +30,24 @@ export type Connection = {
   clientId: string;
   state: ConnectionState;
   expiresAt: number;
+  /** Those of the latest consent. Older state files have none, which allows all. */
+  scopes?: string[];
 };
-export type RefreshToken = { id: string; token: string; referenceId: string; expiresAt: string; revoked?: string };
+export type ApiKey = {
+  id: string;
+  fingerprint: string;
+  organization: string;
+  name: string;
+  scopes: string[];
+  state: KeyState;
+  expiresAt: number | null;
+  hourStartedAt: number;
+  callsThisHour: number;
+};
+export type Grant = { referenceId: string; clientId: string; scopes: string[] };
+/** `id` is the token's fingerprint. */
+export type PartnersAccessToken = Grant & { id: string; refreshId: string; expiresAt: number; generation: number };
+export type RefreshToken = Grant & { id: string; token: string; expiresAt: string; revoked?: string };
 export type WrittenRecord = {
   id: string;
   organization: string;
@@ -55,7 +73,10 @@ export interface Database {
   organizations: Table<Organization>;
   connections: Table<Connection>;
   writtenRecords: Table<WrittenRecord>;
-  inboundEvents: Table<{ id: string }>;
+  apiKeys: Table<ApiKey>;
+  partnersAccessTokens: Table<PartnersAccessToken>;
+  // The ids of these two start with the app's client id and a slash.
+  inboundEvents: Table<{ id: string; idempotencyKey?: string }>;
   externalIds: Table<{ id: string; recordId: string }>;
 }
 
@@ -73,6 +94,8 @@ export function createDatabase(): Database {
     organizations: new Table(),
     connections: new Table(),
     writtenRecords: new Table(),
+    apiKeys: new Table(),
+    partnersAccessTokens: new Table(),
     inboundEvents: new Table(),
     externalIds: new Table(),
   };

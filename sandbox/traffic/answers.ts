@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
-import type { Fault } from "../control-client.ts";
+import type { Answer, Fault } from "../control-client.ts";
 
 const STATUSES_WITHOUT_BODY = [204, 205, 304];
 
-export function cannedAnswer({ status, body, headers }: NonNullable<Fault["answer"]>): Response {
+export function cannedAnswer({ status, body, headers }: Answer): Response {
   if (STATUSES_WITHOUT_BODY.includes(status)) return new Response(null, { status, headers });
   return typeof body === "object" ? Response.json(body, { status, headers }) : new Response(body, { status, headers });
 }

@@ -9,10 +9,14 @@ import { cannedAnswer, distort } from "./answers.ts";
 export async function intercept(
   services: Services,
   c: Context,
-  organization: string,
+  organization: string | undefined,
   endpoint: Endpoint,
   handle: () => Promise<Response>,
 ): Promise<Response> {
+  const handleIfUp = async (): Promise<Response> =>
+    services.backend.state === "up" ? handle() : new Response(null, { status: 500 });
+  if (!organization) return handleIfUp();
+
   const { incoming } = c.env as HttpBindings;
   const body = await c.req.text();
   const seen: SeenRequest = {
@@ -44,7 +48,8 @@ export async function intercept(
   // Unreferenced, so that a long delay does not keep the process alive after close().
   if (fault?.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
   if (!(await goesOn("before"))) return new Response();
-  const answer = fault?.answer ? cannedAnswer(fault.answer) : await handle();
+  const handled = fault?.answer ? cannedAnswer(fault.answer) : await handleIfUp();
+  const answer = fault?.replace ? cannedAnswer(fault.replace) : handled;
   services.save();
   if (!(await goesOn("after"))) return new Response();
   seen.status = answer.status;

@@ -5,17 +5,22 @@ import { startSandbox } from "../../sandbox/index.ts";
 import { buildBundle } from "./bundle.ts";
 import { APP_URL } from "./settings.ts";
 
-/** One sandbox and one build for the whole run. Tests keep apart by making their own organizations. */
+/** One sandbox of each edition and one build for the whole run. Tests keep apart by making their own organizations. */
 export default async function setup({ provide }) {
   const directory = await mkdtemp(join(tmpdir(), "qentrah-edge-test-"));
-  const [sandbox, bundle] = await Promise.all([
-    startSandbox({ port: 0, redirectUris: [`${APP_URL}/api/auth/qentrah/callback`] }),
+  const redirectUris = [`${APP_URL}/api/auth/qentrah/callback`];
+  const [estate, projects, partners, bundle] = await Promise.all([
+    startSandbox({ redirectUris }),
+    startSandbox({ redirectUris, edition: "projects" }),
+    startSandbox({ redirectUris, edition: "partners-sandbox" }),
     buildBundle(directory),
   ]);
-  provide("sandboxUrl", sandbox.url);
+  provide("sandboxUrl", estate.url);
+  provide("projectsUrl", projects.url);
+  provide("partnersSandboxUrl", partners.url);
   provide("bundle", bundle);
   return async () => {
-    await sandbox.close();
+    await Promise.all([estate.close(), projects.close(), partners.close()]);
     await rm(directory, { recursive: true, force: true });
   };
 }

@@ -1,0 +1,69 @@
+import { randomBytes } from "node:crypto";
+import { ApiError } from "../api/api-error.ts";
+import type { KeyState } from "../control-client.ts";
+import { fingerprint } from "../oauth/fingerprint.ts";
+import { HOUR } from "../records/seed.ts";
+import { Refusal } from "../refusal.ts";
+import type { Services } from "../services.ts";
+import type { ApiKey, Database } from "../store/database.ts";
+
+export const KEY_PREFIX = "qentrah_org_";
+
+const CALLS_AN_HOUR = 1000;
+const DEAD_STATES: KeyState[] = ["revoked", "expired", "idle_timeout", "not_found"];
+
+type NewKey = Pick<ApiKey, "organization" | "name" | "scopes"> & { lifeMs: number | null };
+
+export function createKey({ database, edition }: Services, { lifeMs, ...key }: NewKey): string {
+  if (edition.keyScopes.length === 0) throw new Refusal(`The ${edition.name} edition has no API keys.`);
+  const unknown = key.scopes.find((scope) => !edition.keyScopes.includes(scope));
+  if (unknown !== undefined)
+    throw new Refusal(`A key of the ${edition.name} edition cannot have the scope ${unknown}.`);
+
+  const secret = KEY_PREFIX + randomBytes(32).toString("base64url");
+  const now = Date.now();
+  database.apiKeys.put({
+    ...key,
+    id: randomBytes(16).toString("hex"),
+    fingerprint: fingerprint(secret),
+    state: "active",
+    expiresAt: lifeMs === null ? null : now + lifeMs,
+    hourStartedAt: now,
+    callsThisHour: 0,
+  });
+  return secret;
+}
+
+/** The control page names a key by its id, because the key itself is shown only once. */
+export function setKey(database: Database, secretOrId: string, state: KeyState): void {
+  const key = findKey(database, secretOrId) ?? database.apiKeys.get(secretOrId);
+  if (!key) throw new Refusal("There is no such key.");
+  const expiresAt = hasExpired(key) ? null : key.expiresAt;
+  database.apiKeys.put({ ...key, state, expiresAt, hourStartedAt: Date.now(), callsThisHour: 0 });
+}
+
+/** Makes Qentrah's checks in Qentrah's order, and counts the call only if all of them pass. */
+export function spendKey(database: Database, secret: string, organization: string, scope: string): ApiKey {
+  const key = findKey(database, secret);
+  if (!key) throw new ApiError(401, "not_found");
+  if (DEAD_STATES.includes(key.state)) throw new ApiError(401, key.state);
+  if (hasExpired(key)) throw new ApiError(401, "expired");
+  if (key.organization !== organization) throw new ApiError(403, "organization_mismatch");
+  if (!key.scopes.includes(scope)) throw new ApiError(403, "permission_denied");
+
+  const now = Date.now();
+  const { hourStartedAt, callsThisHour } =
+    now - key.hourStartedAt < HOUR ? key : { hourStartedAt: now, callsThisHour: 0 };
+  if (key.state === "rate_limited" || callsThisHour >= CALLS_AN_HOUR) throw new ApiError(429, "rate_limited");
+  // An exception in the backend, which production masks: nothing in the text names the quota.
+  if (key.state === "monthly_quota") throw new Error("[Request ID: 0000000000000000] Server Error");
+  return database.apiKeys.put({ ...key, hourStartedAt, callsThisHour: callsThisHour + 1 });
+}
+
+function findKey(database: Database, secret: string): ApiKey | undefined {
+  return database.apiKeys.where("fingerprint", fingerprint(secret))[0];
+}
+
+function hasExpired({ expiresAt }: ApiKey): boolean {
+  return expiresAt !== null && expiresAt <= Date.now();
+}
