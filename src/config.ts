@@ -1,13 +1,18 @@
 import { EdgeError } from "./errors.ts";
+import type { Edition, Method } from "./qentrah/editions/edition.ts";
+import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./qentrah/editions/index.ts";
 import { HOUR, SECOND } from "./time.ts";
 
 export const SETTING_NAMES = [
   "QENTRAH_WORKSPACE_API_URL",
+  "QENTRAH_EDITION",
+  "QENTRAH_CONNECT",
   "QENTRAH_CLIENT_ID",
   "QENTRAH_CLIENT_SECRET",
   "QENTRAH_SCOPES",
   "QENTRAH_ISSUER",
   "PARTNER_APP_URL",
+  "APP_NAME",
   "ALLOWED_ORIGINS",
   "SESSION_SECRET",
   "SESSION_SECRET_PREVIOUS",
@@ -28,12 +33,18 @@ export type SettingName = (typeof SETTING_NAMES)[number];
 export type Settings = { [Name in SettingName]?: unknown };
 
 export const START_PATH = "/api/auth/qentrah/start";
+export const KEY_PATH = "/api/auth/qentrah/key";
 export const CALLBACK_PATH = "/api/auth/qentrah/callback";
 
 export interface Config {
   qentrah: {
     /** No trailing slash. */
     baseUrl: string;
+    editionName: EditionName;
+    edition: Edition;
+    /** The ways to connect that are on. */
+    methods: Method[];
+    /** Empty when `oauth` is off and none is set. */
     clientId: string;
     clientSecret: string | undefined;
     scopes: string[];
@@ -42,6 +53,8 @@ export interface Config {
   };
   /** Our own origin. */
   appUrl: string;
+  /** What our pages call the partner's product. */
+  appName: string;
   authorizeUrl: string;
   /** Our own origin, then `ALLOWED_ORIGINS`. */
   origins: string[];
@@ -72,9 +85,10 @@ export type ParsedSettings = (
 ) & {
   origins: string[];
   doors: Record<Door, boolean>;
+  edition: Edition;
 };
 
-const DEFAULT_SCOPES = ["organization:read", "client:read", "property:read", "offline_access"];
+export const DEFAULT_APP_NAME = "Qentrah Edge";
 const PLACEHOLDER_SECRET = "replace-with-at-least-32-characters";
 
 class Refusal extends Error {}
@@ -121,7 +135,17 @@ function scope(text: string): string {
   return /^[\x21\x23-\x5b\x5d-\x7e]+$/.test(text) ? text : refuse("must be scope names, split by spaces or commas");
 }
 
-function list(item: (text: string) => string): (text: string) => string[] {
+/** Case does not matter, nor whether a name is spelled with a hyphen or an underscore. */
+function oneOf<Name extends string>(names: readonly Name[], otherwise: string): (text: string) => Name {
+  const plain = (name: string): string => name.toLowerCase().replace(/[-_]/g, "");
+  return (text) => names.find((name) => plain(name) === plain(text)) ?? refuse(otherwise);
+}
+
+function label(text: string): string {
+  return /^[^\p{Cc}]{1,80}$/u.test(text) ? text : refuse("must be one line of at most 80 characters");
+}
+
+function list<Item>(item: (text: string) => Item): (text: string) => Item[] {
   return (text) => {
     const items = text.split(/[\s,]+/).filter(Boolean);
     return items.length > 0 ? [...new Set(items.map(item))] : refuse("must list at least one value, or be empty");
@@ -181,6 +205,12 @@ export function parseSettings(settings: Settings): ParsedSettings {
     optional(setting, parse, "is not set") ?? "";
 
   const base = required("QENTRAH_WORKSPACE_API_URL", baseUrl);
+  const editionName =
+    optional("QENTRAH_EDITION", oneOf(EDITION_NAMES, `must be one of ${EDITION_NAMES.join(", ")}`)) ?? DEFAULT_EDITION;
+  const edition: Edition = editions[editionName];
+  const method = oneOf(edition.methods, `may list only ${edition.methods.join(" and ")} in the edition ${editionName}`);
+  const methods = optional("QENTRAH_CONNECT", list(method)) ?? [edition.methods[0]];
+  const scopes = optional("QENTRAH_SCOPES", list(scope)) ?? edition.defaultScopes;
   const appUrl = required("PARTNER_APP_URL", origin);
   const issuer = optional("QENTRAH_ISSUER", baseUrl);
   const previousSecret = optional("SESSION_SECRET_PREVIOUS", secret);
@@ -191,13 +221,17 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const config: Config = {
     qentrah: {
       baseUrl: base,
-      clientId: required("QENTRAH_CLIENT_ID", word),
+      editionName,
+      edition,
+      methods,
+      clientId: (methods.includes("oauth") ? required : optional)("QENTRAH_CLIENT_ID", word) ?? "",
       clientSecret: optional("QENTRAH_CLIENT_SECRET", String),
-      scopes: optional("QENTRAH_SCOPES", list(scope)) ?? DEFAULT_SCOPES,
+      scopes: scopes.filter((name) => !edition.oauth?.refusedScopes.includes(name)),
       issuers: issuer ? [issuer] : [`${base}/api/auth`, base],
       redirectUri: appUrl + CALLBACK_PATH,
     },
     appUrl,
+    appName: optional("APP_NAME", label) ?? DEFAULT_APP_NAME,
     authorizeUrl: appUrl + START_PATH,
     origins: [appUrl, ...(optional("ALLOWED_ORIGINS", list(origin)) ?? [])],
     secrets: [required("SESSION_SECRET", secret), ...(previousSecret ? [previousSecret] : [])],
@@ -212,7 +246,9 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const { origins } = config;
   const isSet = (setting: SettingName): boolean => String(settings[setting] ?? "").trim() !== "";
   const doors = { agents: config.agentAccess, admin: isSet("ADMIN_TOKEN"), metrics: isSet("METRICS_TOKEN") };
-  return problems.length === 0 ? { ok: true, config, origins, doors } : { ok: false, problems, origins, doors };
+  return problems.length === 0
+    ? { ok: true, config, origins, doors, edition }
+    : { ok: false, problems, origins, doors, edition };
 }
 
 const parsed = new WeakMap<Settings, ParsedSettings>();

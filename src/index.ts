@@ -9,7 +9,7 @@ export type { AppOptions } from "./app.ts";
 export type { Connected, OnConnected } from "./connect/authorize.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
 export { Organization } from "./organization.ts";
-export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
+export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {

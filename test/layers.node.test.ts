@@ -19,7 +19,9 @@ const LAYERS = [
   ["telemetry"],
   ["platform"],
   ["config.ts"],
-  ["errors.ts", "bytes.ts", "time.ts", "version.ts"],
+  // Pure data, from which the settings take their defaults.
+  ["qentrah/editions"],
+  ["errors.ts", "bytes.ts", "json.ts", "time.ts", "version.ts"],
 ];
 
 const files = readdirSync("src", { recursive: true })
@@ -30,7 +32,7 @@ const imports = files.flatMap((file) =>
     .map(([, path]) => ({ file, target: posix.join(posix.dirname(file), path) }))
     .filter(({ target }) => !target.startsWith("..")),
 );
-const partOf = (file) => file.split("/")[0];
+const partOf = (file) => /^qentrah\/editions|^[^/]+/.exec(file)[0];
 const rowOf = (file) => LAYERS.findIndex((row) => row.includes(partOf(file)));
 
 test("imports point down the layers", () => {

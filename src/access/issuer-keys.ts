@@ -1,7 +1,8 @@
 import type { JSONWebKeySet } from "jose";
-import { isJsonObject, type JsonObject, KIB, parseJsonObject, readAtMost } from "../bytes.ts";
+import { KIB, readAtMost } from "../bytes.ts";
 import { isLoopback } from "../config.ts";
 import { EdgeError } from "../errors.ts";
+import { isJsonObject, type JsonObject, parseJsonObject } from "../json.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import { IsolateCache } from "../platform/isolate-cache.ts";
 import { kindOf, log } from "../telemetry/log.ts";

@@ -5,6 +5,7 @@ import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Runtime } from "../platform/env.ts";
 import type { Loaded } from "../platform/isolate-cache.ts";
 import { organizationCache } from "../platform/organization-caches.ts";
+import { HOUR } from "../time.ts";
 import { type Holder, LEASE_MS, type Lease, type Standing } from "../vault/rules/admission.ts";
 import { askAsCaller } from "./role.ts";
 
@@ -16,7 +17,19 @@ export interface Caller {
   key: string;
 }
 
-const leases = organizationCache<Lease>(CACHE_BYTES.leases);
+/** How long a token is kept for reading ahead, at most. A key has no end of its own. */
+const KEEP_TOKEN_MS = HOUR;
+
+/** During a deploy, an object that still runs release 0.1.0 answers without these. */
+const EARLIER_LEASE: Partial<Lease> = { method: "oauth", connectionScopes: [], scopedIds: false, tokenMs: 0 };
+
+/** It outlives its lease, which is over at `until`. */
+interface Held {
+  lease: Lease;
+  until: number;
+}
+
+const leases = organizationCache<Held>(CACHE_BYTES.leases);
 const standings = organizationCache<Standing>(CACHE_BYTES.standings);
 const tokenFacts = organizationCache<TokenFacts>(CACHE_BYTES.tokenFacts);
 
@@ -31,18 +44,32 @@ function kept<Value extends { reuseMs: number }>({ ctx }: Runtime, asking: Promi
 }
 
 export function cachedLease(caller: Caller): Lease | undefined {
-  return leases.get(caller.key);
+  const entry = leases.get(caller.key);
+  return entry && Date.now() < entry.until ? entry.lease : undefined;
+}
+
+/** The caller's last lease, even if it is over, while its token is valid. It proves nothing about the caller now. */
+export function lastLease(caller: Caller): Lease | undefined {
+  return leases.get(caller.key)?.lease;
 }
 
 /** Checks the caller and gets an access token. `refused` is a lease whose token Qentrah has just refused. */
-export function loadLease(runtime: Runtime, caller: Caller, refused?: Lease): Promise<Lease> {
-  const ask = (): Promise<Lease> =>
-    askAsCaller(runtime.env, caller.organizationId, (stub) => stub.lease(caller.holder, refused?.token ?? null));
-  return leases.load(
-    caller.key,
-    () => kept(runtime, ask()),
-    (lease) => lease.token !== refused?.token,
-  );
+export async function loadLease(runtime: Runtime, caller: Caller, refused?: Lease): Promise<Lease> {
+  const load = async (): Promise<Loaded<Held>> => {
+    const started = Date.now();
+    const asking = askAsCaller(runtime.env, caller.organizationId, (stub) =>
+      stub.lease(caller.holder, refused?.token ?? null),
+    );
+    const { value, bytes } = await kept(runtime, asking).catch((thrown: unknown) => {
+      leases.delete(caller.key);
+      throw thrown;
+    });
+    const lease = { ...EARLIER_LEASE, ...value };
+    const keepMs = Math.max(lease.reuseMs, Math.min(lease.tokenMs, KEEP_TOKEN_MS));
+    return { value: { lease, until: started + lease.reuseMs }, keepMs, bytes };
+  };
+  const accept = ({ lease, until }: Held): boolean => Date.now() < until && lease.token !== refused?.token;
+  return (await leases.load(caller.key, load, accept)).lease;
 }
 
 /** Checks the caller as it stands now, with no call to Qentrah. */

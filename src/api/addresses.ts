@@ -1,5 +1,6 @@
 import { AUDIENCE_PATHS } from "../grants/audiences.ts";
-import { type Operation, operations } from "../qentrah/operations.ts";
+import type { Edition } from "../qentrah/editions/edition.ts";
+import { type Operation, operationsOf, perEdition } from "../qentrah/operations.ts";
 
 export const API_ROOT: string = AUDIENCE_PATHS.api;
 /** Every operation is served for the caller's own organization, and for one that is named. */
@@ -13,24 +14,27 @@ export interface Address {
   parameters?: Record<string, string>;
 }
 
-const addresses = API_PREFIXES.flatMap((prefix) =>
-  [...Map.groupBy(operations, ({ path }) => prefix + path)].map(([pattern, sharing]) => ({
-    pattern,
-    operations: sharing,
-  })),
-);
-const plain = new Map(
-  addresses.filter(({ pattern }) => !pattern.includes(":")).map((address) => [address.pattern, address]),
-);
-const patterned = addresses
-  .filter(({ pattern }) => pattern.includes(":"))
-  .map((address) => ({ address, shape: new RegExp(`^${address.pattern.replace(/:(\w+)/g, "(?<$1>[^/]+)")}$`) }));
+const addressesOf = perEdition((edition) => {
+  const all = API_PREFIXES.flatMap((prefix) =>
+    [...Map.groupBy(operationsOf(edition), ({ path }) => prefix + path)].map(
+      ([pattern, operations]): Address => ({ pattern, operations }),
+    ),
+  );
+  return {
+    plain: new Map(all.filter(({ pattern }) => !pattern.includes(":")).map((address) => [address.pattern, address])),
+    patterned: all
+      .filter(({ pattern }) => pattern.includes(":"))
+      .map((address) => ({ address, shape: new RegExp(`^${address.pattern.replace(/:(\w+)/g, "(?<$1>[^/]+)")}$`) })),
+  };
+});
 
 /**
  * `/clients/external/:externalId` beside `/clients/:id` would put the whole app on Hono's slower router, and the 404
  * and 405 handlers would put every read through its middleware chain. So these paths are matched here.
  */
-export function addressOf(path: string): Address | undefined {
+export function addressOf(edition: Edition, asked: string): Address | undefined {
+  const { plain, patterned } = addressesOf(edition);
+  const path = asked.endsWith("/") ? asked.slice(0, -1) : asked;
   const known = plain.get(path);
   if (known) return known;
   for (const { address, shape } of patterned) {

@@ -1,7 +1,8 @@
-import type { JsonObject } from "../bytes.ts";
 import { invalidRequest } from "../errors.ts";
 import type { AppContext } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
+import type { JsonObject } from "../json.ts";
+import { unknownName } from "../qentrah/names.ts";
 import type { Operation } from "../qentrah/operations.ts";
 
 function decode(name: string, encoded: string): string {
@@ -12,14 +13,19 @@ function decode(name: string, encoded: string): string {
   }
 }
 
-/** The members of an operation's input that are in the URL. An empty filter is how a form says "any". */
+/** The members of an operation's input that are in the URL. `_` is how jQuery and others defeat a cache. */
 export function inputInUrl(operation: Operation, parameters: Record<string, string> = {}, query: string): JsonObject {
-  const input = new Map<string, unknown>();
+  const input = new Map<string, string>();
   for (const [name, value] of query ? new URLSearchParams(query) : []) {
-    if (operation.kind !== "list") throw invalidRequest("This address takes no query parameters.");
-    if (input.has(name)) throw invalidRequest("A query parameter was given more than once.");
-    if (value === "" && operation.filterFields.includes(name)) continue;
-    input.set(name, name === "limit" && /^\d+$/.test(value) ? Number(value) : value);
+    if (name === "_") continue;
+    if (operation.kind !== "list") {
+      throw invalidRequest(`This address takes no query parameters, and got ${unknownName("parameter", name, [])}.`);
+    }
+    // Many libraries write a list as `fields=a&fields=b` or `fields[]=a`.
+    if (/^fields(\[\d*\])?$/.test(name))
+      input.set("fields", input.has("fields") ? `${input.get("fields")},${value}` : value);
+    else if (input.has(name)) throw invalidRequest("A query parameter was given more than once.");
+    else input.set(name, value);
   }
   for (const name in parameters) if (name !== "organizationId") input.set(name, decode(name, parameters[name] ?? ""));
   return Object.fromEntries(input);

@@ -6,13 +6,14 @@ import { EdgeError } from "../errors.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
+import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { type Workspace, workspaceOf } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
-export interface QentrahCaller {
+export interface QentrahCaller<E extends EditionName = DefaultEdition> {
   organizationId: string;
   scopes: string[];
-  workspace: Workspace;
+  workspace: Workspace<E>;
 }
 
 export interface RequireOrganizationOptions {
@@ -24,26 +25,26 @@ async function refusal(thrown: unknown, c: AppContext): Promise<Response> {
   return errorResponse(await challenge(c, thrown, { audience: "api" }), c);
 }
 
-async function admit(c: AppContext, named: string | undefined): Promise<QentrahCaller> {
+async function admit<E extends EditionName>(c: AppContext, named: string | undefined): Promise<QentrahCaller<E>> {
   const runtime = runtimeOf(c);
   const caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
   const { status, scopes } = await loadStanding(runtime, caller);
   if (status === "reconnect_required") throw new EdgeError("connection_expired");
-  return { organizationId: caller.organizationId, scopes: [...scopes], workspace: workspaceOf(runtime, caller) };
+  return { organizationId: caller.organizationId, scopes: [...scopes], workspace: workspaceOf<E>(runtime, caller) };
 }
 
 /**
  * Guards the app's own routes as ours are guarded, CORS included, and sets `c.var.qentrah`. A refused caller gets
  * our JSON error.
  */
-export function requireOrganization(
+export function requireOrganization<E extends EditionName = DefaultEdition>(
   options: RequireOrganizationOptions = {},
-): MiddlewareHandler<{ Variables: { qentrah: QentrahCaller } }> {
+): MiddlewareHandler<{ Variables: { qentrah: QentrahCaller<E> } }> {
   return async (c, next) => {
     const ours = c as unknown as AppContext;
     if (isPreflight(ours)) c.res = c.body(null, 204);
     else {
-      const admitted = await admit(ours, options.organizationId?.(c)).catch((thrown) => refusal(thrown, ours));
+      const admitted = await admit<E>(ours, options.organizationId?.(c)).catch((thrown) => refusal(thrown, ours));
       if (admitted instanceof Response) c.res = admitted;
       else {
         c.set("qentrah", admitted);

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { sessionCookieName } from "../access/session-cookie.ts";
-import type { JsonObject } from "../bytes.ts";
 import type { Config } from "../config.ts";
 import { errors } from "../errors.ts";
+import type { JsonObject } from "../json.ts";
 import { ID_PATTERN } from "../qentrah/ids.ts";
-import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
+import { isOffered, methodNameOf, type Operation, operationsOf } from "../qentrah/operations.ts";
 import { VERSION } from "../version.ts";
 import { API_PREFIXES } from "./addresses.ts";
 
@@ -24,7 +24,9 @@ function parameterOf(operation: Operation, name: string, schema: z.ZodType): Jso
 }
 
 function entryOf(operation: Operation, named: boolean, config: Config): JsonObject {
-  const { fields, ...parameters } = operation.input.shape as Record<string, z.ZodType>;
+  const shape = operation.input.shape as Record<string, z.ZodType>;
+  const body = operation.writableFields && shape.fields;
+  const parameters = Object.entries(shape).filter(([, schema]) => schema !== body);
   const organizationId = {
     name: "organizationId",
     in: "path",
@@ -38,9 +40,9 @@ function entryOf(operation: Operation, named: boolean, config: Config): JsonObje
     security: [{ session: [operation.scope] }, ...(config.agentAccess ? [{ bearer: [operation.scope] }] : [])],
     parameters: [
       ...(named ? [organizationId] : []),
-      ...Object.entries(parameters).map(([name, schema]) => parameterOf(operation, name, schema)),
+      ...parameters.map(([name, schema]) => parameterOf(operation, name, schema)),
     ],
-    ...(fields && { requestBody: { required: true, ...json(schemaOf(fields)) } }),
+    ...(body && { requestBody: { required: true, ...json(schemaOf(body)) } }),
     responses: {
       200: { description: "Qentrah's answer.", ...json(schemaOf(operation.output)) },
       default: { description: "An error.", ...json({ $ref: "#/components/schemas/Error" }) },
@@ -50,6 +52,10 @@ function entryOf(operation: Operation, named: boolean, config: Config): JsonObje
 
 /** OpenAPI 3.1 for the Workspace routes, from the schemas that they check their input with. */
 export function openApiDocument(config: Config): JsonObject {
+  const { edition, methods } = config.qentrah;
+  const operations = operationsOf(edition).filter((operation) =>
+    methods.some((method) => isOffered(operation, edition, method)),
+  );
   const paths: Record<string, JsonObject> = {};
   for (const prefix of API_PREFIXES) {
     for (const operation of operations) {

@@ -1,13 +1,13 @@
 import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
-import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
+import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
 import { envelope, stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
-import { type Operation, operations } from "../qentrah/operations.ts";
+import type { Operation } from "../qentrah/operations.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
@@ -16,7 +16,10 @@ import { openApiDocument } from "./openapi.ts";
 const OPTIONS = { cors: true, quietReads: true };
 const JSON_TYPE = { "Content-Type": "application/json" };
 const NO_INPUT: Input = Object.freeze({});
-const needNoInput = new Set(operations.filter(({ input }) => input.safeParse(NO_INPUT).success));
+
+function needsInput({ kind, row }: Operation): boolean {
+  return kind === "list" ? row.parent !== undefined : kind !== "me";
+}
 
 /**
  * Handed Qentrah's own stream, workerd ends the request at the headers, and the deadline's timer with it. A pipe keeps
@@ -31,8 +34,8 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
   const named = parameters?.organizationId;
   const caller = await identify(c, runtime, named && parseOrganizationId(named));
   let input = NO_INPUT;
-  if (query || !needNoInput.has(operation)) {
-    const body = "fields" in operation.input.shape ? await inputInBody(c, operation) : undefined;
+  if (query || needsInput(operation)) {
+    const body = operation.writableFields ? await inputInBody(c, operation) : undefined;
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const answer = await perform(runtime, caller, operation, input);
@@ -44,7 +47,7 @@ async function workspaceRoute(c: AppContext): Promise<Response> {
   const started = Date.now();
   const { url, method } = c.req.raw;
   const queryAt = url.includes("?") ? url.indexOf("?") : url.length;
-  const address = addressOf(url.slice(url.indexOf("/", "https://".length), queryAt));
+  const address = addressOf(settingsIn(c).edition, url.slice(url.indexOf("/", "https://".length), queryAt));
   const operation = address?.operations.find((known) => known.method === (method === "HEAD" ? "GET" : method));
   let response: Response;
   try {

@@ -1,10 +1,13 @@
 import type { Caller } from "../access/leases.ts";
-import type { ErrorBody } from "../errors.ts";
+import { EdgeError, type ErrorBody } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
+import { editions } from "../qentrah/editions/index.ts";
 import { parseInput } from "../qentrah/input.ts";
-import { methodNameOf, type Operation, operations } from "../qentrah/operations.ts";
+import { methodNameOf, operationsOf, perEdition } from "../qentrah/operations.ts";
 import type {
   AddressableName,
+  DefaultEdition,
+  EditionName,
   ListOf,
   Me,
   QueryOf,
@@ -17,31 +20,42 @@ import type {
 } from "../qentrah/records.ts";
 import { performJson } from "../workspace/perform.ts";
 
-type One<Name extends ResourceName> = Capitalize<SingularOf<Name>>;
+type One<Name, E extends EditionName> = Capitalize<SingularOf<Name, E>>;
+type Single<Name extends ResourceName<E>, E extends EditionName> = { data: RecordOf<Name, E> };
 
-/** Each method's input and output, by name. It mirrors how the operations follow from the resource table. */
-type Signatures = { getOrganization: [Record<string, never>, Me] } & {
-  [Name in ResourceName as `list${Capitalize<Name>}`]: [QueryOf<Name>, ListOf<Name>];
+/** Each method's input and output, by name. It mirrors how the operations follow from the edition's table. */
+type Signatures<E extends EditionName> = { getOrganization: [Record<string, never>, Me] } & {
+  [Name in ResourceName<E> as `list${Capitalize<Name>}`]: [QueryOf<Name, E>, ListOf<Name, E>];
 } & {
-  [Name in AddressableName as `get${One<Name>}`]: [{ id: string }, { data: RecordOf<Name> }];
+  [Name in AddressableName<E> as `get${One<Name, E>}`]: [{ id: string }, Single<Name, E>];
 } & {
-  [Name in WritableName as `create${One<Name>}`]: [{ fields: WriteOf<Name> }, { data: RecordOf<Name> }];
+  [Name in WritableName<"create", E> as `create${One<Name, E>}`]: [{ fields: WriteOf<Name, E> }, Single<Name, E>];
 } & {
-  [Name in WritableName as `update${One<Name>}`]: [{ id: string; fields: WriteOf<Name> }, { data: RecordOf<Name> }];
+  [Name in WritableName<"update", E> as `update${One<Name, E>}`]: [
+    { id: string; fields: WriteOf<Name, E> },
+    Single<Name, E>,
+  ];
 } & {
-  [Name in WritableName as `delete${One<Name>}`]: [{ id: string }, { data: { deleted: boolean } }];
+  [Name in WritableName<"delete", E> as `delete${One<Name, E>}`]: [{ id: string }, { data: { deleted: boolean } }];
 } & {
-  [Name in WritableName as `upsert${One<Name>}`]: [
-    { externalId: string; fields: WriteOf<Name>; idempotencyKey?: string },
+  [Name in WritableName<"upsert", E> as `upsert${One<Name, E>}`]: [
+    { externalId: string; fields: WriteOf<Name, E>; idempotencyKey?: string },
     Upserted,
   ];
 };
 
-type Arguments<Input> = Record<string, never> extends Input ? [input?: Input] : [input: Input];
+type Arguments<Signature> = Signature extends [infer Input, unknown]
+  ? Record<string, never> extends Input
+    ? [input?: Input]
+    : [input: Input]
+  : never;
+type Output<Signature> = Signature extends [unknown, infer Value] ? Value : never;
 
 /** One caller's Workspace. A method throws an `EdgeError`. */
-export type Workspace = {
-  [Method in keyof Signatures]: (...input: Arguments<Signatures[Method][0]>) => Promise<Signatures[Method][1]>;
+export type Workspace<E extends EditionName = DefaultEdition> = {
+  [Method in keyof Signatures<E>]: (
+    ...input: Arguments<Signatures<E>[Method]>
+  ) => Promise<Output<Signatures<E>[Method]>>;
 };
 
 /** RPC keeps only the message of a thrown error, so a failure is returned. */
@@ -49,21 +63,35 @@ export type WorkspaceResult<T> =
   { ok: true; value: T } | ({ ok: false; status: number; retryAfter?: number } & ErrorBody);
 
 /** The type of a service binding to the `QentrahWorkspace` entrypoint. */
-export type WorkspaceBinding = {
-  [Method in keyof Signatures]: (
+export type WorkspaceBinding<E extends EditionName = DefaultEdition> = {
+  [Method in keyof Signatures<E>]: (
     organizationId: string,
-    ...input: Arguments<Signatures[Method][0]>
-  ) => Promise<WorkspaceResult<Signatures[Method][1]>>;
+    ...input: Arguments<Signatures<E>[Method]>
+  ) => Promise<WorkspaceResult<Output<Signatures<E>[Method]>>>;
 };
 
-export async function call(runtime: Runtime, caller: Caller, operation: Operation, input: unknown): Promise<unknown> {
+const methodsOf = perEdition(
+  (edition) => new Map(operationsOf(edition).map((operation) => [methodNameOf(operation), operation])),
+);
+
+/** The operation's name, by the name of its method. They are those of every edition, since a class has one prototype. */
+export const METHODS: ReadonlyMap<string, string> = new Map(
+  Object.values(editions).flatMap((edition) =>
+    [...methodsOf(edition)].map(([method, { name }]) => [method, name] as const),
+  ),
+);
+
+export async function call(runtime: Runtime, caller: Caller, method: string, input: unknown): Promise<unknown> {
+  const { edition, editionName } = runtime.config.qentrah;
+  const operation = methodsOf(edition).get(method);
+  if (!operation) throw new EdgeError("not_found", { message: `The edition ${editionName} has no ${method}.` });
   return performJson(runtime, caller, operation, parseInput(operation, input ?? {}));
 }
 
-export function workspaceOf(runtime: Runtime, caller: Caller): Workspace {
-  const methods = operations.map((operation) => [
-    methodNameOf(operation),
-    (input: unknown) => call(runtime, caller, operation, input),
+export function workspaceOf<E extends EditionName>(runtime: Runtime, caller: Caller): Workspace<E> {
+  const methods = [...METHODS.keys()].map((method) => [
+    method,
+    (input: unknown) => call(runtime, caller, method, input),
   ]);
   return Object.fromEntries(methods);
 }

@@ -1,11 +1,20 @@
-import type { WritableName } from "../qentrah/records.ts";
+import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { takeCallbackError } from "./callback-error.ts";
 import { type Call, checkId, segment, send, urlOf } from "./request.ts";
 import type { ClientOptions, ConnectionClient, QentrahClient, ResourceClient } from "./types.ts";
 
 export type { HeldOrganization, SessionState } from "../connect/session-state.ts";
 export type { Action, CallbackErrorCode } from "../errors.ts";
-export type { ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "../qentrah/records.ts";
+export type {
+  EditionName,
+  ListOf,
+  Me,
+  QueryOf,
+  RecordOf,
+  ResourceName,
+  Upserted,
+  WriteOf,
+} from "../qentrah/records.ts";
 export { QentrahError, type QentrahErrorCode } from "./error.ts";
 export type { CallOptions, ClientOptions, Grant, QentrahClient, UpsertOptions } from "./types.ts";
 
@@ -18,7 +27,7 @@ function workspacePath({ organizationId }: ClientOptions, name: string): string 
 }
 
 // The methods are `async` so that a bad id rejects, as every other failure does.
-function resourceClient(client: ClientOptions, name: string): ResourceClient<WritableName> {
+function resourceClient(client: ClientOptions, name: string): ResourceClient<"clients"> {
   const at = (method: Call["method"], rest = ""): Call => ({ method, path: workspacePath(client, name) + rest });
   return {
     list: async (query, options) => send(client, { ...at("GET"), query }, options),
@@ -53,13 +62,16 @@ function connectionClient(client: ClientOptions): ConnectionClient {
 }
 
 /**
- * A client for the Worker's browser routes. It holds no token: the session cookie is the credential.
+ * A client for the Worker's browser routes. It holds no token: the session cookie is the credential. For another
+ * edition than the default, name it: `createQentrahClient<"projects">()`.
  *
  * @example
  * const qentrah = createQentrahClient();
  * const { data } = await qentrah.clients.list({ search: "haddad" });
  */
-export function createQentrahClient(options: ClientOptions = {}): QentrahClient {
+export function createQentrahClient<E extends EditionName = DefaultEdition>(
+  options: ClientOptions = {},
+): QentrahClient<E> {
   // The resource table is here only as types, so a resource's methods are made when its name is first used.
   return new Proxy(connectionClient(options), {
     get(target: ConnectionClient, name: string | symbol): unknown {
@@ -68,5 +80,5 @@ export function createQentrahClient(options: ClientOptions = {}): QentrahClient 
       }
       return Reflect.get(target, name);
     },
-  }) as QentrahClient;
+  }) as unknown as QentrahClient<E>;
 }

@@ -25,7 +25,8 @@ export function segment(id: string): string {
 }
 
 export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
-  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value != null)));
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  const search = String(new URLSearchParams(given.map(([name, value]) => [name, value.toJSON?.() ?? value])));
   return `${baseUrl.trim().replace(/\/+$/, "")}/api${path}${search && `?${search}`}`;
 }
 

@@ -1,7 +1,10 @@
 import type { SessionState } from "../connect/session-state.ts";
 import type { CallbackErrorCode } from "../errors.ts";
+import type { Write } from "../qentrah/editions/edition.ts";
 import type {
   AddressableName,
+  DefaultEdition,
+  EditionName,
   ListOf,
   Me,
   QueryOf,
@@ -43,27 +46,28 @@ export interface Grant {
 type ListArguments<Query> =
   Record<never, never> extends Query ? [query?: Query, options?: CallOptions] : [query: Query, options?: CallOptions];
 
-interface Lists<Name extends ResourceName> {
-  list(...input: ListArguments<QueryOf<Name>>): Promise<ListOf<Name>>;
-}
+type Single<Name extends ResourceName<E>, E extends EditionName> = Promise<{ data: RecordOf<Name, E> }>;
 
-interface Gets<Name extends ResourceName> {
-  get(id: string, options?: CallOptions): Promise<{ data: RecordOf<Name> }>;
-}
-
-interface Writes<Name extends ResourceName> {
-  create(fields: WriteOf<Name>, options?: CallOptions): Promise<{ data: RecordOf<Name> }>;
-  update(id: string, fields: WriteOf<Name>, options?: CallOptions): Promise<{ data: RecordOf<Name> }>;
+interface Methods<Name extends ResourceName<E>, E extends EditionName> {
+  list(...input: ListArguments<QueryOf<Name, E>>): Promise<ListOf<Name, E>>;
+  get(id: string, options?: CallOptions): Single<Name, E>;
+  create(fields: WriteOf<Name, E>, options?: CallOptions): Single<Name, E>;
+  update(id: string, fields: WriteOf<Name, E>, options?: CallOptions): Single<Name, E>;
   delete(id: string, options?: CallOptions): Promise<{ data: { deleted: boolean } }>;
   /** Creates or changes the record that has this id in your own system. */
-  upsert(externalId: string, fields: WriteOf<Name>, options?: UpsertOptions): Promise<Upserted>;
+  upsert(externalId: string, fields: WriteOf<Name, E>, options?: UpsertOptions): Promise<Upserted>;
 }
 
-export type ResourceClient<Name extends ResourceName> = Lists<Name> &
-  (Name extends AddressableName ? Gets<Name> : unknown) &
-  (Name extends WritableName ? Writes<Name> : unknown);
+type WritesOf<Name, E extends EditionName> = {
+  [Kind in Write]: Name extends WritableName<Kind, E> ? Kind : never;
+}[Write];
 
-export interface ConnectionClient {
+export type ResourceClient<Name extends ResourceName<E>, E extends EditionName = DefaultEdition> = Pick<
+  Methods<Name, E>,
+  "list" | (Name extends AddressableName<E> ? "get" : never) | WritesOf<Name, E>
+>;
+
+export interface ConnectionClient<E extends EditionName = DefaultEdition> {
   /** What this browser holds. Being signed out is an answer, not an error. */
   session(options?: CallOptions): Promise<SessionState>;
   /** Leaves for Qentrah's consent page. `returnTo` is read like a link on this page, and defaults to this page. */
@@ -76,7 +80,7 @@ export interface ConnectionClient {
   disconnect(options?: CallOptions): Promise<void>;
   me(options?: CallOptions): Promise<Me>;
   /** A client for another organization that this browser holds. */
-  forOrganization(organizationId: string): QentrahClient;
+  forOrganization(organizationId: string): QentrahClient<E>;
   /** The connected apps. These need `AGENT_ACCESS`. */
   grants: {
     list(options?: CallOptions): Promise<{ data: Grant[] }>;
@@ -84,4 +88,6 @@ export interface ConnectionClient {
   };
 }
 
-export type QentrahClient = ConnectionClient & { readonly [Name in ResourceName]: ResourceClient<Name> };
+export type QentrahClient<E extends EditionName = DefaultEdition> = ConnectionClient<E> & {
+  readonly [Name in ResourceName<E>]: ResourceClient<Name, E>;
+};

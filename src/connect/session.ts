@@ -15,12 +15,13 @@ async function describe(runtime: Runtime, session: BrowserSession): Promise<Held
   const { organizationId } = session;
   try {
     if (Date.now() >= session.expiresAt) throw new EdgeError("connection_expired");
-    const { status, scopes, expiresAt } = await askStanding(runtime, session);
-    return { organizationId, status, scopes, expiresAt: isoTime(expiresAt) };
+    const { status, method, scopes, expiresAt } = await askStanding(runtime, session);
+    return { organizationId, status, method, scopes, expiresAt: isoTime(expiresAt) };
   } catch (thrown) {
     const action = thrown instanceof EdgeError ? thrown.action : undefined;
     if (action === "authorize") return null;
-    if (action === "reconnect") return { organizationId, status: "reconnect_required", scopes: [], expiresAt: null };
+    if (action === "reconnect")
+      return { organizationId, status: "reconnect_required", method: null, scopes: [], expiresAt: null };
     throw thrown;
   }
 }
@@ -32,6 +33,7 @@ export async function session(c: AppContext): Promise<Response> {
   const state: SessionState = {
     status: "disconnected",
     organizationId: null,
+    method: null,
     scopes: [],
     expiresAt: null,
     ...described[0],

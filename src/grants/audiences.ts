@@ -1,6 +1,6 @@
 import type { Config } from "../config.ts";
 import { EdgeError } from "../errors.ts";
-import { operations } from "../qentrah/operations.ts";
+import { operationsOf } from "../qentrah/operations.ts";
 import type { Audience } from "./grant.ts";
 
 export const AUDIENCE_PATHS: Record<Audience, string> = { api: "/api/qentrah", mcp: "/mcp" };
@@ -16,7 +16,7 @@ export function resourceUrlOf({ appUrl }: Config, audience: Audience): string {
 
 /** The scopes that this deployment asks Qentrah for and has an operation for. */
 export function workspaceScopesOf({ qentrah }: Config): string[] {
-  return qentrah.scopes.filter((scope) => operations.some((operation) => operation.scope === scope));
+  return qentrah.scopes.filter((scope) => operationsOf(qentrah.edition).some((operation) => operation.scope === scope));
 }
 
 export function supportedScopesOf(config: Config): string[] {

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { JsonObject } from "../bytes.ts";
 import type { Config } from "../config.ts";
+import type { JsonObject } from "../json.ts";
 import { splitScope, supportedScopesOf } from "./audiences.ts";
 import type { Client } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";

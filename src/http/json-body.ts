@@ -1,5 +1,5 @@
-import { isJsonObject, type JsonObject } from "../bytes.ts";
 import { invalidRequest } from "../errors.ts";
+import { isJsonObject, type JsonObject } from "../json.ts";
 import { readBody } from "./limits.ts";
 
 /** A byte-order mark outranks a declared charset, as in the WHATWG Encoding standard. */

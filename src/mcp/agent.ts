@@ -4,11 +4,13 @@ import { type Caller, cachedLease, loadLease, loadTokenFacts } from "../access/l
 import { EdgeError, toEdgeError } from "../errors.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { Method } from "../qentrah/editions/edition.ts";
 
 /** A caller whose token is good, and the scopes that decide which tools it sees. */
 export interface Agent {
   caller: Caller;
   scopes: string[];
+  method: Method;
 }
 
 /** A cookie never counts here. */
@@ -20,15 +22,17 @@ export async function identifyAgent(c: AppContext): Promise<Agent> {
   const caller = await identifyBearer(runtime, token, "mcp", named === undefined ? named : parseOrganizationId(named));
   try {
     // A tool call needs this lease anyway, so one call to the object serves both.
-    return { caller, scopes: (cachedLease(caller) ?? (await loadLease(runtime, caller))).scopes };
+    const { scopes, method } = cachedLease(caller) ?? (await loadLease(runtime, caller));
+    return { caller, scopes, method };
   } catch (thrown) {
     if (toEdgeError(thrown).code === "invalid_token") throw thrown;
     // The connection is at fault. The tools stay, so that calling one can tell the person what to do.
     const { organizationId, holder } = caller;
-    if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [] };
+    const [method = "oauth"] = runtime.config.qentrah.methods;
+    if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [], method };
     if (holder.kind !== "token") throw thrown;
     const { audience, scopes } = await loadTokenFacts(runtime, organizationId, holder.hash);
     if (audience !== "mcp") throw thrown;
-    return { caller, scopes };
+    return { caller, scopes, method };
   }
 }

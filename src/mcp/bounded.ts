@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject } from "../bytes.ts";
+import { isJsonObject, type JsonObject } from "../json.ts";
 
 /** Of a result's JSON. It goes into a model's context, once as text and once as structured content. */
 export const MAX_RESULT_CHARACTERS = 40_000;

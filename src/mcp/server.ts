@@ -5,16 +5,16 @@ import {
   ProtocolErrorCode,
   Server,
 } from "@modelcontextprotocol/server";
-import { isJsonObject } from "../bytes.ts";
 import type { Config } from "../config.ts";
 import { type EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
 import { workspaceScopesOf } from "../grants/audiences.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import { readBody } from "../http/limits.ts";
+import { isJsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
-import { type Operation, operations } from "../qentrah/operations.ts";
+import { type Operation, operationsOf } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { VERSION } from "../version.ts";
@@ -58,22 +58,25 @@ async function callTool(
 
 /** The SDK's plain `Server`, because `McpServer` would register and convert every tool again for each request. */
 function serverFor(runtime: Runtime, agent: Agent): Server {
+  const { edition } = runtime.config.qentrah;
   const server = new Server(
     { name: "qentrah-edge", title: "Qentrah Workspace", version: VERSION },
     { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
   );
-  server.setRequestHandler("tools/list", () => ({ tools: toolsFor(agent.scopes) }));
+  server.setRequestHandler("tools/list", () => ({ tools: toolsFor(edition, agent) }));
   server.setRequestHandler("tools/call", ({ params }) => {
-    const operation = operations.find(({ name, scope }) => name === params.name && agent.scopes.includes(scope));
+    const operation = operationsOf(edition).find(
+      ({ name, scope }) => name === params.name && agent.scopes.includes(scope),
+    );
     if (!operation) throw new ProtocolError(ProtocolErrorCode.InvalidParams, "There is no such tool.");
     return callTool(runtime, agent, operation, params.arguments);
   });
   return server;
 }
 
-function operationCalledBy(message: unknown): Operation[] {
+function operationCalledBy(message: unknown, { qentrah }: Config): Operation[] {
   const params = isJsonObject(message) && message.method === "tools/call" && message.params;
-  return operations.filter(({ name }) => isJsonObject(params) && name === params.name);
+  return operationsOf(qentrah.edition).filter(({ name }) => isJsonObject(params) && name === params.name);
 }
 
 function parse(body: Uint8Array): unknown {
@@ -92,7 +95,7 @@ export async function answer(c: AppContext, agent: Agent): Promise<Response | { 
   const parsedBody = parse(body);
   const messages = [parsedBody].flat();
   if (messages.length > MAX_BATCH) throw invalidRequest(`A batch may hold at most ${MAX_BATCH} messages.`);
-  const called = messages.flatMap(operationCalledBy);
+  const called = messages.flatMap((message) => operationCalledBy(message, runtime.config));
   note(c, { organizationId: agent.caller.organizationId, tool: called[0]?.name });
   const obtainable = workspaceScopesOf(runtime.config);
   const barred = called.find(({ scope }) => !agent.scopes.includes(scope) && obtainable.includes(scope));

@@ -1,7 +1,9 @@
 import type { Tool } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { isJsonObject, type JsonObject } from "../bytes.ts";
-import { type Operation, operations } from "../qentrah/operations.ts";
+import { isJsonObject, type JsonObject } from "../json.ts";
+import type { Edition } from "../qentrah/editions/edition.ts";
+import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
+import type { Agent } from "./agent.ts";
 
 /**
  * Clients refuse a result that breaks the output schema, and a record must not be refused for its shape. So the
@@ -42,9 +44,9 @@ function toolOf(operation: Operation): Tool {
 const tools = new Map<Operation, Tool>();
 
 /** Each is built when it is first listed, and kept for the life of the isolate. */
-export function toolsFor(scopes: string[]): Tool[] {
-  return operations
-    .filter(({ scope }) => scopes.includes(scope))
+export function toolsFor(edition: Edition, { scopes, method }: Agent): Tool[] {
+  return operationsOf(edition)
+    .filter((operation) => scopes.includes(operation.scope) && isOffered(operation, edition, method))
     .map((operation) => {
       const tool = tools.get(operation) ?? toolOf(operation);
       tools.set(operation, tool);

@@ -1,12 +1,12 @@
 import { subjectOf } from "../access/approvals.ts";
 import { askStanding } from "../access/leases.ts";
 import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
-import { isJsonObject } from "../bytes.ts";
 import { toEdgeError } from "../errors.ts";
 import { PROTOCOL_SCOPES } from "../grants/audiences.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import { isJsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
-import { operations } from "../qentrah/operations.ts";
+import { me } from "../qentrah/operations.ts";
 import { SECOND, withDeadline } from "../time.ts";
 import type { Standing } from "../vault/rules/admission.ts";
 import { performJson } from "../workspace/perform.ts";
@@ -46,9 +46,8 @@ export function grantable({ standing }: Approver, asked: string[]): string[] {
 
 /** The organization's name, or its id if Qentrah gives none. `null` when asking shows that the connection is dead. */
 export async function organizationNameOf(runtime: Runtime, { session }: Approver): Promise<string | null> {
-  const me = operations.find(({ kind }) => kind === "me");
   try {
-    const { organization } = me ? await withDeadline(3 * SECOND, performJson(runtime, session, me, {})) : {};
+    const { organization } = await withDeadline(3 * SECOND, performJson(runtime, session, me, {}));
     const name = isJsonObject(organization) && typeof organization.name === "string" && organization.name.trim();
     return name || session.organizationId;
   } catch (thrown) {

@@ -1,8 +1,9 @@
-import { type JsonObject, KIB, parseJsonObject, readAtMost } from "../bytes.ts";
+import { KIB, readAtMost } from "../bytes.ts";
 import type { Config } from "../config.ts";
 import { checkMetadata, PERSON_GRANTS } from "../grants/client-metadata.ts";
 import { type Client, findClient, saveDocumentClient, UNUSED_CLIENT_MS } from "../grants/clients.ts";
 import { isHttpsUrl } from "../grants/redirect-uris.ts";
+import { type JsonObject, parseJsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import { HOUR, MINUTE, SECOND, withDeadline } from "../time.ts";
 import { OAuthError } from "./errors.ts";

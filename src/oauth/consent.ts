@@ -6,6 +6,7 @@ import type { PersonGrant, Token } from "../grants/grant.ts";
 import { publishedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
+import { messagePage } from "../http/pages/message-page.ts";
 import { digest } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
 import type { Approver } from "./approver.ts";
@@ -14,7 +15,6 @@ import { signInFor } from "./authorize.ts";
 import { type ConsentForm, type DeviceRequest, expiredRequest, openConsent } from "./consent-form.ts";
 import { returnPathOf } from "./device.ts";
 import { OAuthError } from "./errors.ts";
-import { messagePage } from "./pages/message-page.ts";
 import { readForm, required } from "./parameters.ts";
 import { signIn } from "./sign-in.ts";
 

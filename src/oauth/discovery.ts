@@ -1,9 +1,9 @@
-import type { JsonObject } from "../bytes.ts";
 import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../grants/audiences.ts";
 import { AUTH_METHODS, GRANT_TYPES } from "../grants/client-metadata.ts";
 import type { Audience } from "../grants/grant.ts";
 import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM } from "../grants/signing-keys.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { JsonObject } from "../json.ts";
 import { SECOND } from "../time.ts";
 import { PATHS } from "./paths.ts";
 

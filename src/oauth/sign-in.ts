@@ -1,7 +1,7 @@
 import { START_PATH } from "../config.ts";
 import { errors } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
-import { messagePage } from "./pages/message-page.ts";
+import { messagePage } from "../http/pages/message-page.ts";
 
 function startUrl(c: AppContext, returnTo: string): string {
   return `${runtimeOf(c).config.appUrl}${START_PATH}?${new URLSearchParams({ return_to: returnTo })}`;

@@ -1,11 +1,11 @@
 import { endGrant } from "../access/approvals.ts";
-import type { JsonObject } from "../bytes.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { checkMetadata, GRANT_TYPES, informationOf } from "../grants/client-metadata.ts";
 import { type Client, createClient, deleteClient, findClient, listClients, serviceGrantOf } from "../grants/clients.ts";
 import { listIndex } from "../grants/grant-index.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
+import type { JsonObject } from "../json.ts";
 import { isId } from "../qentrah/ids.ts";
 import { isoTime } from "../time.ts";
 import { GRANT_BATCH, retireGrants } from "./agent-sweep.ts";

@@ -69,7 +69,7 @@ export class IsolateCache<Value> {
   }
 
   set(key: string, value: Value, until: number, valueBytes: number): void {
-    this.#delete(key);
+    this.delete(key);
     const bytes = ENTRY_OVERHEAD_BYTES + 2 * key.length + valueBytes;
     const now = Date.now();
     if (until <= now || bytes > this.#maxBytes / 2) return;
@@ -78,17 +78,17 @@ export class IsolateCache<Value> {
     this.#bytes += bytes;
     for (const [oldest, entry] of this.#entries) {
       if (this.#bytes <= this.#maxBytes && entry.until > now) break;
-      this.#delete(oldest);
+      this.delete(oldest);
     }
   }
 
   /** Drops the keys with this beginning, and the results of their loads under way, which may already be out of date. */
   forget(start: string): void {
-    for (const key of this.#entries.keys()) if (key.startsWith(start)) this.#delete(key);
+    for (const key of this.#entries.keys()) if (key.startsWith(start)) this.delete(key);
     for (const key of this.#tickets.keys()) if (key.startsWith(start)) this.#tickets.delete(key);
   }
 
-  #delete(key: string): void {
+  delete(key: string): void {
     this.#bytes -= this.#entries.get(key)?.bytes ?? 0;
     this.#entries.delete(key);
   }

@@ -1,9 +1,12 @@
 import { type ErrorCode, type Failure, failure } from "../errors.ts";
+import type { Method } from "./editions/edition.ts";
 
 /** Qentrah refused the access token itself, and a new one may help. */
 export const TOKEN_REFUSED = "token_refused";
 
-const MEANINGS: Record<string, ErrorCode | typeof TOKEN_REFUSED> = {
+type Meanings = Record<string, ErrorCode | typeof TOKEN_REFUSED>;
+
+const OF_A_TOKEN: Meanings = {
   "token expired": TOKEN_REFUSED,
   token_expired: TOKEN_REFUSED,
   invalid_token: TOKEN_REFUSED,
@@ -28,22 +31,54 @@ const MEANINGS: Record<string, ErrorCode | typeof TOKEN_REFUSED> = {
   scope_denied: "scope_denied",
 };
 
+const OF_A_KEY: Meanings = {
+  "Bearer token is required.": "missing_bearer",
+  missing_bearer: "missing_bearer",
+  not_found: "connection_not_found",
+  revoked: "connection_revoked",
+  expired: "connection_expired",
+  idle_timeout: "connection_expired",
+  organization_mismatch: "wrong_organization",
+  permission_denied: "scope_denied",
+  "API keys cannot call inbound webhook endpoints.": "upstream_unsupported",
+};
+
+/** Each has its own words, so that what ends a key's connection cannot end a token's, and no key is ever refreshed. */
+const MEANINGS: Record<Method, Meanings> = { oauth: OF_A_TOKEN, api_key: OF_A_KEY };
+
+const USE_A_KEY =
+  "This Qentrah no longer serves partner OAuth. Connect with an API key: set QENTRAH_CONNECT to api_key, and check QENTRAH_EDITION.";
+/** A key has 1,000 calls in each hour, and Qentrah does not say when the hour ends. */
+const KEY_QUOTA = { message: "This API key has used up its quota at Qentrah. Try again later.", retryAfter: 60 };
+
+export function noSuchRecord(): Failure {
+  return failure("not_found", { message: "There is no such record." });
+}
+
 /**
  * Turns an error answer of the API into ours. Qentrah reports any exception in a handler as a 401 with its text,
  * so only whole, known texts count: an unknown one must not start a refresh or end a connection.
  */
-export function translateApiError(status: number, text: string, retryAfter?: number): Failure | typeof TOKEN_REFUSED {
-  if (status === 429) return failure("rate_limited", { retryAfter });
+export function translateApiError(
+  status: number,
+  text: string,
+  retryAfter?: number,
+  method: Method = "oauth",
+): Failure | typeof TOKEN_REFUSED {
+  if (status === 429) return failure("rate_limited", retryAfter || method === "oauth" ? { retryAfter } : KEY_QUOTA);
+  if (status === 410 && method === "oauth") return failure("upstream_unsupported", { message: USE_A_KEY });
   // A missing record is a 200, so a 404 means that the route itself is gone.
   if (status === 404 || status === 410) return failure("upstream_unsupported");
+  if (status < 500 && /\b(Client|Task|Document|Sandbox resource) was not found\./.test(text)) return noSuchRecord();
   if (status === 400 || status === 422) {
     return failure("invalid_request", { message: "Qentrah did not accept the request's values." });
   }
   if (status !== 401 && status !== 403) return failure("upstream_error");
 
-  const meaning = Object.hasOwn(MEANINGS, text) ? MEANINGS[text] : undefined;
+  const meaning = Object.hasOwn(MEANINGS[method], text) ? MEANINGS[method][text] : undefined;
   if (meaning) return meaning === TOKEN_REFUSED ? meaning : failure(meaning);
   if (text.startsWith("invalid scope ") || text.includes("not allowed to request ")) return failure("scope_denied");
+  if (method === "api_key" && /quota|monthly|call limit/i.test(text)) return failure("rate_limited", KEY_QUOTA);
   if (/^unexpected "(aud|iss)" claim value$/.test(text)) {
     const message = "Qentrah refuses the audience or issuer of its own token. Check QENTRAH_WORKSPACE_API_URL.";
     return failure("misconfigured", { message });

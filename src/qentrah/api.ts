@@ -1,12 +1,23 @@
-import { parseJsonObject, readAtMost } from "../bytes.ts";
+import { readAtMost } from "../bytes.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
+import { parseJsonObject } from "../json.ts";
 import { isTimeout, sleep } from "../time.ts";
 import { type TOKEN_REFUSED, translateApiError } from "./api-errors.ts";
+import type { Method } from "./editions/edition.ts";
 import type { ApiRequest } from "./requests.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
 
 /** A success holds Qentrah's own response, with its JSON body unread. */
 export type ApiAnswer = Result<Response> | typeof TOKEN_REFUSED;
+
+/** An access token, or an API key. */
+export interface Credential {
+  accessToken: string;
+  method: Method;
+}
+
+/** A gateway's errors. Those from 520 up are Cloudflare's, for a host that it could not reach or that hung up. */
+const PASSING_FAULTS: readonly number[] = [502, 503, 520, 521, 522, 523, 525, 526, 530];
 
 function unanswered(thrown: unknown): Failure {
   if (!isTimeout(thrown)) return failure("upstream_error");
@@ -22,21 +33,26 @@ export async function readAnswer(response: Response): Promise<Uint8Array> {
   throw new EdgeError("upstream_error", { message: "Qentrah's answer is larger than the limit of 8 MiB." });
 }
 
-async function judgeError(response: Response): Promise<ApiAnswer> {
+async function judgeError(response: Response, { method }: Credential): Promise<ApiAnswer> {
   const text = (await parseJsonObject(await readAnswer(response)))?.error;
-  return translateApiError(response.status, typeof text === "string" ? text : "", retryAfterOf(response.headers));
+  return translateApiError(
+    response.status,
+    typeof text === "string" ? text : "",
+    retryAfterOf(response.headers),
+    method,
+  );
 }
 
 /** Calls the Workspace API. A read that meets a passing fault is tried once more; a write never is. */
 export async function callApi(
   qentrah: Qentrah,
   organizationId: string,
-  accessToken: string,
+  credential: Credential,
   request: ApiRequest,
   mayRetry: boolean = request.method === "GET",
 ): Promise<ApiAnswer> {
   const { method, path, body } = request;
-  const headers: Record<string, string> = { Authorization: `Bearer ${accessToken}` };
+  const headers: Record<string, string> = { Authorization: `Bearer ${credential.accessToken}` };
   if (body !== undefined) headers["Content-Type"] = "application/json";
   try {
     const response = await fetch(`${resourceOf(qentrah)}/organizations/${organizationId}${path}`, {
@@ -49,11 +65,11 @@ export async function callApi(
     if (response.ok && /^application\/json\b/i.test(response.headers.get("Content-Type") ?? "")) {
       return { ok: true, value: response };
     }
-    if (!mayRetry || (response.status !== 502 && response.status !== 503)) return judgeError(response);
+    if (!mayRetry || !PASSING_FAULTS.includes(response.status)) return judgeError(response, credential);
     await response.body?.cancel();
   } catch (thrown) {
     if (!mayRetry || isTimeout(thrown)) return unanswered(thrown);
   }
   await sleep(50 + Math.random() * 200);
-  return callApi(qentrah, organizationId, accessToken, request, false);
+  return callApi(qentrah, organizationId, credential, request, false);
 }

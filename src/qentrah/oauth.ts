@@ -1,7 +1,9 @@
 import * as oauth from "oauth4webapi";
-import { parseJsonObject, readAtMost } from "../bytes.ts";
-import type { CallbackErrorCode } from "../errors.ts";
+import { readAtMost } from "../bytes.ts";
+import { type CallbackErrorCode, EdgeError } from "../errors.ts";
+import { parseJsonObject } from "../json.ts";
 import { abortingAfter, isTimeout } from "../time.ts";
+import type { OAuthHost } from "./editions/edition.ts";
 import {
   ANSWER_LOST_AT_GATEWAY,
   type Exchange,
@@ -20,13 +22,20 @@ export interface Challenge {
 
 export type CheckedCallback = { ok: true; parameters: URLSearchParams } | { ok: false; error: CallbackErrorCode };
 
+/** A connection that OAuth made can outlive a change to an edition that has none. */
+function hostOf({ edition }: Qentrah): OAuthHost {
+  if (edition.oauth) return edition.oauth;
+  throw new EdgeError("connection_expired");
+}
+
 /** Qentrah has no dependable discovery document, so its endpoints are spelled out. */
 function parties(qentrah: Qentrah): [oauth.AuthorizationServer, oauth.Client, oauth.ClientAuth] {
   const { baseUrl, clientId, clientSecret } = qentrah;
+  const { tokenPath, revokePath } = hostOf(qentrah);
   const server = {
     issuer: baseUrl,
-    token_endpoint: `${baseUrl}/oauth/token`,
-    revocation_endpoint: `${baseUrl}/api/auth/oauth2/revoke`,
+    token_endpoint: baseUrl + tokenPath,
+    revocation_endpoint: revokePath ? baseUrl + revokePath : undefined,
   };
   return [server, { client_id: clientId }, clientSecret ? oauth.ClientSecretPost(clientSecret) : oauth.None()];
 }
@@ -70,7 +79,7 @@ export async function authorizationUrl(qentrah: Qentrah, { state, verifier }: Ch
     // Only the consent page renews a connection's 14 days, and a returning user would skip it.
     prompt: "consent",
   });
-  return `${qentrah.baseUrl}/oauth/authorize?${query}`;
+  return `${qentrah.baseUrl}${hostOf(qentrah).authorizePath}?${query}`;
 }
 
 /** RFC 6749 section 4.1.2, and the `iss` check of RFC 9207. */
@@ -100,8 +109,10 @@ export function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifi
 }
 
 /** Whether Qentrah's OAuth library answers at all. Any answer of its own will do, even an error. */
-export function isReachable(qentrah: Qentrah): Promise<boolean> {
-  return ask(qentrah, {}, ({ signal }) => fetch(`${qentrah.baseUrl}/api/auth/ok`, { redirect: "manual", signal })).then(
+export async function isReachable(qentrah: Qentrah): Promise<boolean> {
+  const { probePath } = hostOf(qentrah);
+  if (!probePath) return true;
+  return ask(qentrah, {}, ({ signal }) => fetch(qentrah.baseUrl + probePath, { redirect: "manual", signal })).then(
     ({ status }) => !ANSWER_LOST_AT_GATEWAY.includes(status),
     () => false,
   );
@@ -116,7 +127,8 @@ export function refreshTokens(qentrah: Qentrah, refreshToken: string): Promise<R
 }
 
 /** Never retried: Qentrah treats a second revocation as a replay. */
-export function revokeToken(qentrah: Qentrah, refreshToken: string): Promise<boolean> {
+export async function revokeToken(qentrah: Qentrah, refreshToken: string): Promise<boolean> {
+  if (!qentrah.edition.oauth?.revokePath) return true;
   return ask(qentrah, { token_type_hint: "refresh_token" }, (options) =>
     oauth.revocationRequest(...parties(qentrah), refreshToken, options),
   ).then(

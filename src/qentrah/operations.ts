@@ -1,130 +1,129 @@
 import * as z from "zod";
-import { ID_PATTERN, ID_RULE } from "./ids.ts";
-import { commonFields, organizationFields, type Resource, resources, text } from "./resources.ts";
-
-/** Qentrah lists no more rows than this, and has no paging. */
-export const MAX_ROWS = 500;
-export const DEFAULT_ROWS = 25;
+import type { Edition, Method, Resource, Write } from "./editions/edition.ts";
+import { commonFields, organizationFields } from "./editions/fields.ts";
+import { editions } from "./editions/index.ts";
+import { id } from "./ids.ts";
+import { filtersOf, listParametersOf } from "./list-parameters.ts";
 
 /** One thing that a caller can do in Workspace, whichever door it comes through. */
 export interface Operation {
   /** As an MCP tool: `list_clients`. In camel case it is the RPC method and the OpenAPI `operationId`. */
   name: string;
-  kind: "me" | "list" | "get" | "create" | "update" | "delete" | "upsert";
+  kind: "me" | "list" | "get" | Write;
   summary: string;
   method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
   /** Below `/api/qentrah`. A `:name` is that member of the input. */
   path: string;
   scope: string;
-  /** The path segment at Qentrah. */
+  /** The path segment at Qentrah, and its row in the edition's table. */
   resource: string;
-  /** One flat object. Over HTTP, `fields` is the body, `idempotencyKey` a header and the rest the path or query. */
+  row: Resource;
+  /** One flat object. Over HTTP, a write's `fields` is the body, `idempotencyKey` a header and the rest the URL. */
   input: z.ZodObject;
   /** Describes the answer. It never judges one: a record is not refused for its shape. */
   output: z.ZodObject;
-  /** For a list: where `search` looks, which inputs are our filters, and which are Qentrah's own parameters. */
-  searchFields: readonly string[];
+  /** For a list: the inputs that we apply as filters. */
   filterFields: readonly string[];
-  parentFields: readonly string[];
+  /** For a write with a body: the fields that Qentrah takes. */
+  writableFields?: readonly string[];
 }
 
-const id = z.string().regex(ID_PATTERN, ID_RULE);
-const limitRule = `must be a whole number from 1 to ${MAX_ROWS}, the most that Qentrah lists`;
-const limit = z.int(limitRule).min(1, limitRule).max(MAX_ROWS, limitRule);
-const search = z.string().max(200, "must be at most 200 characters");
 const idempotencyKey = z.string().regex(/^[\x20-\x7e]{1,255}$/, "must be 1 to 255 printable ASCII characters");
-const externalId = z.string().regex(/^[^\p{Cc}]{1,255}$/u, "must be 1 to 255 characters, with no control character");
-const noFields = { searchFields: [], filterFields: [], parentFields: [] };
+/** A refinement, because not every reader of a published schema knows Unicode classes in a pattern. */
+const externalId = z
+  .string()
+  .refine((text) => /^[^\p{Cc}]{1,255}$/u.test(text), "must be 1 to 255 characters, with no control character")
+  .refine((text) => text.trim() !== "", "must not be blank")
+  .describe("The record's id in your own system.");
 
 function recordSchema(fields: Resource["fields"]): z.ZodObject {
   return z.looseObject({ id: z.string(), ...z.object({ ...commonFields, ...fields }).partial().shape });
 }
 
-function listOperation(resource: string, { one, fields, parent = [] }: Resource, record: z.ZodObject): Operation {
-  const input: Record<string, z.ZodType> = {
-    limit: limit.optional().describe(`Rows to return; ${DEFAULT_ROWS} by default.`),
-    search: search.optional().describe("Words that must all occur in the text fields. Case and accents are ignored."),
-  };
-  const searchFields: string[] = [];
-  const filterFields: string[] = [];
-  for (const [field, schema] of Object.entries(fields)) {
-    if (parent.includes(field)) input[field] = schema instanceof z.ZodEnum ? schema : id;
-    else if (schema === text) searchFields.push(field);
-    else if (schema instanceof z.ZodEnum) {
-      filterFields.push(field);
-      input[field] = schema.optional();
-    }
-  }
-  return {
-    name: `list_${resource}`,
-    kind: "list",
-    summary: `List, search or filter ${one} records. Only the first ${MAX_ROWS} can be reached.`,
-    method: "GET",
-    path: `/${resource}`,
-    scope: `${one}:read`,
-    resource,
-    input: z.strictObject(input),
-    output: z.looseObject({
-      data: z.array(record),
-      meta: z.object({ scanned: z.int(), matched: z.int() }).optional(),
+interface Draft extends Pick<Operation, "method" | "path" | "summary"> {
+  /** The second half of the scope. */
+  right: string;
+  input: z.ZodRawShape;
+  output: z.ZodRawShape;
+}
+
+function operationsFor(edition: Edition, resource: string, row: Resource): Operation[] {
+  const { one, parent = [], writes = [], readOnly = [] } = row;
+  const data = recordSchema(row.fields);
+  const writable = Object.entries(row.fields).filter(([field]) => !readOnly.includes(field));
+  const fields = z.looseObject(Object.fromEntries(writable)).partial();
+  const drafts: Record<Exclude<Operation["kind"], "me">, () => Draft> = {
+    list: () => ({
+      right: "read",
+      method: "GET",
+      path: "",
+      summary: `List, search, filter or sort ${one} records. Only the oldest ${edition.maxRows} can be reached.`,
+      input: listParametersOf(row),
+      output: { data: z.array(data), meta: z.object({ scanned: z.int(), matched: z.int() }).optional() },
     }),
-    searchFields,
-    filterFields,
-    parentFields: parent,
+    get: () => ({
+      right: "read",
+      method: "GET",
+      path: "/:id",
+      summary: `Get one ${one} record by its id.`,
+      input: { id },
+      output: { data },
+    }),
+    create: () => ({
+      right: "create",
+      method: "POST",
+      path: "",
+      summary: `Create a ${one}. Each call creates another.`,
+      input: { fields },
+      output: { data },
+    }),
+    update: () => ({
+      right: "update",
+      method: "PATCH",
+      path: "/:id",
+      summary: `Change a ${one}. Empty strings are ignored.`,
+      input: { id, fields },
+      output: { data },
+    }),
+    delete: () => ({
+      right: "delete",
+      method: "DELETE",
+      path: "/:id",
+      summary: `Delete a ${one}.`,
+      input: { id },
+      output: { data: z.looseObject({ deleted: z.boolean() }) },
+    }),
+    upsert: () => ({
+      right: "create",
+      method: "PUT",
+      path: "/external/:externalId",
+      summary: `Create or change the ${one} that has this id in your own system. Safe to repeat with one idempotency key.`,
+      input: { externalId, fields, idempotencyKey: idempotencyKey.optional() },
+      output: { result: z.looseObject({ accepted: z.boolean(), duplicate: z.boolean(), eventId: z.string() }) },
+    }),
   };
-}
 
-function operationsOf(resource: string, row: Resource): Operation[] {
-  const { one } = row;
-  const record = recordSchema(row.fields);
-  const fields = z.looseObject(row.fields).partial();
-  const operation = (
-    kind: Operation["kind"],
-    right: string,
-    [method, path]: [Operation["method"], string],
-    summary: string,
-    input: z.ZodRawShape,
-    output: z.ZodRawShape = { data: record },
-  ): Operation => ({
-    ...noFields,
-    name: `${kind}_${one}`,
-    kind,
-    summary,
-    method,
-    path: `/${resource}${path}`,
-    scope: `${one}:${right}`,
-    resource,
-    input: z.strictObject(input),
-    output: z.looseObject(output),
+  const kinds: (keyof typeof drafts)[] = row.parent ? ["list"] : ["list", "get", ...writes];
+  return kinds.map((kind) => {
+    const { right, path, input, output, ...rest } = drafts[kind]();
+    return {
+      ...rest,
+      name: `${kind}_${kind === "list" ? resource : one}`,
+      kind,
+      path: `/${resource}${path}`,
+      scope: `${one}:${right}`,
+      resource,
+      row,
+      input: z.strictObject(input),
+      output: z.looseObject(output),
+      filterFields: kind === "list" ? [...filtersOf(row), ...(edition.ignoresParent ? parent : [])] : [],
+      writableFields: input.fields === fields ? writable.map(([field]) => field) : undefined,
+    };
   });
-
-  const all = [listOperation(resource, row, record)];
-  if (!row.parent) all.push(operation("get", "read", ["GET", "/:id"], `Get one ${one} record by its id.`, { id }));
-  if (!row.writable) return all;
-  return all.concat(
-    operation("create", "create", ["POST", ""], `Create a ${one}. Each call creates another.`, { fields }),
-    operation("update", "update", ["PATCH", "/:id"], `Change a ${one}. Empty strings are ignored.`, { id, fields }),
-    operation(
-      "delete",
-      "delete",
-      ["DELETE", "/:id"],
-      `Delete a ${one}.`,
-      { id },
-      { data: z.looseObject({ deleted: z.boolean() }) },
-    ),
-    operation(
-      "upsert",
-      "create",
-      ["PUT", "/external/:externalId"],
-      `Create or change the ${one} that has this id in your own system. Safe to repeat with one idempotency key.`,
-      { externalId, fields, idempotencyKey: idempotencyKey.optional() },
-      { result: z.looseObject({ accepted: z.boolean(), duplicate: z.boolean(), eventId: z.string() }) },
-    ),
-  );
 }
 
-const me: Operation = {
-  ...noFields,
+/** The same in every edition. */
+export const me: Operation = {
   name: "get_organization",
   kind: "me",
   summary: "Get the connected organization, and the scopes of its connection.",
@@ -132,21 +131,36 @@ const me: Operation = {
   path: "/me",
   scope: "organization:read",
   resource: "me",
+  row: { one: "organization", fields: organizationFields },
   input: z.strictObject({}),
   output: z.looseObject({
     organizationId: z.string(),
-    partnerAppId: z.string(),
-    connectionId: z.string(),
+    partnerAppId: z.string().optional().describe("Over OAuth."),
+    connectionId: z.string().optional().describe("Over OAuth."),
+    apiKeyId: z.string().optional().describe("Over an API key."),
     appName: z.string(),
     scopes: z.array(z.string()),
     organization: recordSchema(organizationFields).nullable(),
   }),
+  filterFields: [],
 };
 
-export const operations: readonly Operation[] = [
+/** Makes something for each edition at start-up, which has the CPU time that a first request may lack. */
+export function perEdition<T>(make: (edition: Edition) => T): (edition: Edition) => T {
+  const made = new Map<Edition, T>(Object.values(editions).map((edition) => [edition, make(edition)]));
+  return (edition) => made.get(edition) as T;
+}
+
+/** They include an upsert that the edition may not offer, so that calling it can say so. */
+export const operationsOf: (edition: Edition) => readonly Operation[] = perEdition((edition) => [
   me,
-  ...Object.entries(resources).flatMap(([resource, row]) => operationsOf(resource, row)),
-];
+  ...Object.entries(edition.resources).flatMap(([resource, row]) => operationsFor(edition, resource, row)),
+]);
+
+/** Whether Qentrah carries an operation out for a connection of this kind. */
+export function isOffered({ kind }: Operation, { hasInbound }: Edition, method: Method): boolean {
+  return kind !== "upsert" || (hasInbound && method === "oauth");
+}
 
 /** `list_clients` becomes `listClients`. */
 export function methodNameOf(operation: Operation): string {

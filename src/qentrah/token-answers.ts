@@ -1,6 +1,6 @@
 import { decodeJwt, type JWTPayload } from "jose";
-import type { JsonObject } from "../bytes.ts";
 import type { CallbackErrorCode } from "../errors.ts";
+import type { JsonObject } from "../json.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import { isId } from "./ids.ts";
 

@@ -1,45 +1,38 @@
-import { isJsonObject, type JsonObject } from "../bytes.ts";
-import type { Input } from "../qentrah/input.ts";
-import { DEFAULT_ROWS, type Operation } from "../qentrah/operations.ts";
+import type { JsonObject } from "../json.ts";
+import type { Resource } from "../qentrah/editions/edition.ts";
+import { amount, phone, text } from "../qentrah/editions/fields.ts";
 import { fold } from "./fold.ts";
 
-/** All the rows that Qentrah lists. A row's folded text is made when a search first needs it. */
-export interface Listing {
-  rows: unknown[];
-  folded: string[];
+/** What searches have worked out about the rows of one list, by position. It is cached with them. */
+export type SearchIndex = string[];
+
+export function newSearchIndex(): SearchIndex {
+  return [];
 }
 
-export interface Found {
-  data: unknown[];
-  meta: { scanned: number; matched: number };
-}
-
-export function isSearch(operation: Operation, input: Input): boolean {
-  return input.search !== undefined || operation.filterFields.some((field) => input[field] !== undefined);
-}
-
-function textOf(row: JsonObject, fields: readonly string[]): string {
-  let text = "";
+function textOf(record: JsonObject, fields: readonly string[]): string {
+  let joined = "";
   for (const field of fields) {
-    const value = row[field];
-    if (typeof value === "string" || typeof value === "number") text += `${value}\n`;
+    const value = record[field];
+    if (typeof value === "string" || typeof value === "number") joined += `${value}\n`;
   }
-  return text;
+  return joined;
 }
 
-/** Qentrah ignores search and filters in silence, so they are applied here. Every word must occur in the row. */
-export function search(operation: Operation, input: Input, { rows, folded }: Listing): Found {
-  const filters = operation.filterFields.filter((field) => input[field] !== undefined);
-  const words = fold(input.search ?? "")
-    .split(/\s+/)
-    .filter(Boolean);
-  const matches = rows.filter((row, index) => {
-    if (!isJsonObject(row) || filters.some((field) => row[field] !== input[field])) return false;
+/** Tests a row, at its position in the list, against what a person typed. Every word must occur in it. */
+export function matcherOf(
+  row: Resource,
+  typed: string,
+  index: SearchIndex,
+): (record: JsonObject, position: number) => boolean {
+  const fields = Object.keys(row.fields).filter((field) =>
+    [text, amount, phone].some((kind) => kind === row.fields[field]),
+  );
+  const words = fold(typed).split(/\s+/).filter(Boolean);
+  return (record, position) => {
     if (words.length === 0) return true;
-    const text = folded[index] ?? fold(textOf(row, operation.searchFields));
-    folded[index] = text;
-    return words.every((word) => text.includes(word));
-  });
-  const data = matches.slice(0, input.limit ?? DEFAULT_ROWS);
-  return { data, meta: { scanned: rows.length, matched: matches.length } };
+    const folded = index[position] ?? fold(textOf(record, fields));
+    index[position] = folded;
+    return words.every((word) => folded.includes(word));
+  };
 }

@@ -7,6 +7,7 @@ import { TOKEN_REFUSED } from "../qentrah/api-errors.ts";
 import type { ApiRequest } from "../qentrah/requests.ts";
 import type { Lease } from "../vault/rules/admission.ts";
 import type { Report } from "../vault/rules/lifecycle.ts";
+import type { Ahead } from "./ahead.ts";
 
 /** A caller whose lease is in hand, and the scope that its call needs. */
 export interface LeasedCall {
@@ -14,6 +15,8 @@ export interface LeasedCall {
   caller: Caller;
   lease: Lease;
   scope: string;
+  /** The same request, if it has already left. */
+  ahead?: Ahead;
 }
 
 const VERDICTS: Partial<Record<ErrorCode, Report["verdict"]>> = {
@@ -38,18 +41,22 @@ function newsIn(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["verdi
  * means that Qentrah did nothing, so this is safe for a write too.
  */
 export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = false): Promise<Response> {
-  const { runtime, caller, lease, scope } = call;
-  const answer = await callApi(runtime.config.qentrah, caller.organizationId, lease.accessToken, request);
+  const { runtime, caller, lease, scope, ahead } = call;
+  const early = ahead?.take(lease);
+  const answer = await (early ?? callApi(runtime.config.qentrah, caller.organizationId, lease, request));
+  const token = early && ahead ? ahead.lease.token : lease.token;
   if (answer === TOKEN_REFUSED) {
+    // The token that went ahead has been replaced meanwhile, so its refusal says nothing of this one.
+    if (token !== lease.token) return send(call, request);
     if (isSecondTry) throw new EdgeError("upstream_error");
     const renewed = await loadLease(runtime, caller, lease);
     requireScope(renewed, scope);
-    return send({ ...call, lease: renewed }, request, true);
+    return send({ runtime, caller, lease: renewed, scope }, request, true);
   }
 
   const verdict = newsIn(answer, lease);
   if (verdict) {
-    const report = { verdict, authorization: lease.authorization, token: lease.token };
+    const report = { verdict, authorization: lease.authorization, token };
     // Qentrah's answer stands even if the vault cannot be told; the next call tells it.
     await reportVerdict(runtime, caller.organizationId, report).catch(() => {});
   }

@@ -41,7 +41,10 @@ test.each([
   ["/clients?limit=", "limit must be a whole number from 1 to 500"],
   ["/clients?limit=1&limit=2", "more than once"],
   ["/clients?cursor=abc", "Qentrah has no paging"],
-  ["/clients?clientId=abc", "Known here: limit, search, type, status, pipelineStage, priority."],
+  [
+    "/clients?clientId=abc",
+    "Known here: limit, search, type, status, pipelineStage, priority, updatedSince, sort, offset, fields, maxAge.",
+  ],
   ["/clients?__proto__=x", "unknown parameter"],
   ["/clients?status=actve", "status must be one of: active, inactive."],
   ["/clients/abc?id=other", "takes no query parameters"],

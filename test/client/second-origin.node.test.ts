@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, expect, test } from "vitest";
-import { operations } from "../../src/qentrah/operations.ts";
+import { editions } from "../../src/qentrah/editions/index.ts";
+import { operationsOf } from "../../src/qentrah/operations.ts";
 import { describeInBrowser } from "../support/chromium.ts";
 import { sandbox, seen } from "../support/stack.ts";
 import { consent, newPage, newTenant, useSite } from "../web/visitor.ts";
 import { bundleClient } from "./bundle.ts";
 
+const operations = operationsOf(editions.estate);
 describeInBrowser("a SPA on another origin of the same site", () => {
   const servers = [];
   let spa = "";

@@ -15,6 +15,7 @@ import {
 const authorizeUrl = `${APP_URL}/api/auth/qentrah/start`;
 const DISCONNECTED = {
   status: "disconnected",
+  method: null,
   organizationId: null,
   scopes: [],
   expiresAt: null,

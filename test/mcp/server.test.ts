@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { bounded, MAX_RESULT_CHARACTERS } from "../../src/mcp/bounded.ts";
-import { operations } from "../../src/qentrah/operations.ts";
+import { editions } from "../../src/qentrah/editions/index.ts";
+import { operationsOf } from "../../src/qentrah/operations.ts";
 import { SECOND } from "../../src/time.ts";
 import {
   approved,
@@ -14,6 +15,7 @@ import {
 } from "../support/agents.ts";
 import { APP_URL, advance, connect, newBrowser, probes, sandbox } from "../support/edge.ts";
 
+const operations = operationsOf(editions.estate);
 useAgentAccess();
 
 const METADATA = `resource_metadata="${APP_URL}/.well-known/oauth-protected-resource/mcp"`;

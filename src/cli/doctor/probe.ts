@@ -1,4 +1,5 @@
-import { parseJsonObject, readAtMost } from "../../bytes.ts";
+import { readAtMost } from "../../bytes.ts";
+import { parseJsonObject } from "../../json.ts";
 import { isTimeout, SECOND } from "../../time.ts";
 
 export type Answer =

@@ -1,7 +1,7 @@
 import { html } from "hono/html";
 import type { AppContext } from "../../http/context.ts";
+import { page } from "../../http/pages/layout.ts";
 import { PATHS } from "../paths.ts";
-import { page } from "./layout.ts";
 
 const MAX_TYPED = 20;
 

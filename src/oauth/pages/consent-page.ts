@@ -1,9 +1,10 @@
 import { html } from "hono/html";
 import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
-import { operations } from "../../qentrah/operations.ts";
+import { type Markup, page } from "../../http/pages/layout.ts";
+import { editions } from "../../qentrah/editions/index.ts";
+import { operationsOf } from "../../qentrah/operations.ts";
 import { PATHS } from "../paths.ts";
-import { type Markup, page } from "./layout.ts";
 
 export interface ConsentView {
   client: Client;
@@ -21,7 +22,9 @@ const SENTENCES: Record<string, string> = {
 const VERBS: Record<string, string> = { read: "Read", create: "Add or overwrite", update: "Change", delete: "Delete" };
 
 function sentenceOf(scope: string): string {
-  const resource = operations.find((operation) => operation.scope === scope)?.resource;
+  const resource = Object.values(editions)
+    .flatMap(operationsOf)
+    .find((operation) => operation.scope === scope)?.resource;
   return SENTENCES[scope] ?? `${VERBS[scope.split(":")[1] ?? ""]} ${resource}`;
 }
 

@@ -1,6 +1,7 @@
 import { type Failure, failure, type Result, success } from "../../errors.ts";
+import type { Method } from "../../qentrah/editions/edition.ts";
 import { SECOND } from "../../time.ts";
-import { type Connection, consentEndOf, type Status, type Tokens } from "./connection.ts";
+import { type Connection, consentEndOf, methodOf, type Status, type Tokens } from "./connection.ts";
 import { isUsable, lastUseOf, refreshTimeOf } from "./refresh.ts";
 
 /** How long an isolate may reuse an answer of the object. */
@@ -18,6 +19,7 @@ export type Holder =
 /** Where a valid holder stands. */
 export interface Standing {
   status: Exclude<Status, "disconnected">;
+  method: Method;
   /** The overlap of what the holder was granted and what the connection holds. */
   scopes: string[];
   generation: number;
@@ -30,8 +32,15 @@ export interface Standing {
 }
 
 export interface Lease {
+  /** The access token, or the API key. */
   accessToken: string;
+  method: Method;
   scopes: string[];
+  /** All that the connection holds, for the checks that we make on our own account. */
+  connectionScopes: string[];
+  scopedIds: boolean;
+  /** For how many milliseconds the token stays usable. */
+  tokenMs: number;
   /** Serials, by which Qentrah's verdict is reported back. */
   authorization: number;
   token: number;
@@ -50,7 +59,7 @@ export function admit(state: Connection | null, holder: Holder, now: number, ses
     granted ? authorization.scopes.filter((scope) => granted.includes(scope)) : authorization.scopes;
   if (holder.kind === "service") {
     const term = { consentedAt: authorization.at, expiresAt: consentEndOf(authorization.at), reuseMs: LEASE_MS };
-    return success({ status, generation, scopes: held(holder.scopes), user: null, ...term });
+    return success({ status, method: methodOf(state), generation, scopes: held(holder.scopes), user: null, ...term });
   }
 
   const session = holder.kind === "session" ? state.sessions.find(({ id }) => id === holder.id) : undefined;
@@ -60,7 +69,14 @@ export function admit(state: Connection | null, holder: Holder, now: number, ses
   const expiresAt = Math.min(right.expiresAt, consentedAt + sessionMs);
   if (now >= expiresAt) return failure("connection_expired");
   const term = { consentedAt, expiresAt, reuseMs: Math.min(LEASE_MS, expiresAt - now) };
-  return success({ status, generation, scopes: held(right.scopes), user: session?.user ?? null, ...term });
+  return success({
+    status,
+    method: methodOf(state),
+    generation,
+    scopes: held(right.scopes),
+    user: session?.user ?? null,
+    ...term,
+  });
 }
 
 const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {
@@ -98,7 +114,11 @@ export function leaseFor(state: Connection, standing: Standing, read: Read): Res
   const until = now < refreshTimeOf(tokens) ? refreshTimeOf(tokens) : lastUseOf(tokens);
   return success({
     accessToken: tokens.access,
+    method: methodOf(state),
     scopes: standing.scopes,
+    connectionScopes: state.authorization.scopes,
+    scopedIds: state.scopedIds ?? false,
+    tokenMs: lastUseOf(tokens) - now,
     authorization: state.authorization.serial,
     token: tokens.serial,
     paused: state.status === "paused",

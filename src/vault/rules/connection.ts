@@ -1,3 +1,4 @@
+import type { Method } from "../../qentrah/editions/edition.ts";
 import type { RefreshFault } from "../../qentrah/token-answers.ts";
 import { DAY } from "../../time.ts";
 
@@ -13,6 +14,8 @@ export interface Authorization {
   /** The version that stored it. */
   serial: number;
   at: number;
+  /** Absent means `oauth`. */
+  method?: Method;
   /** The hash of Qentrah's `sub`. */
   user: string | null;
   scopes: string[];
@@ -88,6 +91,8 @@ export interface Connection {
   sessions: Session[];
   /** The session ids of the last few consents, ended or not, by which a repeated call is recognized. */
   consents: string[];
+  /** Its upserts name the organization in their external ids. Absent where it has always sent them bare. */
+  scopedIds?: true;
   history: HistoryEntry[];
   outbox: Delivery[];
 }
@@ -95,4 +100,8 @@ export interface Connection {
 /** Qentrah does not tell a partner when a connection ends, so this is an estimate. */
 export function consentEndOf(authorizedAt: number): number {
   return authorizedAt + 14 * DAY;
+}
+
+export function methodOf({ authorization }: Connection): Method {
+  return authorization.method ?? "oauth";
 }

@@ -1,3 +1,4 @@
+import type { Method } from "../../qentrah/editions/edition.ts";
 import type { IssuedTokens } from "../../qentrah/token-answers.ts";
 import type { Connection, EndReason, LapseReason, Tokens } from "./connection.ts";
 import { announce, type Moment, note } from "./history.ts";
@@ -5,11 +6,15 @@ import { announce, type Moment, note } from "./history.ts";
 const MAX_SESSIONS = 500;
 const MAX_CONSENTS = 10;
 
+/** A consent at Qentrah, or an API key that Qentrah has just accepted. */
 export interface Consent {
   organizationId: string;
+  /** Absent means `oauth`. With `api_key`, the key is the access token. */
+  method?: Method;
   user: string | null;
   tokens: IssuedTokens;
   scopes: string[];
+  /** With `expiresAt: 0` no session starts, and the id only tells a repeated call from a new one. */
   session: { id: string; expiresAt: number };
   /** The session that this browser had for the organization until now. */
   replaces: string | null;
@@ -34,7 +39,8 @@ export function authorize(state: Connection | null, consent: Consent, moment: Mo
   // The call is repeated when the object is reset under it, and by then its token may be rotated or revoked.
   if (state?.consents.includes(consent.session.id)) return state;
   const { now, version } = moment;
-  const { organizationId, user, scopes } = consent;
+  const { organizationId, method, user, scopes, session } = consent;
+  const started = session.expiresAt > 0 ? [{ ...session, user, scopes, consentedAt: now }] : [];
   const others = state?.sessions.filter(({ id }) => id !== consent.replaces) ?? [];
   const next: Connection = {
     format: 1,
@@ -44,10 +50,11 @@ export function authorize(state: Connection | null, consent: Consent, moment: Mo
     status: "connected",
     reason: null,
     statusSince: now,
-    authorization: { serial: version, at: now, user, scopes, warned: false },
+    authorization: { serial: version, at: now, method, user, scopes, warned: false },
     tokens: storeTokens(consent.tokens, moment),
-    sessions: [...others, { ...consent.session, user, scopes, consentedAt: now }].slice(-MAX_SESSIONS),
+    sessions: [...others, ...started].slice(-MAX_SESSIONS),
     consents: [...(state?.consents ?? []), consent.session.id].slice(-MAX_CONSENTS),
+    scopedIds: state ? state.scopedIds : true,
     history: state?.history ?? [],
     outbox: state?.outbox ?? [],
   };

@@ -1,5 +1,5 @@
 import { html } from "hono/html";
-import type { AppContext } from "../../http/context.ts";
+import type { AppContext } from "../context.ts";
 import { page } from "./layout.ts";
 
 export function messagePage(

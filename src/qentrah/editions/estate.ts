@@ -1,45 +1,31 @@
 import * as z from "zod";
+import { DAY } from "../../time.ts";
+import type { Edition, Resource } from "./edition.ts";
+import { amount, link, number, opaque, phone, ranked, text, time } from "./fields.ts";
 
-/** Words that people write; `search` looks in these fields. An enumerated field becomes a filter. */
-export const text: z.ZodString = z.string();
-/** An id, a URL or other text that is not searched. */
-const opaque = z.string();
-const number = z.number();
-const time = z.number().describe("Milliseconds since 1970.");
-const priority = z.enum(["normal", "high", "urgent"]);
+const priority = ranked(z.enum(["normal", "high", "urgent"]));
 
-export interface Resource {
-  /** The singular. It names the operations, and is the first half of the scopes. */
-  one: string;
-  fields: Record<string, z.ZodType>;
-  /** Records can be created, updated, deleted and upserted. */
-  writable?: true;
-  /** Qentrah lists these only under a parent, named by these fields, and has no route by id. */
-  parent?: readonly string[];
-}
-
-/**
- * The Workspace resources, by path segment. A row's routes, scope checks, OpenAPI entries, RPC methods, client
- * methods and MCP tools all follow from it.
- */
-export const resources = {
+const resources = {
   clients: {
     one: "client",
-    writable: true,
+    writes: ["create", "update", "delete", "upsert"],
+    readOnly: ["visibility"],
     fields: {
       name: text,
       type: z.enum(["Buyer", "Tenant", "Investor", "Broker"]),
       contact: text,
-      phone: text,
+      phone,
       age: number,
       nationality: text,
       generation: text,
-      budget: text,
+      budget: amount,
       propertyInterest: text,
       status: z.enum(["active", "inactive"]),
-      pipelineStage: z.enum(["new", "qualified", "viewing", "negotiation", "closed"]),
+      pipelineStage: ranked(z.enum(["new", "qualified", "viewing", "negotiation", "closed"])),
+      pipelineOrder: number,
       priority,
       nextAction: text,
+      issue: text,
       visibility: opaque,
     },
   },
@@ -49,13 +35,13 @@ export const resources = {
       title: text,
       reference: text,
       project: text,
-      projectId: opaque,
+      projectId: link,
       city: text,
       type: text,
       status: z.enum(["available", "sold", "reserved", "pending", "draft"]),
       purpose: z.enum(["sale", "rent"]),
-      price: text,
-      area: text,
+      price: amount,
+      area: amount,
       bedrooms: number,
       bathrooms: number,
       description: text,
@@ -72,25 +58,27 @@ export const resources = {
       type: text,
       status: z.enum(["draft", "pending", "approved", "rejected"]),
       units: number,
-      priceRange: text,
+      priceRange: amount,
       description: text,
     },
   },
   tasks: {
     one: "task",
+    when: "dueAt",
     fields: {
-      clientId: opaque,
+      clientId: link,
       title: text,
       status: z.enum(["open", "done", "canceled"]),
       priority,
       dueAt: time,
-      propertyId: opaque,
-      projectId: opaque,
+      propertyId: link,
+      projectId: link,
       notes: text,
     },
   },
   calendar: {
     one: "calendar",
+    when: "startAt",
     fields: {
       title: text,
       owner: text,
@@ -98,8 +86,8 @@ export const resources = {
       endAt: time,
       type: text,
       status: z.enum(["confirmed", "pending", "draft"]),
-      clientId: opaque,
-      propertyId: opaque,
+      clientId: link,
+      propertyId: link,
       location: text,
       notes: text,
     },
@@ -122,22 +110,22 @@ export const resources = {
   },
 } as const satisfies Record<string, Resource>;
 
-/** What every record has beside its `id`. */
-export const commonFields = {
-  _id: opaque,
-  _creationTime: time,
-  organizationId: opaque,
-  createdByUserId: opaque,
-  createdAt: time,
-  updatedAt: time,
-} as const;
-
-export const organizationFields = {
-  name: text,
-  legalName: text,
-  type: text,
-  email: text,
-  phone: text,
-  website: text,
-  address: text,
-} as const;
+/** The real-estate Workspace that Qentrah's docs describe. */
+export const estate = {
+  resources,
+  defaultScopes: ["organization:read", "client:read", "property:read", "offline_access"],
+  methods: ["oauth", "api_key"],
+  oauth: {
+    authorizePath: "/oauth/authorize",
+    tokenPath: "/oauth/token",
+    revokePath: "/api/auth/oauth2/revoke",
+    probePath: "/api/auth/ok",
+    refusedScopes: [],
+    consentMs: 14 * DAY,
+    punishesReplay: true,
+  },
+  maxRows: 500,
+  hasInbound: true,
+  checksKind: false,
+  ignoresParent: false,
+} as const satisfies Edition;

@@ -1,6 +1,6 @@
 import { html, raw } from "hono/html";
-import type { AppContext } from "../../http/context.ts";
 import { randomText } from "../../platform/sealing.ts";
+import type { AppContext } from "../context.ts";
 import { STYLESHEET } from "./stylesheet.ts";
 
 export type Markup = ReturnType<typeof html>;

@@ -1,0 +1,64 @@
+import type * as z from "zod";
+import type { JsonObject } from "../../json.ts";
+
+/** How an organization is connected. */
+export type Method = "oauth" | "api_key";
+
+export type Write = "create" | "update" | "delete" | "upsert";
+
+/** A row's routes, scope checks, OpenAPI entries, RPC methods, client methods and MCP tools all follow from it. */
+export interface Resource {
+  /** The singular. It names the operations, and is the first half of the scopes. */
+  one: string;
+  fields: Record<string, z.ZodType>;
+  writes?: readonly Write[];
+  /** The fields that Qentrah ignores in a write. */
+  readOnly?: readonly string[];
+  /** Qentrah lists these only under a parent, named by these fields, and has no route by id. */
+  parent?: readonly string[];
+  /** The field that `from` and `to` look at. */
+  when?: string;
+}
+
+export interface OAuthHost {
+  /** These are below the base URL. */
+  authorizePath: string;
+  tokenPath: string;
+  revokePath: string | null;
+  /** Answers without a token while the token endpoint is up. */
+  probePath: string | null;
+  /** Asking for one of these fails the whole authorization, so they are left out. */
+  refusedScopes: readonly string[];
+  /** How long a consent lasts. `null` is for ever. */
+  consentMs: number | null;
+  /** Presenting a spent refresh token deletes that user's other tokens. */
+  punishesReplay: boolean;
+}
+
+/** What is known of a call, for an edition that leaves it out of its answer. */
+export interface Asked {
+  resource: string;
+  organizationId: string;
+  clientId: string;
+  scopes: string[];
+}
+
+/** One version of Qentrah, as data. Code outside this folder asks the edition, and never tests its name. */
+export interface Edition {
+  /** By path segment. */
+  resources: Record<string, Resource>;
+  defaultScopes: readonly string[];
+  /** The ways to connect that it takes. The first is the default. */
+  methods: readonly [Method, ...Method[]];
+  oauth: OAuthHost | null;
+  /** The most rows that one list gives. */
+  maxRows: number;
+  /** It has the inbound route, on which an upsert rests. That route never takes an API key. */
+  hasInbound: boolean;
+  /** A route by id answers only with a record of its own kind. */
+  checksKind: boolean;
+  /** It lists a resource that has a parent whole, whichever parent is named. */
+  ignoresParent: boolean;
+  /** Puts an answer into the Workspace's shape. */
+  reshape?: (answer: JsonObject, asked: Asked) => JsonObject;
+}

@@ -1,0 +1,80 @@
+import { type ErrorCode, toEdgeError } from "../errors.ts";
+import { parseJsonObject } from "../json.ts";
+import { callApi, readAnswer } from "./api.ts";
+import { TOKEN_REFUSED } from "./api-errors.ts";
+import { isId } from "./ids.ts";
+import type { Qentrah } from "./transport.ts";
+
+/** Where a member of an organization makes a key, below the base URL. */
+export const KEY_SETTINGS_PATH = "/en/settings/api-keys";
+
+/** Why a key was not taken. */
+export type KeyRefusal =
+  | "not_an_organization"
+  | "not_a_key"
+  | "unknown"
+  | "revoked"
+  | "expired"
+  | "other_organization"
+  | "lacks_organization_read"
+  | "over_quota"
+  | "keys_unsupported"
+  | "qentrah_down";
+
+export interface CheckedKey {
+  organizationId: string;
+  key: string;
+  scopes: string[];
+}
+
+export type KeyCheck = ({ ok: true } & CheckedKey) | { ok: false; refusal: KeyRefusal };
+
+const REFUSALS: Partial<Record<ErrorCode, KeyRefusal>> = {
+  connection_not_found: "unknown",
+  connection_revoked: "revoked",
+  connection_expired: "expired",
+  wrong_organization: "other_organization",
+  scope_denied: "lacks_organization_read",
+  rate_limited: "over_quota",
+  upstream_unsupported: "keys_unsupported",
+};
+
+/** Text copied from a chat or a right-to-left page brings line breaks and marks that nobody can see. */
+function visible(pasted: string): string {
+  return pasted.normalize("NFKC").replace(/\p{Cf}/gu, "");
+}
+
+/** Finds the key among quotes, `Bearer`, a header's name or `KEY=`, and across a line that was wrapped. */
+export function keyIn(pasted: string): string | undefined {
+  const find = (text: string): string | undefined => /qentrah_org_[\w-]{43}(?![\w-])/.exec(text)?.[0];
+  return find(visible(pasted)) ?? find(visible(pasted).replace(/\s/g, ""));
+}
+
+/** Takes the id, or any API URL that holds it. The URL's host is never called. */
+export function organizationIn(pasted: string): string | undefined {
+  const text = visible(pasted);
+  const id = /\borganizations\/([\w-]+)(?![\w%:-])/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
+  // A key in the wrong field would otherwise travel in a URL, and name an object.
+  return isId(id) && !text.includes("qentrah_org_") ? id : undefined;
+}
+
+async function scopesOf(qentrah: Qentrah, organizationId: string, key: string): Promise<string[] | ErrorCode> {
+  const credential = { accessToken: key, method: "api_key" } as const;
+  const answer = await callApi(qentrah, organizationId, credential, { method: "GET", path: "/me" });
+  if (answer === TOKEN_REFUSED) return "upstream_error";
+  if (!answer.ok) return answer.error;
+  const me = await parseJsonObject(await readAnswer(answer.value));
+  if (!me || !Array.isArray(me.scopes)) return "upstream_error";
+  if (me.organizationId !== organizationId) return "wrong_organization";
+  return me.scopes.filter((scope) => typeof scope === "string");
+}
+
+/** Reads both as people paste them, and asks Qentrah what the key may do. */
+export async function checkKey(qentrah: Qentrah, pasted: { organization: string; key: string }): Promise<KeyCheck> {
+  const [organizationId, key] = [organizationIn(pasted.organization), keyIn(pasted.key)];
+  if (!key) return { ok: false, refusal: "not_a_key" };
+  if (!organizationId) return { ok: false, refusal: "not_an_organization" };
+  const scopes = await scopesOf(qentrah, organizationId, key).catch((thrown: unknown) => toEdgeError(thrown).code);
+  if (typeof scopes === "string") return { ok: false, refusal: REFUSALS[scopes] ?? "qentrah_down" };
+  return { ok: true, organizationId, key, scopes };
+}
