@@ -1,20 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { ALL_SCOPES } from "../../sandbox/apps.ts";
+import { ALL_SCOPES, RESOURCE_SCOPES } from "../../sandbox/apps.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
-import { newPartners, partner, read, useSandbox } from "./partner.ts";
+import { caller, newPartners, partner, read, useSandbox } from "./partner.ts";
 
 const sandbox = useSandbox();
 
 async function connected(given?: ReturnType<typeof partner>) {
   const app = given ?? (await newPartners(sandbox.url))[0];
   const { access_token } = await app.connect({ scope: ALL_SCOPES.join(" ") });
-  const call = (path: string, method?: string, body?: object) => app.api(access_token, path, method, body);
-  const data = async (path: string, method?: string, body?: object) => {
-    const answer = await call(path, method, body);
-    expect(answer.status).toBe(200);
-    return answer.body.data;
-  };
-  return { organization: app.organization, call, data };
+  return caller(sandbox.url, app.organization, access_token);
 }
 
 describe("reads", () => {
@@ -29,7 +23,7 @@ describe("reads", () => {
       "scopes",
       "organization",
     ]);
-    expect(body).toMatchObject({ organizationId: organization, scopes: ALL_SCOPES });
+    expect(body).toMatchObject({ organizationId: organization, scopes: RESOURCE_SCOPES });
     expect(body.organization.id).not.toBe(organization);
     expect([...headers.keys()].filter((name) => /etag|cache|limit|access-control/.test(name))).toEqual([]);
   });
@@ -84,14 +78,48 @@ describe("reads", () => {
   it("show the awkward names on the preselected organization's first page", async () => {
     const { data } = await connected(partner(sandbox.url, USERS.owner.id, ORGANIZATIONS.main.id));
     const names = (await data("/clients")).map((client: { name: string }) => client.name).join();
-    for (const pattern of [/<img /, /[\u064B-\u0652]/, /أ/, /إ/, /آ/, /[٠-٩]/, /é/]) expect(names).toMatch(pattern);
+    for (const pattern of [/[\u064B-\u0652]/, /أ/, /إ/, /آ/, /[٠-٩]/, /é/]) expect(names).toMatch(pattern);
+    expect(names).not.toContain("<");
+    expect((await (await connected()).data("/clients"))[4].name).toContain("<img ");
   });
 
-  it("list an added record first, with its unknown fields", async () => {
+  it("give a record of any kind on any by-id route", async () => {
+    const { data } = await connected();
+    const [client] = await data("/clients");
+    for (const path of ["/tasks/", "/properties/", "/projects/", "/calendar/", "/tasks?taskId="]) {
+      expect(await data(path + client.id), path).toEqual(client);
+    }
+  });
+
+  it("list oldest first, with a different phone for each client and events around today", async () => {
+    const { data } = await connected(partner(sandbox.url, USERS.owner.id, ORGANIZATIONS.large.id));
+    const clients = await data("/clients?limit=500");
+    const times = clients.map(({ createdAt }) => createdAt);
+    expect(times).toEqual([...new Set(times)].sort());
+    const lines = clients.map(({ phone }) =>
+      phone
+        .replace(/[٠-٩]/g, (digit) => digit.charCodeAt(0) - 0x660)
+        .replace(/\D/g, "")
+        .slice(-9),
+    );
+    expect(new Set(lines).size).toBe(500);
+    for (const form of [/^05/, /^\+966/, /^٠٥/]) expect(clients.some(({ phone }) => form.test(phone))).toBe(true);
+    const viewings = (await data("/calendar")).filter(({ type }) => type === "viewing");
+    expect(new Set(viewings.map(({ startAt }) => startAt > Date.now()))).toEqual(new Set([true, false]));
+  });
+
+  it("ignore the limit in an early build", async () => {
+    const app = await sandbox.control.createApp();
+    await sandbox.control.setApp(app.clientId, { build: "early" });
+    const { data } = await connected((await newPartners(sandbox.url, { app }))[0]);
+    expect(await data("/clients?limit=2")).toHaveLength(25);
+  });
+
+  it("list an added record last, with its unknown fields", async () => {
     const { organization, data } = await connected();
     const record = await sandbox.control.addRecord(organization, "properties", { title: "New", extra: [1] });
     expect(record).toMatchObject({ title: "New", extra: [1], organizationId: organization });
-    expect(await data("/properties?limit=1")).toEqual([record]);
+    expect((await data("/properties")).at(-1)).toEqual(record);
   });
 
   it("hold as many clients as the tenant was given", async () => {
@@ -109,44 +137,55 @@ describe("writes", () => {
     const [first, second] = [await create(), await create()];
     expect(first).toMatchObject({ organizationId: organization, status: "active" });
     await data(`/clients/${first.id}`, "PATCH", { name: "Hind", phone: "", id: "other" });
-    expect(await data("/clients?limit=2")).toMatchObject([second, { id: first.id, name: "Hind", phone: "1" }]);
+    expect((await data("/clients?limit=500")).slice(-2)).toMatchObject([
+      { id: first.id, name: "Hind", phone: "1" },
+      second,
+    ]);
+  });
+
+  it("name a nameless client, trim text, and ignore unknown fields and visibility", async () => {
+    const { data } = await connected();
+    const body = { visibility: "public", extra: 1, budget: 5, issue: " late ", pipelineOrder: "2" };
+    const client = await data("/clients", "POST", body);
+    const expected = { name: "Partner client", visibility: "private", budget: "", issue: "late", pipelineOrder: 2 };
+    expect(client).toMatchObject(expected);
+    const patched = await data(`/clients/${client.id}`, "PATCH", body);
+    expect(patched).toMatchObject(expected);
+    expect(patched).not.toHaveProperty("extra");
+  });
+
+  it("reach a record of another kind, where its table can hold the change", async () => {
+    const { data, refusal } = await connected();
+    const [[project], [task]] = [await data("/projects"), await data("/tasks")];
+    await data(`/clients/${project.id}`, "PATCH", { name: "Renamed" });
+    expect((await data("/projects"))[0].name).toBe("Renamed");
+    expect(await refusal(`/clients/${task.id}`, "PATCH", { name: "No" })).toMatch(/^401 .*schema/);
+    expect(await data(`/clients/${task.id}`, "DELETE")).toEqual({ deleted: true });
+    expect(await data(`/tasks/${task.id}`)).toBeNull();
   });
 
   it("remove deleted rows after the limit", async () => {
-    const { data } = await connected();
+    const { data, refusal } = await connected();
     const [{ id }] = await data("/clients");
     expect(await data(`/clients/${id}`, "DELETE")).toEqual({ deleted: true });
     expect(await data("/clients")).toHaveLength(24);
     expect(await data(`/clients/${id}`)).toBeNull();
-    expect(await data(`/clients/${id}`, "DELETE")).toBeNull();
-    expect(await data(`/clients/${id}`, "PATCH", { name: "Back" })).toBeNull();
-  });
-
-  it("take an inbound event once, and upsert by external id", async () => {
-    const { call, data } = await connected();
-    const send = async (eventId: string, name: string) => {
-      const event = { eventId, eventType: "client.upsert", occurredAt: Date.now(), data: { externalId: "x1", name } };
-      return (await call("/webhooks/inbound", "POST", event)).body.result;
-    };
-    expect(await send("e1", "First")).toEqual({ accepted: true, duplicate: false, eventId: "e1" });
-    await send("e2", "Second");
-    expect(await send("e1", "First")).toEqual({ accepted: true, duplicate: true, eventId: "e1" });
-    const clients = await data("/clients?limit=500");
-    expect([clients.length, clients[0].name]).toEqual([31, "Second"]);
+    expect(await refusal(`/clients/${id}`, "DELETE")).toBe("401 Client was not found.");
+    expect(await refusal(`/clients/${id}`, "PATCH", { name: "Back" })).toBe("401 Client was not found.");
   });
 });
 
 describe("errors", () => {
   it("turn an exception in a handler into a 401 with its text", async () => {
-    const { call } = await connected();
-    expect(await call("/clients", "POST", {})).toMatchObject({
-      status: 401,
-      body: { error: "Client name is required." },
-    });
-    expect(await call("/webhooks/inbound", "POST", {})).toMatchObject({
-      status: 401,
-      body: { error: "The event has no valid eventId." },
-    });
+    const { refusal } = await connected();
+    expect(await refusal("/clients", "POST", { status: "lost" })).toMatch(/^401 .*does not match the schema/);
+  });
+
+  it("hold a token to the scopes of the connection's latest consent", async () => {
+    const [app] = await newPartners(sandbox.url);
+    const { refusal } = await connected(app);
+    await app.connect();
+    expect(await refusal("/tasks")).toBe("403 scope_denied");
   });
 
   it("are Qentrah's sentences", async () => {
@@ -164,8 +203,8 @@ describe("errors", () => {
       [401, "Bearer token is required."],
       [401, "signature verification failed"],
       [403, "Token organization does not match this route."],
-      [403, "invalid scope task:read"],
-      [403, "invalid scope client:delete"],
+      [401, "invalid scope task:read"],
+      [401, "invalid scope client:delete"],
     ]);
   });
 

@@ -37,7 +37,7 @@ describe("the control API", () => {
     { "Sec-Fetch-Site": "cross-site" },
     { "Sec-Fetch-Site": "same-site" },
   ])("refuses a request with %o", async (headers) => {
-    for (const path of ["/control/createTenant", "/control/forms/release", "/oauth/consent"]) {
+    for (const path of ["/control/createTenant", "/control/forms/release", "/oauth/consent", "/en/settings/api-keys"]) {
       expect((await submit(path, { organization }, headers)).status, path).toBe(403);
     }
   });

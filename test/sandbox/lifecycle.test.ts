@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { build } from "esbuild";
 import { afterAll, expect, it, onTestFinished, vi } from "vitest";
-import { ALL_SCOPES } from "../../sandbox/apps.ts";
+import { ALL_SCOPES, PUBLIC_APP } from "../../sandbox/apps.ts";
 import { sandboxControl } from "../../sandbox/control-client.ts";
 import { type SandboxOptions, startSandbox } from "../../sandbox/index.ts";
-import { CALLBACK, newPartners } from "./partner.ts";
+import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
+import { CALLBACK, caller, newPartners, partner } from "./partner.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "qentrah-sandbox-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -43,6 +44,70 @@ it("keeps keys, tokens, consents, connections and records across a restart", asy
   expect((await app.refresh(tokens.refresh_token)).status).toBe(200);
   await app.refresh(first.refresh_token);
   expect(await control.tokens(app.organization)).toMatchObject({ replays: 1, liveRefreshTokens: 0 });
+});
+
+it("opens a state file that keys inbound ids by connection, and keeps each edition's records apart in it", async () => {
+  const stateFile = join(folder, "older.json");
+  const { id: organization } = ORGANIZATIONS.main;
+  const record = { id: "c1", name: "Before", organizationId: organization };
+  const tables = {
+    connections: [{ id: "connection_1", organization, clientId: PUBLIC_APP.clientId, state: "active", expiresAt: 0 }],
+    writtenRecords: [{ id: "c1", organization, resource: "clients", position: 1, record, deleted: false }],
+    inboundEvents: [{ id: "connection_1/e1" }],
+    externalIds: [{ id: "connection_1/a/b", recordId: "c1" }],
+  };
+  writeFileSync(stateFile, JSON.stringify({ version: 1, tables }));
+
+  const projects = await start({ stateFile, edition: "projects" });
+  const key = await projects.control.createKey(organization);
+  expect(await caller(projects.url, organization, key).data("/clients/c1")).toBeNull();
+  await projects.close();
+
+  const estate = await start({ stateFile });
+  const tokens = await partner(estate.url, USERS.owner.id, organization).connect({ scope: ALL_SCOPES.join(" ") });
+  const { call, data } = caller(estate.url, organization, tokens.access_token);
+  const event = { eventType: "client.upsert", occurredAt: 1, data: { externalId: "a/b", name: "After" } };
+  expect((await call("/webhooks/inbound", "POST", { ...event, eventId: "e1" })).body.result.duplicate).toBe(true);
+  await call("/webhooks/inbound", "POST", { ...event, eventId: "e2" });
+  expect((await data("/clients/c1")).name).toBe("After");
+  await estate.close();
+
+  const again = await start({ stateFile, edition: "projects" });
+  expect(await caller(again.url, organization, key).data("/clients")).toHaveLength(36);
+  expect(readFileSync(stateFile, "utf8")).not.toContain(key);
+});
+
+it("answers 500 while the backend is down, and spends no token", async () => {
+  const { url, control } = await start();
+  const [app] = await newPartners(url);
+  const tokens = await app.connect();
+  const statuses = async () => [
+    (await fetch(`${url}/api/auth/ok`)).status,
+    (await app.api(tokens.access_token, "/me")).status,
+    (await app.refresh(tokens.refresh_token)).status,
+  ];
+  await control.setBackend("down");
+  expect(await statuses()).toEqual([500, 500, 500]);
+  await control.setBackend("up");
+  expect(await statuses()).toEqual([200, 200, 200]);
+});
+
+it("refuses a deleted user's refresh, and can answer 500 after a rotation", async () => {
+  const { url, control } = await start();
+  const [app, other] = await newPartners(url);
+  const [mine, theirs] = [await app.connect(), await other.connect()];
+  await control.addFault({ organization: app.organization, endpoint: "refresh", replace: { status: 500 } });
+  expect((await app.refresh(mine.refresh_token)).status).toBe(500);
+  expect((await control.tokens(app.organization)).issued).toHaveLength(5);
+  await control.deleteUser(app.user);
+  expect(await other.refresh(theirs.refresh_token)).toMatchObject({
+    status: 400,
+    body: { error: "invalid_request", error_description: "user not found" },
+  });
+});
+
+it("names an edition that it does not know", async () => {
+  await expect(start({ edition: "other" as never })).rejects.toThrow("There is no edition other.");
 });
 
 it("names a state file that it cannot read, and leaves it alone", async () => {

@@ -257,7 +257,7 @@ describe("a refused refresh", () => {
     await sandbox.control.setApp(clientId, { scopes: ["organization:read", "offline_access"] });
     expect(await app.refresh(tokens.refresh_token)).toMatchObject({ status: 400, body: { error: "invalid_scope" } });
     expect(await app.api(tokens.access_token, "/clients")).toMatchObject({
-      status: 401,
+      status: 403,
       body: { error: "scope_denied" },
     });
   });

@@ -1,7 +1,12 @@
 import { hash, randomBytes } from "node:crypto";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, beforeAll, expect } from "vitest";
 import { PUBLIC_APP } from "../../sandbox/apps.ts";
-import { type AppCredentials, type SandboxControl, sandboxControl } from "../../sandbox/control-client.ts";
+import {
+  type AppCredentials,
+  type EditionName,
+  type SandboxControl,
+  sandboxControl,
+} from "../../sandbox/control-client.ts";
 import { type Sandbox, startSandbox } from "../../sandbox/index.ts";
 
 export const CALLBACK = "http://localhost:8787/callback";
@@ -10,11 +15,11 @@ export const READ_SCOPES = "organization:read client:read property:read offline_
 type Fields = Record<string, string | undefined>;
 
 /** One sandbox for the tests of a file. */
-export function useSandbox() {
+export function useSandbox(edition?: EditionName) {
   const shared = {} as { url: string; control: SandboxControl };
   let sandbox: Sandbox;
   beforeAll(async () => {
-    sandbox = await startSandbox({ redirectUris: [CALLBACK] });
+    sandbox = await startSandbox({ redirectUris: [CALLBACK], edition });
     Object.assign(shared, { url: sandbox.url, control: sandboxControl(sandbox.url) });
   });
   afterAll(() => sandbox.close());
@@ -85,6 +90,29 @@ export function partner(url: string, user: string, organization: string, app: Ap
       ),
   };
   return self;
+}
+
+/** One organization's API, with one bearer. */
+export function caller(url: string, organization: string, bearer: string) {
+  const call = (path: string, method?: string, body?: object) =>
+    partner(url, "", organization).api(bearer, path, method, body);
+  const data = async (path: string, method?: string, body?: object) => {
+    const answer = await call(path, method, body);
+    expect(answer.status, JSON.stringify(answer.body)).toBe(200);
+    return answer.body.data;
+  };
+  const refusal = async (path: string, method?: string, body?: object) => {
+    const answer = await call(path, method, body);
+    return `${answer.status} ${answer.body.error}`;
+  };
+  return { organization, call, data, refusal };
+}
+
+/** A fresh organization, reached with a key. */
+export async function withKey(url: string, options?: Parameters<SandboxControl["createKey"]>[1], clients?: number) {
+  const [{ organization }] = await newPartners(url, { clients });
+  const key = await sandboxControl(url).createKey(organization, options);
+  return { key, ...caller(url, organization, key) };
 }
 
 /** A fresh user in two fresh organizations. */
