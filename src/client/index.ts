@@ -39,13 +39,18 @@ function resourceClient(client: ClientOptions, name: string): ResourceClient<"cl
   };
 }
 
+/** The Worker keeps 2,048 characters of it, and a much longer address would not even reach the Worker. */
+function shortEnough({ href, origin, pathname, search }: URL): string {
+  return [href, origin + pathname + search, origin + pathname].find(({ length }) => length <= 2048) ?? origin;
+}
+
 function connectionClient(client: ClientOptions): ConnectionClient {
   const { organizationId } = client;
   const named = (): object => (organizationId === undefined ? {} : { organizationId: checkId(organizationId) });
   return {
     session: (options) => send(client, { method: "GET", path: `${AUTH}/session` }, options),
     authorize: ({ returnTo = location.href } = {}) =>
-      location.assign(urlOf(client, `${AUTH}/start`, { return_to: new URL(returnTo, location.href) })),
+      location.assign(urlOf(client, `${AUTH}/start`, { return_to: shortEnough(new URL(returnTo, location.href)) })),
     takeCallbackError,
     logout: (options) => send(client, { method: "POST", path: `${AUTH}/logout`, empty: true }, options),
     disconnect: async (options) =>

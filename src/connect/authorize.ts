@@ -1,30 +1,30 @@
-import type { Context } from "hono";
-import { logOut, saveConsent } from "../access/connections.ts";
-import { MAX_ORGANIZATIONS, newSession, readSessions, writeSessions } from "../access/session-cookie.ts";
+import { saveConsent } from "../access/connections.ts";
+import { readSessions } from "../access/session-cookie.ts";
+import { KEY_PATH, START_PATH } from "../config.ts";
 import type { CallbackErrorCode } from "../errors.ts";
 import { type AppContext, note, runtimeOf, settingsIn } from "../http/context.ts";
 import { noteError } from "../http/error-response.ts";
 import { limitRate } from "../http/limits.ts";
+import { answerUnclicked } from "../http/navigation.ts";
 import type { Runtime } from "../platform/env.ts";
 import { digest } from "../platform/sealing.ts";
 import { authorizationUrl, checkCallback, exchangeCode, newChallenge } from "../qentrah/oauth.ts";
 import type { Exchange } from "../qentrah/token-answers.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { clearPending, findPending, type Pending, savePending } from "./pending.ts";
-import { parseReturnTo, withOutcome } from "./return-to.ts";
+import { moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
+import { type Connected, type OnConnected, startSession } from "./new-session.ts";
+import { findPending, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
+import { withOutcome } from "./return-to.ts";
 
-export interface Connected {
-  organizationId: string;
-  scopes: string[];
-}
-
-/** Runs after each consent is stored and before the browser is sent back. `c` is the callback's request. */
-export type OnConnected = (connection: Connected, c: Context) => void | Promise<void>;
+export type { Connected, OnConnected };
 
 export async function start(c: AppContext): Promise<Response> {
   const { config } = runtimeOf(c);
+  const returnTo = returnToIn(c, config);
+  if (!config.qentrah.methods.includes("oauth")) return c.redirect(stepUrl(config, KEY_PATH, returnTo));
+  const early = answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo);
+  if (early) return early;
   await limitRate(c, "start");
-  const returnTo = parseReturnTo(config, c.req.query("return_to"));
   const challenge = newChallenge();
   await savePending(c, challenge, returnTo);
   meterOf(config)?.count("oauth_authorization_requests_total");
@@ -44,34 +44,29 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
   const runtime = runtimeOf(c);
   const { config } = runtime;
   const held = await readSessions(c, config);
-  await clearPending(c, pending);
   const checked = checkCallback(config.qentrah, new URL(c.req.url).searchParams, pending);
   if (!checked.ok) return checked.error;
+  const code = checked.parameters.get("code") ?? "";
+  // A reload. The first visit did all there was to do.
+  if (await wasFinishedWith(pending, code)) return null;
   const exchanged = await exchange(runtime, checked.parameters, pending.verifier);
   if (!exchanged.ok) return exchanged.error;
 
   const { organizationId, subject, tokens } = exchanged;
-  note(c, { organizationId });
   const scopes = tokens.scopes ?? config.qentrah.scopes;
-  const session = await newSession(config, organizationId);
-  await saveConsent(runtime, {
-    organizationId,
-    user: subject && (await digest(`${config.qentrah.clientId} ${subject}`)),
-    tokens,
-    scopes,
-    session: { id: session.holder.id, expiresAt: session.expiresAt },
-    replaces: held.find((other) => other.organizationId === organizationId)?.holder.id ?? null,
-  });
-
-  const sessions = [session, ...held.filter((other) => other.organizationId !== organizationId)];
-  await Promise.allSettled(sessions.splice(MAX_ORGANIZATIONS).map((dropped) => logOut(runtime, dropped)));
-  await writeSessions(c, sessions);
+  const user = subject && (await digest(`${config.qentrah.clientId} ${subject}`));
+  await startSession(c, held, organizationId, (browser) =>
+    saveConsent(runtime, { organizationId, user, tokens, scopes, ...browser }),
+  );
   await onConnected?.({ organizationId, scopes }, c);
+  await markFinished(c, pending, code);
   return null;
 }
 
 /** Always redirects, so that the code leaves the address bar and the person sees a page. */
 export async function callback(c: AppContext, onConnected?: OnConnected): Promise<Response> {
+  const unclicked = answerUnclicked(c);
+  if (unclicked) return unclicked;
   const settings = settingsIn(c);
   let returnTo = settings.ok ? `${settings.config.appUrl}/` : "/";
   let error: CallbackErrorCode | null = "invalid_state";

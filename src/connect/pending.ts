@@ -8,19 +8,28 @@ import { MINUTE, SECOND } from "../time.ts";
 /* Each authorization under way has a cookie of its own, so that tabs do not disturb each other. */
 
 const PREFIX = "pending_";
-const LIFE_MS = 10 * MINUTE;
+/** Long enough for someone who must first sign up at Qentrah. */
+const LIFE_MS = 30 * MINUTE;
 const MAX_COOKIES = 5;
+const MAX_CODES = 5;
 /** With long `return_to` values, five would pass the 16 KiB of headers that many proxies allow. */
 const MAX_BYTES = 8 * KIB;
 
 export interface Pending extends Challenge {
   format: 1;
   returnTo: string;
+  /** Or when it was last finished. */
   startedAt: number;
+  /** Short hashes of the codes that have finished it. It is kept after that, for a reload or a second Allow. */
+  codes?: string[];
+}
+
+async function shortHash(text: string): Promise<string> {
+  return (await digest(text)).slice(0, 12);
 }
 
 async function nameFor(state: string): Promise<string> {
-  return PREFIX + (await digest(state)).slice(0, 12);
+  return PREFIX + (await shortHash(state));
 }
 
 function bindingOf(name: string): Binding {
@@ -32,30 +41,32 @@ async function openPending(c: AppContext, name: string, cookie: string): Promise
   return opened.ok && Date.now() < opened.value.startedAt + LIFE_MS ? opened.value : null;
 }
 
-/** Clears the oldest cookies, and any that no longer open, to make room for a new one. */
-async function makeRoom(c: AppContext, newBytes: number): Promise<void> {
-  const held = await Promise.all(
-    readCookies(c, PREFIX)
-      .filter(([name]) => /^[\w-]+$/.test(name))
-      .map(async ([name, cookie]) => ({
-        name,
-        cookie,
-        startedAt: (await openPending(c, name, cookie))?.startedAt ?? 0,
-      })),
+async function heldCookies(c: AppContext): Promise<{ name: string; cookie: string; pending: Pending | null }[]> {
+  const cookies = readCookies(c, PREFIX).filter(([name]) => /^[\w-]+$/.test(name));
+  return Promise.all(
+    cookies.map(async ([name, cookie]) => ({ name, cookie, pending: await openPending(c, name, cookie) })),
   );
+}
+
+/** Makes room for a new cookie. Any that no longer open go, then the finished ones, then the oldest. */
+async function makeRoom(c: AppContext, newBytes: number): Promise<void> {
+  const worth = (pending: Pending | null): number => (pending ? pending.startedAt - (pending.codes ? LIFE_MS : 0) : 0);
   // Browsers send older cookies first, which settles a tie.
-  held.reverse().sort((a, b) => b.startedAt - a.startedAt);
+  const held = (await heldCookies(c)).reverse().sort((a, b) => worth(b.pending) - worth(a.pending));
   let bytes = newBytes;
-  for (const [index, { name, cookie, startedAt }] of held.entries()) {
+  for (const [index, { name, cookie, pending }] of held.entries()) {
     bytes += cookie.length;
-    if (startedAt === 0 || index >= MAX_COOKIES - 1 || bytes > MAX_BYTES) clearCookie(c, name);
+    if (!pending || index >= MAX_COOKIES - 1 || bytes > MAX_BYTES) clearCookie(c, name);
   }
 }
 
+async function sealPending(c: AppContext, pending: Pending): Promise<[name: string, cookie: string]> {
+  const name = await nameFor(pending.state);
+  return [name, await seal(runtimeOf(c).config.secrets, bindingOf(name), pending)];
+}
+
 export async function savePending(c: AppContext, challenge: Challenge, returnTo: string): Promise<void> {
-  const name = await nameFor(challenge.state);
-  const pending: Pending = { format: 1, ...challenge, returnTo, startedAt: Date.now() };
-  const cookie = await seal(runtimeOf(c).config.secrets, bindingOf(name), pending);
+  const [name, cookie] = await sealPending(c, { format: 1, ...challenge, returnTo, startedAt: Date.now() });
   await makeRoom(c, cookie.length);
   writeCookie(c, name, cookie, LIFE_MS / SECOND);
 }
@@ -68,6 +79,16 @@ export async function findPending(c: AppContext, state: string): Promise<Pending
   return pending?.state === state ? pending : null;
 }
 
-export async function clearPending(c: AppContext, { state }: Pending): Promise<void> {
-  clearCookie(c, await nameFor(state));
+export async function markFinished(c: AppContext, pending: Pending, code: string): Promise<void> {
+  const codes = [...(pending.codes ?? []), await shortHash(code)].slice(-MAX_CODES);
+  writeCookie(c, ...(await sealPending(c, { ...pending, codes, startedAt: Date.now() })), LIFE_MS / SECOND);
+}
+
+export async function wasFinishedWith({ codes }: Pending, code: string): Promise<boolean> {
+  return codes?.includes(await shortHash(code)) ?? false;
+}
+
+/** After signing out, the way back through the browser's history is closed too. */
+export async function clearFinished(c: AppContext): Promise<void> {
+  for (const { name, pending } of await heldCookies(c)) if (pending?.codes) clearCookie(c, name);
 }

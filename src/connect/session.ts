@@ -8,6 +8,7 @@ import { readJsonBody } from "../http/json-body.ts";
 import { requireOwnOrigin } from "../http/origins.ts";
 import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
+import { clearFinished } from "./pending.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 
 /** `null` for a session that has been ended. */
@@ -49,6 +50,7 @@ export async function logout(c: AppContext): Promise<Response> {
   const sessions = await readSessions(c, runtime.config);
   await Promise.all(sessions.map((held) => logOut(runtime, held)));
   await writeSessions(c, []);
+  await clearFinished(c);
   return c.body(null, 204);
 }
 
@@ -69,5 +71,6 @@ export async function disconnect(c: AppContext): Promise<Response> {
     c,
     sessions.filter((held) => held !== chosen),
   );
+  await clearFinished(c);
   return c.body(null, 204);
 }

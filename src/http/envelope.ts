@@ -1,10 +1,12 @@
 import type { MiddlewareHandler } from "hono";
 import { matchedRoutes, routePath } from "hono/route";
+import { type EdgeError, toEdgeError } from "../errors.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../telemetry/totals.ts";
 import { type AppContext, type AppEnv, logRequest, runtimeOf, settingsIn } from "./context.ts";
 import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";
+import { isNavigation } from "./navigation.ts";
 import { allowOrigin, isPreflight } from "./origins.ts";
 
 export interface EnvelopeOptions {
@@ -12,6 +14,8 @@ export interface EnvelopeOptions {
   cors?: boolean;
   /** A GET that succeeds writes no log line. */
   quietReads?: boolean;
+  /** Shows an error to a browser that has navigated here, in place of the JSON. */
+  errorPage?: (c: AppContext, error: EdgeError) => Promise<Response>;
 }
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
@@ -49,13 +53,17 @@ export function stamp(
 export function envelope(options: EnvelopeOptions = {}): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     const started = Date.now();
+    let refusal: unknown;
     try {
       checkSize(c.req.raw);
       if (options.cors && isPreflight(c)) c.res = c.body(null, 204);
       else await next();
     } catch (thrown) {
+      refusal = thrown;
       c.res = errorResponse(thrown, c);
     }
+    refusal ??= c.error;
+    if (refusal && options.errorPage && isNavigation(c)) c.res = await options.errorPage(c, toEdgeError(refusal));
     if (!c.res.headers.has("Cache-Control")) c.res.headers.set("Cache-Control", "no-store");
     const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
     stamp(c, c.res, route, started, options);

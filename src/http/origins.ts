@@ -25,6 +25,9 @@ export function allowOrigin(c: AppContext, headers: Headers): void {
   headers.set("Access-Control-Expose-Headers", EXPOSED_HEADERS);
   if (!isPreflight(c)) return;
   headers.set("Access-Control-Allow-Methods", "GET, POST, PATCH, PUT, DELETE");
-  headers.set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key");
+  // Any header may come, since none is forwarded. With credentials a wildcard does not count, so they are named.
+  const asked = c.req.header("Access-Control-Request-Headers");
+  headers.set("Access-Control-Allow-Headers", asked || "Authorization, Content-Type, Idempotency-Key");
+  if (asked) headers.append("Vary", "Access-Control-Request-Headers");
   headers.set("Access-Control-Max-Age", "7200");
 }

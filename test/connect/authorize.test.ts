@@ -38,7 +38,7 @@ test("public URLs come from the settings, not from the request's host", async ()
 test("a consent connects the organization and returns to where the person was", async () => {
   const { browser, organization, url } = await consented();
   expect(await browser.finish(url)).toBe(`${APP_URL}/back?tab=1#top`);
-  expect([...browser.cookies.keys()]).toEqual(["__Host-qentrah_session"]);
+  expect([...browser.cookies.keys()]).toEqual([expect.stringContaining("_pending_"), "__Host-qentrah_session"]);
   expect((await browser.call("/api/qentrah/me")).body.organizationId).toBe(organization);
   expect(await rowOf(organization)).toMatchObject({ status: "connected" });
 });
@@ -73,7 +73,7 @@ test.each([
   const [pending] = (await browser.fetch("/api/auth/qentrah/start")).headers.getSetCookie();
   expect(session).toMatch(shape);
   expect(pending).toMatch(shape);
-  expect(pending).toContain("Max-Age=600;");
+  expect(pending).toContain("Max-Age=1800;");
 });
 
 test.each([[[0, 1]], [[1, 0]]])("two tabs finish in the order %j", async (order) => {
@@ -105,7 +105,7 @@ describe("a callback that fails gives its code and stores nothing", () => {
     ["a foreign state", set("state", "x".repeat(43)), home],
     ["a missing state", ({ url }) => url.searchParams.delete("state"), home],
     ["another browser", ({ browser }) => browser.cookies.clear(), home],
-    ["a start over ten minutes old", () => advance(10 * MINUTE), home],
+    ["a start over thirty minutes old", () => advance(30 * MINUTE), home],
     ["a wrong iss", set("iss", "https://other.example/api/auth"), back("invalid_state")],
     ["an empty iss", set("iss", ""), back("invalid_state")],
     ["an iss other than QENTRAH_ISSUER", () => configure({ QENTRAH_ISSUER: BASE }), back("invalid_state")],
@@ -126,12 +126,13 @@ describe("a callback that fails gives its code and stores nothing", () => {
     expect(await rowOf(attempt.organization)).toBeNull();
   });
 
-  test("a repeated callback, with or without the pending cookie", async () => {
+  test("a repeated callback, in another browser or with a copy of the earlier cookies", async () => {
     const { browser, organization, url } = await consented();
     const copy = browser.copy();
     await browser.finish(url);
     const row = await rowOf(organization);
-    expect(await browser.finish(url)).toBe(home);
+    expect(await browser.finish(url)).toBe(`${APP_URL}/back?tab=1#top`);
+    expect(await newBrowser().finish(url)).toBe(home);
     expect(await copy.finish(url)).toBe(back("exchange_failed"));
     expect(await rowOf(organization)).toEqual(row);
     expect([await browser.outcome(), await copy.outcome()]).toEqual(["ok", "connection_not_found"]);

@@ -47,6 +47,7 @@ test("a session describes its organization, and asks nothing of Qentrah", async 
   const { browser, organization } = await connect();
   const held = {
     status: "connected",
+    method: "oauth",
     organizationId: organization,
     scopes: ["organization:read", "offline_access"],
     expiresAt: new Date(Date.now() + 14 * DAY).toISOString(),
@@ -129,7 +130,7 @@ test("a browser holds ten organizations, and the eleventh ends the oldest sessio
   for (const organization of organizations.slice(1)) await browser.authorize(user, organization);
   const session = await browser.session();
   expect(session.organizations.map(({ organizationId }) => organizationId)).toEqual(organizations.slice(1).reverse());
-  expect(browser.cookieHeader.length).toBeLessThan(2048);
+  expect(browser.cookies.get("__Host-qentrah_session").length).toBeLessThan(2048);
   expect(await first.outcome()).toBe("connection_not_found");
 });
 

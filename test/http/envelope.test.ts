@@ -26,6 +26,16 @@ test("an allowed origin may read answers, errors and preflights, and may write",
   expect(answers[5].headers.get("Access-Control-Allow-Methods")).toContain("PUT");
 });
 
+test("an allowed origin may send any header", async () => {
+  configure({ ALLOWED_ORIGINS: SPA });
+  const asked = "baggage,traceparent,x-requested-with";
+  const { headers } = preflight(SPA);
+  for (const path of ["/api/qentrah/clients", "/api/auth/qentrah/session"]) {
+    const init = { method: "OPTIONS", headers: { ...headers, "Access-Control-Request-Headers": asked } };
+    expect((await newBrowser().call(path, init)).headers.get("Access-Control-Allow-Headers")).toBe(asked);
+  }
+});
+
 test.each(["null", "https://evil.example", `${SPA}:8443`, "http://spa.partner.example"])(
   "%s gets no CORS",
   async (Origin) => {
@@ -67,7 +77,7 @@ test("nothing of a library's error reaches a log or an answer", async () => {
   configure({ DB: { prepare: leak }, ORGANIZATIONS: { getByName: leak } });
   answers.push(await browser.call("/api/auth/qentrah/logout", { method: "POST" }), await browser.call("/health/ready"));
   expect(answers.map(({ status }) => status)).toEqual([502, 503, 503]);
-  expect(browser.cookies.size).toBe(1);
+  expect(browser.cookies.has("__Host-qentrah_session")).toBe(true);
   const said = logs.join() + JSON.stringify(answers);
   expect([...issued, user, SETTINGS.SESSION_SECRET].filter((secret) => said.includes(secret))).toEqual([]);
 });

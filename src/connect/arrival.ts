@@ -1,0 +1,34 @@
+import type { Config } from "../config.ts";
+import type { EdgeError } from "../errors.ts";
+import { type AppContext, settingsIn } from "../http/context.ts";
+import { isNavigation } from "../http/navigation.ts";
+import { messagePage } from "../http/pages/message-page.ts";
+import { nearestReturnTo, parseReturnTo } from "./return-to.ts";
+
+/* How a browser is met at the first step of either way to connect. */
+
+const MOVED = "moved";
+
+/** A program is told of a bad `return_to`. A person cannot mend it, and is brought as near to it as is safe. */
+export function returnToIn(c: AppContext, config: Config): string {
+  const asked = c.req.query("return_to");
+  return isNavigation(c) ? nearestReturnTo(config, asked, new URL(c.req.url).origin) : parseReturnTo(config, asked);
+}
+
+export function stepUrl({ appUrl }: Config, path: string, returnTo: string): string {
+  return `${appUrl}${path}?${new URLSearchParams({ return_to: returnTo })}`;
+}
+
+/**
+ * Our cookies must be set on the configured host, so a browser that came by another name is sent there. That happens
+ * once, because behind a proxy the request never shows the configured host.
+ */
+export function moveToOwnHost(c: AppContext, config: Config, path: string, returnTo: string): Response | undefined {
+  const isElsewhere = isNavigation(c) && new URL(c.req.url).origin !== config.appUrl;
+  return isElsewhere && !c.req.query(MOVED) ? c.redirect(`${stepUrl(config, path, returnTo)}&${MOVED}=1`) : undefined;
+}
+
+export function errorPage(c: AppContext, { status, message }: EdgeError): Promise<Response> {
+  const href = settingsIn(c).config?.authorizeUrl;
+  return messagePage(c, status, "You were not signed in", message, href ? { href, label: "Try again" } : undefined);
+}
