@@ -25,6 +25,30 @@ test("the defaults are the documented ones", () => {
   });
 });
 
+test("the edition chooses the default scopes and the ways to connect", () => {
+  const qentrahWith = (settings) => parseSettings({ ...REQUIRED, ...settings }).config.qentrah;
+  expect(qentrahWith({}).methods).toEqual(["oauth"]);
+  expect(qentrahWith({ QENTRAH_CONNECT: "API-Key, OAuth" }).methods).toEqual(["api_key", "oauth"]);
+  expect(qentrahWith({ QENTRAH_EDITION: " Projects", QENTRAH_CLIENT_ID: "" })).toMatchObject({
+    methods: ["api_key"],
+    scopes: ["organization:read", "client:read", "project:read", "task:read"],
+  });
+  const scopes = "client:read offline_access openid";
+  expect(qentrahWith({ QENTRAH_EDITION: "partners_sandbox", QENTRAH_SCOPES: scopes }).scopes).toEqual(["client:read"]);
+});
+
+test.each([
+  [{ QENTRAH_EDITION: "newest" }, "QENTRAH_EDITION must be one of estate, projects, partners-sandbox."],
+  [
+    { QENTRAH_EDITION: "projects", QENTRAH_CONNECT: "oauth" },
+    "QENTRAH_CONNECT may list only api_key in the edition projects.",
+  ],
+  [{ QENTRAH_CONNECT: "oauth api_key", QENTRAH_CLIENT_ID: "" }, "QENTRAH_CLIENT_ID is not set."],
+  [{ APP_NAME: "Two\nlines" }, "APP_NAME must be one line of at most 80 characters."],
+])("%j is refused with its cause", (settings, message) => {
+  expect(parseSettings({ ...REQUIRED, ...settings }).problems).toMatchObject([{ message }]);
+});
+
 test("values are read as people paste them, and as TOML types them", () => {
   const { config } = parseSettings({
     QENTRAH_WORKSPACE_API_URL: " HTTPS://Qentrah.Example:443//\r\n",

@@ -1,7 +1,7 @@
-/** Words and letters that multiply the number before them. `m²` and `م` are metres. */
+/** Words and letters that multiply the number before them. */
 const MULTIPLIERS: [RegExp, number][] = [
   [/^(bn?|billions?|مليار(ات)?|بليون)(?!\p{L})/iu, 1e9],
-  [/^(m[nm]?(?![2²])|mil|millions?|مليون|ملايين)(?!\p{L})/iu, 1e6],
+  [/^(mn|mil|millions?|مليون|ملايين)(?!\p{L})/iu, 1e6],
   [/^(k|thousands?|[أا]لف|[آا]لاف)(?!\p{L})/iu, 1e3],
 ];
 
@@ -38,7 +38,10 @@ export function parseAmount(written: string): number | undefined {
     .slice(found.index + found[0].length)
     .trimStart()
     .replace(RANGE, "");
-  const multiplier = MULTIPLIERS.find(([word]) => word.test(after))?.[1];
+  // `2M` and `1.5 m` are sums, and `120 m` and `9 m²` are sizes.
+  const isMillions =
+    /^M(?![\p{L}2²])/u.test(after) || (/^m(?![\p{L}2²])/u.test(after) && Number.parseInt(found[0], 10) < 20);
+  const multiplier = isMillions ? 1e6 : MULTIPLIERS.find(([word]) => word.test(after))?.[1];
   // The Arabic decimal separator is never a grouping.
   const value = whole
     ? Number(`${whole.replaceAll(",", "")}.${fraction}`)

@@ -9,8 +9,8 @@ test.each(["clients", "properties", "projects", "tasks", "calendar"])(
     const { browser, organization } = await connect();
     const record = await sandbox.addRecord(organization, resource, { fieldFromTheFuture: ["قيمة"] });
     for (const prefix of ["/api/qentrah", `/api/qentrah/organizations/${organization}`]) {
-      const list = await browser.call(`${prefix}/${resource}?limit=1`);
-      expect(list.body).toEqual({ data: [record] });
+      const list = await browser.call(`${prefix}/${resource}?limit=500`);
+      expect([Object.keys(list.body), list.body.data.at(-1)]).toEqual([["data"], record]);
       expect(list.headers.get("Cache-Control")).toBe("no-store");
       expect((await browser.call(`${prefix}/${resource}/${record.id}`)).body).toEqual({ data: record });
       expect(await browser.call(`${prefix}/${resource}/missing`)).toMatchObject({
@@ -133,15 +133,17 @@ test.each([
   expect(await browser.call("/api/qentrah/clients")).toMatchObject({ status: 502, body: { error: "upstream_error" } });
 });
 
-test.each([[{ answer: { status: 502 } }], [{ answer: { status: 503 } }], [{ drop: "before" }]])(
-  "a read that meets %j is tried once more, and only once",
-  async (fault) => {
-    const { browser, organization } = await connect();
-    await apiFault(organization, { ...fault, times: 3 });
-    expect([await browser.outcome(), await browser.outcome()]).toEqual(["upstream_error", "ok"]);
-    expect(await seen(organization, "api")).toHaveLength(4);
-  },
-);
+test.each([
+  [{ answer: { status: 502 } }],
+  [{ answer: { status: 503 } }],
+  [{ answer: { status: 523 } }],
+  [{ drop: "before" }],
+])("a read that meets %j is tried once more, and only once", async (fault) => {
+  const { browser, organization } = await connect();
+  await apiFault(organization, { ...fault, times: 3 });
+  expect([await browser.outcome(), await browser.outcome()]).toEqual(["upstream_error", "ok"]);
+  expect(await seen(organization, "api")).toHaveLength(4);
+});
 
 test.each(["Retry-After", "X-Retry-After"])("Qentrah's 429 is passed on with its %s", async (name) => {
   const { browser, organization } = await connect();

@@ -22,18 +22,94 @@ test("an upsert is applied once for each Idempotency-Key, to the record that its
     const init = { method: "PUT", json: { name, externalId: "other" }, headers: { "Idempotency-Key": key } };
     return (await browser.call(`${CLIENTS}/external/${encodeURIComponent("crm/7?#")}`, init)).body.result;
   };
-  expect(await upsert("First", "k1")).toEqual({ accepted: true, duplicate: false, eventId: "k1" });
+  expect(await upsert("First", "k1")).toEqual({ accepted: true, duplicate: false, eventId: expect.any(String) });
   expect(await upsert("Second", null)).toMatchObject({ duplicate: false });
   expect(await upsert("First", "k1")).toMatchObject({ duplicate: true });
   const [{ path, body }] = await seen(organization, "api");
   expect(path).toBe(`/api/v1/partner/organizations/${organization}/webhooks/inbound`);
   expect(JSON.parse(body)).toEqual({
-    eventId: "k1",
+    eventId: `qe1:${organization}:k1`,
     eventType: "client.upsert",
     occurredAt: expect.any(Number),
-    data: { name: "First", externalId: "crm/7?#" },
+    data: { name: "First", externalId: `qe1:${organization}:crm/7?#` },
   });
   expect((await browser.call(CLIENTS)).body.data).toMatchObject([{ name: "Second" }]);
+});
+
+const put = (browser, id, json, key = null) =>
+  browser.call(`${CLIENTS}/external/${id}`, { method: "PUT", json, headers: { "Idempotency-Key": key } });
+const clientsOf = async (browser) => (await browser.call(CLIENTS)).body.data;
+
+test("two organizations can use one external id and one idempotency key", async () => {
+  for (const name of ["Amal", "Badr"]) {
+    const { browser } = await connect({ clients: 0 });
+    await put(browser, "1001", { name }, "the same key");
+    expect(await clientsOf(browser)).toMatchObject([{ name }]);
+  }
+});
+
+test("an upsert leaves alone what a PATCH would, and trims its id as Qentrah does", async () => {
+  const { browser } = await connect({ clients: 0 });
+  await put(browser, "7", { name: "Rana", budget: "850,000", nationality: "SA", status: "inactive" });
+  await put(browser, "%207%20", {
+    name: "Rana K",
+    budget: "",
+    nationality: " ",
+    status: "",
+    age: null,
+    client: { name: "X" },
+  });
+  expect(await clientsOf(browser)).toMatchObject([
+    { name: "Rana K", budget: "850,000", nationality: "SA", status: "inactive" },
+  ]);
+});
+
+test("a record that was read can be sent back, and its masks are never written", async () => {
+  const { browser, organization } = await connect({ clients: 0 });
+  const masks = { phone: "[redacted-phone]", contact: " [redacted-email] ", nextAction: "Call [redacted-phone] today" };
+  const record = await sandbox.addRecord(organization, "clients", masks);
+  const path = `${CLIENTS}/${record.id}`;
+  expect(await browser.outcome(path, { method: "PATCH", json: { ...record, name: "Renamed" } })).toBe("ok");
+  expect((await put(browser, "8", { name: "A", phone: masks.phone })).status).toBe(200);
+  expect(await browser.outcome(CLIENTS, { method: "POST", json: { name: "A", phone: masks.phone } })).toBe("ok");
+  const edited = await browser.call(path, { method: "PATCH", json: { nextAction: "Call [redacted-phone] tomorrow" } });
+  expect([edited.status, edited.body.message]).toEqual([
+    400,
+    expect.stringContaining("nextAction holds one of Qentrah's"),
+  ]);
+  const written = (await seen(organization, "api")).filter(({ method }) => method !== "GET");
+  expect(written.map(({ body }) => body.includes("redacted"))).toEqual([false, false, false]);
+});
+
+test("issue and pipelineOrder are written, and visibility is not offered", async () => {
+  const { browser } = await connect({ clients: 0 });
+  const fields = { issue: "Financing", pipelineOrder: 3 };
+  expect((await browser.call(CLIENTS, { method: "POST", json: fields })).body.data).toMatchObject(fields);
+  const { schema } = (await browser.call("/openapi.json")).body.paths[CLIENTS].post.requestBody.content[
+    "application/json"
+  ];
+  expect(["issue", "pipelineOrder", "visibility"].map((field) => field in schema.properties)).toEqual([
+    true,
+    true,
+    false,
+  ]);
+});
+
+test.each([
+  ["POST", "", { data: { name: "Rana" } }, "not wrapped in another member"],
+  ["POST", "", { fields: { name: "Rana" } }, "not wrapped in another member"],
+  ["POST", "", { Name: "Rana" }, "unknown field, Name. The nearest right one is name."],
+  ["POST", "", { visibility: "public" }, "would write none of these fields"],
+  ["POST", "", {}, "a blank client"],
+  ["POST", "", { name: " ", phone: "[redacted-phone]" }, "a blank client"],
+  ["PATCH", "/a1", { data: { name: "Rana" } }, "not wrapped in another member"],
+  ["PUT", "/external/1", { client: { name: "Rana" } }, "not wrapped in another member"],
+  ["PUT", "/external/1", { name: "" }, "a blank client"],
+  ["PUT", "/external/%20%C2%A0", { name: "Rana" }, "externalId must not be blank"],
+])("%s %s of %j is a 400 that never reaches Qentrah", async (method, path, json, why) => {
+  const { browser, organization } = await connect({ clients: 0 });
+  const { status, body } = await browser.call(CLIENTS + path, { method, json });
+  expect([status, body.message, await seen(organization, "api")]).toEqual([400, expect.stringContaining(why), []]);
 });
 
 test.each([[{ answer: { status: 502 } }], [{ answer: { status: 503 } }], [{ drop: "after" }]])(

@@ -8,6 +8,28 @@ export const bedrooms: number | undefined = (await qentrah.properties.list()).da
 await qentrah.clients.list({ status: "active", search: "hart" });
 await qentrah.media.list({ resourceType: "client", resourceId: "a1" });
 
+await qentrah.calendar.list({
+  from: new Date(),
+  to: "2027-01-01",
+  sort: "-startAt",
+  fields: ["title"],
+  clientId: "a1",
+});
+await qentrah.clients.update("a1", { visibility: "private", issue: "Financing" });
+
+const projects = createQentrahClient<"projects">();
+export const content: string | undefined = (await projects.documents.create({ title: "Brief" })).data.content;
+await projects.forOrganization("o1").tasks.update("a1", { status: "inProgress" });
+await createQentrahClient<"partners-sandbox">().assets.list({ purpose: "rent" });
+
+// @ts-expect-error: not in this edition
+await projects.properties.list();
+// @ts-expect-error: a task cannot be deleted
+await projects.tasks.delete("a1");
+// @ts-expect-error: not a field of a client
+await qentrah.clients.list({ sort: "-price" });
+// @ts-expect-error: clients have no time to filter by
+await qentrah.clients.list({ from: 0 });
 // @ts-expect-error: not a resource
 await qentrah.invoices.list();
 // @ts-expect-error: not a status of a client

@@ -35,8 +35,8 @@ test("searches share one list", async () => {
     await names(browser, "?search=badr"),
     await names(browser, "?status=active"),
   ];
-  expect([found, await calls(organization)]).toEqual([[["Amal"], ["Badr"], ["Badr", "Amal"]], 1]);
-  expect(await names(browser, "?limit=500")).toEqual(["Badr", "Amal"]);
+  expect([found, await calls(organization)]).toEqual([[["Amal"], ["Badr"], ["Amal", "Badr"]], 1]);
+  expect(await names(browser, "?limit=500")).toEqual(["Amal", "Badr"]);
 });
 
 test("it never crosses organizations", async () => {

@@ -4,7 +4,7 @@ import * as z from "zod";
 
 /** Words that people write. `search` looks in these, in amounts and in phones. */
 export const text: z.ZodString = z.string();
-/** A sum or a size that people write as text, such as `SAR 850,000`. It sorts as a number. */
+/** A sum or a size that people write as text, such as `SAR 850,000` or `120 m`. It sorts as a number. */
 export const amount: z.ZodString = z.string();
 export const phone: z.ZodString = z.string();
 /** The id of another record, by which a list can be filtered. */
