@@ -92,13 +92,31 @@ export function scopeDenied(scope: string): EdgeError {
 /** Libraries put tokens and bound values in their errors, so nothing of a foreign error is passed on. */
 export function toEdgeError(thrown: unknown): EdgeError {
   if (thrown instanceof EdgeError) return thrown;
-  if (!isMissingTable(thrown)) return new EdgeError("unavailable");
+  const fault = storageFaultOf(thrown);
+  if (fault === "quota") return new EdgeError("unavailable", { message: QUOTA_SPENT, retryAfter: 60 });
+  if (fault !== "missing_table") return new EdgeError("unavailable");
   const message = "The database DB lacks a table. Apply the migrations: wrangler d1 migrations apply DB.";
   return new EdgeError("misconfigured", { message });
 }
 
-function isMissingTable(thrown: unknown): boolean {
-  return thrown instanceof Error && (/no such (table|column)/.test(thrown.message) || isMissingTable(thrown.cause));
+const QUOTA_SPENT = "This service has used up a storage quota at Cloudflare. Try again later.";
+
+export type StorageFault = "missing_table" | "quota" | "outage";
+
+/** D1 and Durable Objects give no codes, only sentences. The first row that matches counts. */
+const STORAGE_FAULTS: [StorageFault, RegExp][] = [
+  ["missing_table", /no such (table|column)/],
+  ["quota", /free tier|maximum account storage limit|Exceeded maximum DB size|SQLITE_FULL/i],
+  ["outage", /\bD1 DB\b|Durable Object|Network connection lost|transient issue|internal error/i],
+];
+
+export function storageFaultOf(thrown: unknown): StorageFault | undefined {
+  if (!(thrown instanceof Error)) return undefined;
+  // That is all that is left of a quota's error once it has crossed from an object.
+  if (thrown instanceof EdgeError) return thrown.message === QUOTA_SPENT ? "quota" : undefined;
+  // drizzle wraps D1's error in one that quotes the bound values, which a stranger may have chosen.
+  const own = thrown.message.startsWith("Failed query") ? "" : thrown.message;
+  return STORAGE_FAULTS.find(([, words]) => words.test(own))?.[0] ?? storageFaultOf(thrown.cause);
 }
 
 export function toFailure(thrown: unknown): Failure {

@@ -4,12 +4,13 @@ import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
 import { GrantsRole } from "./grants/role.ts";
 import type { Env } from "./platform/env.ts";
+import { ProbeRole } from "./platform/probe.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
 import { TotalsRole } from "./telemetry/totals.ts";
 import { Keeper } from "./vault/keeper.ts";
 import { objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
-import { USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
+import { Company, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
@@ -18,6 +19,7 @@ const ROLES = {
   grants: GrantsRole,
   user: UserRole,
   totals: TotalsRole,
+  probe: ProbeRole,
 };
 
 type Roles = { [Name in keyof typeof ROLES]: InstanceType<(typeof ROLES)[Name]> };
@@ -29,18 +31,24 @@ function nameOf({ id }: DurableObjectState): string {
 
 function rolesOf(ctx: DurableObjectState, env: Env): Roles {
   const { storage } = ctx;
+  let known: Company | undefined;
+  const company = (): Company => {
+    known ??= new Company(env, ctx, nameOf(ctx));
+    return known;
+  };
   let made: Keeper | undefined;
   // Made on first use, because the roles that have no connection must work with a bad setting too.
   const keeper = (): Keeper => {
-    made ??= new Keeper(objectPorts({ env, ctx, config: configOf(env) }, storage, nameOf(ctx)));
+    made ??= new Keeper(objectPorts({ env, ctx, config: configOf(env) }, storage, nameOf(ctx), company()));
     return made;
   };
   return {
     caller: new CallerRole(storage, keeper),
-    connection: new ConnectionRole(env, keeper),
+    connection: new ConnectionRole(env, keeper, company),
     grants: new GrantsRole(storage, keeper),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
+    probe: new ProbeRole(storage),
   };
 }
 

@@ -50,6 +50,10 @@ export function endSessions(runtime: Runtime, organizationId: string): Promise<v
   return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.endSessions());
 }
 
+export function chooseIds(runtime: Runtime, organizationId: string, scopedIds: boolean): Promise<void> {
+  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.chooseIds(scopedIds));
+}
+
 export async function disconnect(runtime: Runtime, organizationId: string, by: Holder | "admin"): Promise<void> {
   await changeConnection<ConnectionRole, null>(runtime, organizationId, (stub) => stub.disconnect(by));
 }

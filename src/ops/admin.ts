@@ -1,20 +1,28 @@
 import { Hono } from "hono";
-import { disconnect, endSessions } from "../access/connections.ts";
+import { chooseIds, disconnect, endSessions, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, type AppEnv, note, runtimeOf } from "../http/context.ts";
-import { onlyMethods } from "../http/error-response.ts";
+import { errorBodyOf, onlyMethods, prepareError } from "../http/error-response.ts";
+import { readJsonBody } from "../http/json-body.ts";
 import { keyIdOf } from "../platform/sealing.ts";
+import { checkKey } from "../qentrah/keys.ts";
+import { DAY } from "../time.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
 import { askConnection } from "../vault/role.ts";
-import { countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
-import { STATUSES } from "../vault/rules/connection.ts";
+import { countConnections, countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
+import { consentEndOf, STATUSES } from "../vault/rules/connection.ts";
+import { termsOf } from "../vault/terms.ts";
+import { countsOf } from "./counts.ts";
+import { keyRefused } from "./key-refusals.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
 
 function organizationIn(c: AppContext): string {
   const organizationId = parseOrganizationId(c.req.param("organizationId"));
+  // It would be logged, and would name an object.
+  if (organizationId.includes("qentrah_org_")) throw invalidRequest("That is a key, not an organization's id.");
   note(c, { organizationId });
   return organizationId;
 }
@@ -25,13 +33,52 @@ async function overview(c: AppContext): Promise<Overview> {
   return found;
 }
 
+/** The latest consent that ends within so many days. Where consents do not end, none is that old. */
+function consentedBy(c: AppContext, days: string): number {
+  if (!/^\d{1,3}$/.test(days)) throw invalidRequest("reconnectWithinDays must be a whole number from 0 to 999.");
+  const consentMs = runtimeOf(c).config.qentrah.edition.oauth?.consentMs;
+  return consentMs ? Date.now() + Number(days) * DAY - consentMs : 0;
+}
+
+async function counts(c: AppContext): Promise<Response> {
+  return c.json(countsOf(await countConnections(c.env, consentedBy(c, c.req.query("reconnectWithinDays") || "7"))));
+}
+
 async function list(c: AppContext): Promise<Response> {
   const wanted = c.req.query("status");
   const status = STATUSES.find((known) => known === wanted);
   if (wanted && !status) throw invalidRequest(`status must be one of: ${STATUSES.join(", ")}.`);
   const { after, limit } = parsePaging(c);
-  const rows = await listConnections(c.env, { status, after, limit: limit + 1 });
-  return c.json(pageOf(rows.map(summaryOf), limit, ({ organizationId }) => organizationId));
+  const days = c.req.query("reconnectWithinDays");
+  const page = { status, consentedBy: days ? consentedBy(c, days) : undefined, after, limit: limit + 1 };
+  const terms = termsOf(runtimeOf(c).config);
+  const rows = await listConnections(c.env, page);
+  const summaries = rows.map((row) => summaryOf(row, consentEndOf(row.method, row.authorizedAt, terms)));
+  return c.json(pageOf(summaries, limit, ({ organizationId }) => organizationId));
+}
+
+async function putKey(c: AppContext): Promise<Response> {
+  const runtime = runtimeOf(c);
+  const { qentrah } = runtime.config;
+  const organization = organizationIn(c);
+  if (!qentrah.methods.includes("api_key")) {
+    throw invalidRequest("Connecting with an API key is off. Add api_key to QENTRAH_CONNECT.");
+  }
+  const { key } = (await readJsonBody(c.req.raw)) ?? {};
+  const checked = await checkKey(qentrah, { organization, key: typeof key === "string" ? key : "" });
+  if (!checked.ok) {
+    const error = prepareError(c, keyRefused(checked.refusal));
+    return c.json({ ...errorBodyOf(error, runtime.config), reason: checked.refusal }, error.status as 400);
+  }
+  await saveKey(runtime, checked);
+  return c.json(await overview(c));
+}
+
+async function putScopedIds(c: AppContext): Promise<Response> {
+  const { scopedIds } = (await readJsonBody(c.req.raw)) ?? {};
+  if (typeof scopedIds !== "boolean") throw invalidRequest("scopedIds must be true or false.");
+  await chooseIds(runtimeOf(c), (await overview(c)).organizationId, scopedIds);
+  return c.json(await overview(c));
 }
 
 async function endAllSessions(c: AppContext): Promise<Response> {
@@ -64,11 +111,17 @@ export function adminRoutes(): Hono<AppEnv> {
   return new Hono<AppEnv>()
     .get("/admin/connections", list)
     .all(onlyMethods("GET"))
+    .get("/admin/connection-counts", counts)
+    .all(onlyMethods("GET"))
     .get(one, async (c) => c.json(await overview(c)))
     .delete(disconnectOne)
     .all(onlyMethods("GET", "DELETE"))
     .delete(`${one}/sessions`, endAllSessions)
     .all(onlyMethods("DELETE"))
+    .put(`${one}/key`, putKey)
+    .all(onlyMethods("PUT"))
+    .put(`${one}/scoped-ids`, putScopedIds)
+    .all(onlyMethods("PUT"))
     .post(`${one}/reconcile`, reconcile)
     .all(onlyMethods("POST"))
     .get("/admin/rotation", async (c) => c.json(await rotation(c)))

@@ -1,29 +1,33 @@
 import { issuerKeys } from "../access/issuer-keys.ts";
 import { type Config, configIn } from "../config.ts";
-import { toEdgeError } from "../errors.ts";
+import { storageFaultOf, toEdgeError } from "../errors.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, settingsIn } from "../http/context.ts";
 import type { Env } from "../platform/env.ts";
+import { probeObjects } from "../platform/probe.ts";
 import { keyIdOf, wrongSecret } from "../platform/sealing.ts";
 import { SECOND, withDeadline } from "../time.ts";
-import { keyIdsInUse } from "../vault/rows.ts";
-import { askUser } from "../vault/users.ts";
+import { keyIdsInUse, tryWriting } from "../vault/rows.ts";
 import { VERSION } from "../version.ts";
 
-export type Check = { status: "ok" } | { status: "failed"; message: string };
+export type Check = { status: "ok" } | { status: "failed"; message: string; kind?: "quota" };
+
+const OVER_QUOTA =
+  "A quota at Cloudflare is used up. Daily ones start again at 00:00 UTC; the paid plan raises them all.";
 
 async function check(probe: () => Promise<unknown>, otherwise: string): Promise<Check> {
   try {
     await withDeadline(5 * SECOND, probe());
     return { status: "ok" };
   } catch (thrown) {
+    if (storageFaultOf(thrown) === "quota") return { status: "failed", message: OVER_QUOTA, kind: "quota" };
     const { code, message } = toEdgeError(thrown);
     return { status: "failed", message: code === "misconfigured" ? message : otherwise };
   }
 }
 
 async function probeDatabase(env: Env, config: Config | undefined): Promise<void> {
-  const inUse = await keyIdsInUse(env);
+  const [inUse] = await Promise.all([keyIdsInUse(env), tryWriting(env)]);
   if (config?.agentAccess) inUse.push(...(await storedKeys(env)).map(({ keyId }) => keyId));
   const known = await Promise.all(config?.secrets.map(keyIdOf) ?? inUse);
   if (inUse.some((keyId) => !known.includes(keyId))) throw wrongSecret();
@@ -46,7 +50,7 @@ export async function readiness(c: AppContext): Promise<Response> {
   const [settings, database, objects, issuer] = await Promise.all([
     check(async () => configIn(parsed), ""),
     check(() => probeDatabase(env, config), "D1 does not answer."),
-    check(() => askUser(env, "health:probe", (stub) => stub.enrolled()), "The Durable Objects do not answer."),
+    check(() => probeObjects(env), "The Durable Objects do not answer."),
     checkIssuer(config),
   ]);
   const checks = { settings, database, objects, ...issuer };

@@ -9,7 +9,7 @@ import { health, readiness } from "./health.ts";
 import { requireOperator } from "./operator.ts";
 import { metrics } from "./prometheus.ts";
 
-const ADMIN_SECTIONS = ["connections", "rotation", "sweep", "clients", "grants", "keys"];
+const ADMIN_SECTIONS = ["connections", "connection-counts", "rotation", "sweep", "clients", "grants", "keys"];
 
 function operatorApp(): Hono<AppEnv> {
   return new Hono<AppEnv>()

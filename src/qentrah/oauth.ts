@@ -4,14 +4,7 @@ import { type CallbackErrorCode, EdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { abortingAfter, isTimeout } from "../time.ts";
 import type { OAuthHost } from "./editions/edition.ts";
-import {
-  ANSWER_LOST_AT_GATEWAY,
-  type Exchange,
-  judgeExchange,
-  judgeRefresh,
-  type RefreshOutcome,
-  type TokenAnswer,
-} from "./token-answers.ts";
+import { type Exchange, judgeExchange, judgeRefresh, type RefreshOutcome, type TokenAnswer } from "./token-answers.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
 
 /** What a browser must bring back to finish the authorization that it started. */
@@ -22,7 +15,7 @@ export interface Challenge {
 
 export type CheckedCallback = { ok: true; parameters: URLSearchParams } | { ok: false; error: CallbackErrorCode };
 
-/** A connection that OAuth made can outlive a change to an edition that has none. */
+/** A browser can come back from an authorization after a change to an edition that has no OAuth. */
 function hostOf({ edition }: Qentrah): OAuthHost {
   if (edition.oauth) return edition.oauth;
   throw new EdgeError("connection_expired");
@@ -108,12 +101,12 @@ export function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifi
   ).then(judgeExchange, () => ({ ok: false, error: "exchange_failed" }));
 }
 
-/** Whether Qentrah's OAuth library answers at all. Any answer of its own will do, even an error. */
+/** Whether Qentrah's OAuth library and its backend answer. A 404 will do, since the route may be gone. */
 export async function isReachable(qentrah: Qentrah): Promise<boolean> {
   const { probePath } = hostOf(qentrah);
   if (!probePath) return true;
   return ask(qentrah, {}, ({ signal }) => fetch(qentrah.baseUrl + probePath, { redirect: "manual", signal })).then(
-    ({ status }) => !ANSWER_LOST_AT_GATEWAY.includes(status),
+    ({ status }) => status < 500,
     () => false,
   );
 }

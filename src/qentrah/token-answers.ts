@@ -26,16 +26,20 @@ export type RefreshOutcome =
   /** Qentrah says that the refresh token will never work again. */
   | { kind: "dead" }
   /** An error that says nothing against the token. `rotated` is a new refresh token that came with no access token. */
-  | { kind: "failed"; fault: RefreshFault; retryAfter?: number; rotated?: string; maybeSpent: boolean }
-  /** Sent, but no answer of Qentrah's was read: the token may or may not have been rotated. */
-  | { kind: "lost"; timedOut: boolean };
+  | { kind: "failed"; fault: RefreshFault; retryAfter?: number; rotated?: string }
+  /** Sent, but no answer tells whether the token was rotated. */
+  | { kind: "lost"; timedOut: boolean; retryAfter?: number };
 
 export type Exchange =
   | { ok: true; organizationId: string; subject: string | null; tokens: IssuedTokens }
   | { ok: false; error: CallbackErrorCode };
 
-/** Gateways answer with these after they have passed the request on. 520 and 524 are Cloudflare's. */
-export const ANSWER_LOST_AT_GATEWAY: readonly number[] = [504, 520, 524];
+/**
+ * The server errors that mean that a request was never carried out; those above 520 are Cloudflare's. Any other may
+ * come after Qentrah has rotated the token.
+ */
+const NEVER_CARRIED_OUT = [503, 521, 522, 523, 525, 526, 530];
+const GATEWAY_TIMEOUTS = [504, 524];
 const DEAD_TOKEN_ERRORS: unknown[] = ["invalid_grant", "invalid_token", "invalid_scope"];
 
 function tokenIn(value: unknown): string | null {
@@ -84,18 +88,25 @@ function faultOf({ status, body }: TokenAnswer): RefreshFault {
   return body.error_description === "client is disabled" ? "app_suspended" : "client_refused";
 }
 
+function saysDead({ status, body }: TokenAnswer): boolean {
+  if (status !== 400 && status !== 401) return false;
+  const userIsGone = body?.error === "invalid_request" && /^user not found\b/i.test(String(body.error_description));
+  return userIsGone || DEAD_TOKEN_ERRORS.includes(body?.error);
+}
+
 export function judgeRefresh(answer: TokenAnswer): RefreshOutcome {
   const { status, body, retryAfter } = answer;
   if (status >= 200 && status < 300) {
     const tokens = body && tokensIn(body);
     if (tokens) return { kind: "issued", tokens };
     const rotated = tokenIn(body?.refresh_token);
-    if (rotated) return { kind: "failed", fault: "upstream_error", rotated, maybeSpent: false };
+    if (rotated) return { kind: "failed", fault: "upstream_error", rotated };
     return { kind: "lost", timedOut: false };
   }
-  if (ANSWER_LOST_AT_GATEWAY.includes(status)) return { kind: "lost", timedOut: status !== 520 };
-  if ((status === 400 || status === 401) && DEAD_TOKEN_ERRORS.includes(body?.error)) return { kind: "dead" };
-  return { kind: "failed", fault: faultOf(answer), retryAfter, maybeSpent: status >= 500 };
+  if (status >= 500 && !NEVER_CARRIED_OUT.includes(status)) {
+    return { kind: "lost", timedOut: GATEWAY_TIMEOUTS.includes(status), retryAfter };
+  }
+  return saysDead(answer) ? { kind: "dead" } : { kind: "failed", fault: faultOf(answer), retryAfter };
 }
 
 const EXCHANGE_ERRORS: Partial<Record<RefreshFault, CallbackErrorCode>> = {

@@ -1,3 +1,5 @@
+import { storageFaultOf } from "../errors.ts";
+
 /** Only scalars: an error object from a library may hold tokens or bound values. */
 export type LogFields = Record<string, string | number | boolean | null | undefined>;
 
@@ -6,9 +8,9 @@ export function log(level: "info" | "warn" | "error", event: string, fields: Log
   console[level](JSON.stringify({ level, event, ...fields }));
 }
 
-/** The class of a thrown value: the one part of it that is safe to log. */
+/** Which fault of storage a thrown value is, or else its class. Nothing else of it is safe to log. */
 export function kindOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.name : typeof thrown;
+  return storageFaultOf(thrown) ?? (thrown instanceof Error ? thrown.name : typeof thrown);
 }
 
 export function logObjectFailure(thrown: unknown): void {

@@ -3,22 +3,33 @@ import { MINUTE, SECOND } from "../time.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
 import type { Connection } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
+import { upgrade } from "./rules/upgrade.ts";
 
-/** Keeps a connection in two places, the object and D1, and lets the higher version win. */
+/** An object that is replaced loses its storage first, so the answer to its refresh may be in D1 alone. */
+function isSure(state: Connection | null): boolean {
+  return state !== null && !state.tokens?.presented;
+}
+
+/**
+ * Keeps a connection in two places, the object and D1, and lets the higher version win. While the object's own copy is
+ * sure, a change goes to D1 only after it is durable here. So D1 is never ahead of a sure copy.
+ */
 export class Copies {
   readonly #ports: Ports;
   #state: Connection | null = null;
   /** The highest version seen anywhere, even on a copy that did not open. */
   #highest = 0;
   #stored: SealedConnection | null = null;
+  /** What the object's storage is known to hold. */
+  #durable: Connection | null = null;
   #mirroredVersion = 0;
   #mirrorFailures = 0;
   /** The newest copy was sealed with a secret that we lack, or with the previous one. */
   #locked = false;
   #stale = false;
-  /** D1 has been heard since the object woke, so nothing newer can be waiting there. */
-  #confirmed = false;
+  #mayBeBehind = true;
   #waking: Promise<void> | undefined;
+  #firstLook: Promise<void> | undefined;
   #comparing: Promise<void> | undefined;
   #saving: Promise<void> = Promise.resolve();
   #mirroring: Promise<void> = Promise.resolve();
@@ -35,9 +46,9 @@ export class Copies {
     return this.#locked;
   }
 
-  /** An object that is replaced loses its storage first, so the answer to its refresh may be in D1 alone. */
+  /** The object woke with a copy that is not sure, and has neither heard D1 nor changed the connection since. */
   get mayBeBehind(): boolean {
-    return !this.#confirmed && (this.#state?.tokens?.presented ?? !this.#state);
+    return this.#mayBeBehind;
   }
 
   /** Time keeps versions rising even when an empty object must write while D1 is down. */
@@ -55,10 +66,10 @@ export class Copies {
     });
   }
 
-  /** Needed before a change, which would otherwise bury a newer copy in D1 under a higher version. */
+  /** Gives D1 a moment even with a sure copy, in case the object's storage has been put back to an earlier time. */
   async loadForChange(): Promise<void> {
     await this.load();
-    if (!this.#confirmed) await this.#comparing?.catch(() => {});
+    await this.#firstLook;
   }
 
   /** Reads D1, and brings whichever side is behind up to date. Throws when D1 cannot be read. */
@@ -76,16 +87,13 @@ export class Copies {
     this.#highest = state.version;
     this.#locked = false;
     this.#stale = false;
-    return this.#inTurn(async () => {
-      const copy = await this.#ports.seal(state);
-      this.#stored = copy;
-      this.#push(copy, state);
-      await this.#saveLocally(copy);
-    });
+    this.#mayBeBehind = false;
+    return this.#inTurn(() => this.#store(state));
   }
 
-  /** Resolves when every commit so far is durable in the object. */
+  /** Resolves when every commit so far is durable in the object. It repeats a write that was refused. */
   saved(): Promise<void> {
+    this.#saving = this.#saving.catch(() => (this.#state ? this.#store(this.#state) : undefined));
     return this.#saving;
   }
 
@@ -102,6 +110,7 @@ export class Copies {
     if (version !== this.#highest) return;
     this.#state = null;
     this.#stored = null;
+    this.#durable = null;
     this.#locked = false;
     await this.#inTurn(() => this.#ports.local.erase());
   }
@@ -119,7 +128,12 @@ export class Copies {
   async #wake(): Promise<void> {
     const copy = await this.#ports.local.read();
     if (copy) await this.#adopt(copy);
-    if (!this.mayBeBehind) this.#ports.defer(this.compare());
+    this.#durable = this.#state;
+    this.#mayBeBehind = !isSure(this.#state);
+    if (this.#mayBeBehind) return;
+    const comparing = this.compare();
+    this.#ports.defer(comparing);
+    this.#firstLook = this.#ports.briefly(comparing);
   }
 
   async #adopt(copy: SealedConnection): Promise<boolean> {
@@ -128,7 +142,7 @@ export class Copies {
     this.#highest = Math.max(this.#highest, copy.version);
     if (opened.ok && opened.value.version === copy.version) {
       if (opened.value.format !== 1) return this.#lock();
-      this.#state = opened.value;
+      this.#state = upgrade(opened.value);
       this.#stored = copy;
       this.#stale = opened.stale;
       this.#locked = false;
@@ -147,27 +161,49 @@ export class Copies {
   }
 
   async #compare(): Promise<void> {
+    const before = this.#stored;
     const copy = await this.#ports.mirror.read().catch((thrown: unknown) => {
       this.#mirrorFailed(thrown);
       throw thrown;
     });
     if (copy && copy.version > this.#highest && (await this.#adopt(copy))) {
-      await this.#inTurn(() => this.#saveLocally(this.#stored ?? copy));
+      const adopted = this.#state;
+      this.#mayBeBehind = false;
+      await this.#inTurn(() => this.#saveLocally(copy, adopted));
     }
-    this.#confirmed = true;
+    this.#mayBeBehind = false;
     this.#mirrorFailures = 0;
-    await this.#saving;
+    if (this.#state?.scopedIds === "pending") return this.#settleIds(copy);
+    await this.saved();
     const state = this.#state;
     const stored = this.#stored;
-    if (!state || stored?.version !== state.version) return;
+    if (!state || stored?.version !== state.version || this.#durable !== state) return;
     if (this.#stale || state.version < this.#highest) return this.commit(state);
     if (copy?.sealed === stored.sealed) {
       this.#mirroredVersion = stored.version;
       return;
     }
+    // A commit that came while D1 was being read has sent itself there.
+    if (stored !== before) return;
     this.#mirroredVersion = 0;
     this.#push(stored, state);
     await this.scheduleWake();
+  }
+
+  /** The copy that a consent could not see says which external ids the organization has been using. */
+  async #settleIds(copy: SealedConnection | null): Promise<void> {
+    const opened = copy && (await this.#ports.open(copy));
+    const earlier = opened?.ok && opened.value.format === 1 ? upgrade(opened.value).scopedIds : "unknown";
+    if (this.#state?.scopedIds === "pending") await this.commit({ ...this.#state, scopedIds: copy ? earlier : true });
+  }
+
+  async #store(state: Connection): Promise<void> {
+    const copy = await this.#ports.seal(state);
+    this.#stored = copy;
+    const databaseFirst = !isSure(this.#durable);
+    if (databaseFirst) this.#push(copy, state);
+    await this.#saveLocally(copy, state);
+    if (!databaseFirst) this.#push(copy, state);
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -175,11 +211,14 @@ export class Copies {
     return this.#saving;
   }
 
-  async #saveLocally(copy: SealedConnection): Promise<void> {
+  async #saveLocally(copy: SealedConnection, state: Connection | null): Promise<void> {
     await Promise.all([this.#ports.local.write(copy), this.scheduleWake()]);
+    this.#durable = state;
   }
 
   #push(copy: SealedConnection, state: Connection): void {
+    // It would overwrite the row that settles the question. The alarm compares first.
+    if (state.scopedIds === "pending") return;
     this.#mirroring = this.#ports.mirror.write(copy, state).then(
       () => {
         this.#mirroredVersion = Math.max(this.#mirroredVersion, copy.version);

@@ -1,13 +1,14 @@
 import { type Result, success, toEdgeError } from "../errors.ts";
 import { wrongSecret } from "../platform/sealing.ts";
-import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import { Copies } from "./copies.ts";
 import type { Ports } from "./ports.ts";
+import { Refresher } from "./refresher.ts";
 import { admit, type Holder, type Lease, leaseFor, type Standing } from "./rules/admission.ts";
-import type { Connection } from "./rules/connection.ts";
-import { purgeTimeOf } from "./rules/housekeeping.ts";
-import type { Consent, Report } from "./rules/lifecycle.ts";
-import { refreshNeed } from "./rules/refresh.ts";
+import { type Connection, tokensInUse } from "./rules/connection.ts";
+import type { Moment } from "./rules/history.ts";
+import { purgeTimeOf, remainsOf } from "./rules/housekeeping.ts";
+import { type Consent, misfits, type Report } from "./rules/lifecycle.ts";
+import { restsOn } from "./rules/spares.ts";
 import { type Event, step } from "./rules/step.ts";
 
 const DELIVERIES_PER_WAKE = 5;
@@ -19,38 +20,36 @@ const DELIVERIES_PER_WAKE = 5;
 export class Keeper {
   readonly #ports: Ports;
   readonly #copies: Copies;
-  /** The one refresh in flight, and the tokens that it set out to replace. */
-  #flight: { serial: number; done: Promise<void> } | undefined;
+  readonly #refresher: Refresher;
   #reconciling: Promise<void> | undefined;
 
   constructor(ports: Ports) {
     this.#ports = ports;
     this.#copies = new Copies(ports);
+    this.#refresher = new Refresher(ports, this.#copies, (event) => this.#apply(event));
   }
 
   async connection(): Promise<Connection | null> {
-    await this.#copies.load();
+    await this.#load();
     return this.#state();
   }
 
   async standing(holder: Holder): Promise<Result<Standing>> {
-    await this.#copies.load();
+    await this.#load();
     return this.#admit(holder);
   }
 
   /** `refused` is the serial of an access token that Qentrah has just refused. */
   async lease(holder: Holder, refused: number | null): Promise<Result<Lease>> {
-    await this.#copies.load();
-    const tokens = this.#state()?.tokens;
-    const need = tokens && this.#admit(holder).ok ? refreshNeed(tokens, this.#ports.now(), refused) : "none";
-    if (tokens && need !== "none") {
-      const refreshing = this.#shareRefresh(tokens.serial, refused, need);
-      if (need === "blocking") await refreshing;
-    }
+    await this.#load();
+    const state = this.#state();
+    const tokens = state?.authorization.method === "oauth" && this.#admit(holder).ok && tokensInUse(state);
+    const refreshing = tokens ? this.#refresher.serve(tokens, refused) : undefined;
+    if (refreshing) await refreshing;
     const standing = this.#admit(holder);
     if (!standing.ok) return standing;
-    const read = { now: this.#ports.now(), refused, waited: need === "blocking" };
-    return leaseFor(this.#state() as Connection, standing.value, read);
+    const read = { now: this.#ports.now(), refused, waited: refreshing !== undefined };
+    return leaseFor(this.#state() as Connection, standing.value, read, this.#ports.terms);
   }
 
   async authorize(consent: Consent): Promise<void> {
@@ -58,15 +57,27 @@ export class Keeper {
     await this.#copies.loadForChange().catch((thrown: unknown) => {
       if (toEdgeError(thrown).code === "misconfigured") throw thrown;
     });
-    await this.#apply({ type: "authorized", consent });
+    await this.#apply({ type: "authorized", consent, unheard: this.#copies.mayBeBehind });
     await this.#copies.mirrored();
   }
 
   async report(report: Report): Promise<void> {
-    await this.#copies.loadForChange();
-    await this.#apply({ type: "reported", report });
+    if (report.verdict !== "accepted") return this.#change({ type: "reported", report });
     // A read that has succeeded is not kept waiting for D1.
-    if (report.verdict !== "accepted") await this.#copies.mirrored();
+    await this.#copies.load();
+    await this.#apply({ type: "reported", report });
+  }
+
+  /** With `giveUp`, a connection that does not rest on this user also drops their spares, which a replay may delete. */
+  async restsOn(user: string, giveUp: boolean): Promise<boolean> {
+    await this.#copies.load();
+    if (restsOn(this.#state(), user)) return true;
+    if (giveUp) await this.#apply({ type: "spares_given_up", user });
+    return false;
+  }
+
+  chooseIds(scopedIds: boolean): Promise<void> {
+    return this.#change({ type: "ids_chosen", scopedIds });
   }
 
   logOut(sessionId: string): Promise<void> {
@@ -81,7 +92,9 @@ export class Keeper {
     await this.#copies.loadForChange();
     if (by === "admin" && this.#copies.locked) {
       // The operator's way out when the secret is lost for good.
-      await this.#copies.erase();
+      const { organizationId } = this.#ports;
+      await this.#copies.commit(remainsOf({ organizationId, scopedIds: "unknown" }, this.#moment()));
+      await this.#copies.mirrored();
       return success(null);
     }
     if (by !== "admin" && this.#state()?.status !== "disconnected") {
@@ -101,13 +114,23 @@ export class Keeper {
     return this.#reconciling;
   }
 
+  async #load(): Promise<void> {
+    await this.#copies.load();
+    if (misfits(this.#state(), this.#ports.terms)) await this.#apply({ type: "edition_changed" });
+  }
+
+  #moment(): Moment {
+    const { terms, deliver } = this.#ports;
+    return { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: !!deliver, terms };
+  }
+
   #state(): Connection | null {
     if (this.#copies.locked) throw wrongSecret();
     return this.#copies.state;
   }
 
   #admit(holder: Holder): Result<Standing> {
-    return admit(this.#state(), holder, this.#ports.now(), this.#ports.sessionMs);
+    return admit(this.#state(), holder, this.#ports.now(), this.#ports.terms);
   }
 
   async #change(event: Event): Promise<void> {
@@ -118,62 +141,18 @@ export class Keeper {
 
   async #apply(event: Event): Promise<void> {
     const before = this.#state();
-    const moment = { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: !!this.#ports.deliver };
-    const { state, revoke } = step(before, event, moment);
+    const { state, revoke = [] } = step(before, event, this.#moment());
     await (state && state !== before ? this.#copies.commit(state) : this.#copies.saved());
     const news = state?.history.at(-1);
     if (news && news !== before?.history.at(-1)) {
       this.#ports.log(news.reason ? "warn" : "info", news.type, { reason: news.reason });
     }
-    if (revoke) await this.#ports.revoke(revoke);
-  }
-
-  #shareRefresh(serial: number, refused: number | null, need: "background" | "blocking"): Promise<void> {
-    if (this.#flight?.serial === serial) return this.#flight.done;
-    const done = this.#refresh(serial, refused === serial, need).finally(() => {
-      if (this.#flight?.done === done) this.#flight = undefined;
-    });
-    this.#flight = { serial, done };
-    this.#ports.defer(done);
-    return done;
-  }
-
-  async #refresh(serial: number, afterRefusal: boolean, need: "background" | "blocking"): Promise<void> {
-    const current = (): Connection["tokens"] => {
-      const tokens = this.#state()?.tokens;
-      return tokens?.serial === serial ? tokens : null;
-    };
-    await this.#copies.loadForChange();
-    const wasInDoubt = current()?.presented ?? false;
-    if (wasInDoubt && need === "background") return;
-    // A request that never arrived looks the same as a lost answer, so no token is sent into an outage.
-    const reachable = afterRefusal || (await this.#ports.isReachable());
-    const risksOthers = wasInDoubt && (await this.#replayRisksOthers());
-
-    const tokens = current();
-    if (!tokens) return;
-    if (!tokens.refresh) return this.#apply({ type: "lapsed", reason: "no_refresh_token" });
-    if (risksOthers) return this.#apply({ type: "lapsed", reason: "refresh_in_doubt" });
-    const end = (outcome: RefreshOutcome): Promise<void> => {
-      const attempt = { serial, afterRefusal, wasInDoubt };
-      return this.#apply({ type: "refresh_ended", attempt, outcome, jitter: this.#ports.random() });
-    };
-    if (!reachable) return end({ kind: "failed", fault: "unreachable", maybeSpent: false });
-
-    await this.#apply({ type: "refresh_started" });
-    if (current())
-      await end(await this.#ports.refresh(tokens.refresh, need === "background" ? "proactive" : "reactive"));
-  }
-
-  /** If the token was rotated, presenting it makes Qentrah delete this user's tokens in every organization. */
-  async #replayRisksOthers(): Promise<boolean> {
-    await this.#copies.compare();
-    const user = this.#state()?.authorization.user;
-    return !user || (await this.#ports.userHasOthers(user));
+    if (event.type === "spare_taken") this.#ports.log("warn", "refresh.spare_taken");
+    await Promise.all(revoke.map((token) => this.#ports.revoke(token)));
   }
 
   async #reconcile(): Promise<void> {
-    await this.#copies.load();
+    await this.#load();
     const compared = await this.#copies.compare().then(
       () => true,
       () => false,
@@ -185,7 +164,8 @@ export class Keeper {
       const state = this.#state();
       if (state && this.#ports.now() >= purgeTimeOf(state)) {
         // During an outage the cron sweep comes back for it; an alarm that is already due would spin.
-        return compared ? this.#copies.erase() : undefined;
+        if (!compared) return;
+        return state.scopedIds === true ? this.#copies.erase() : this.#change({ type: "purged" });
       }
     }
     await this.#copies.scheduleWake();

@@ -3,36 +3,54 @@ import { keyIdOf, open, seal } from "../platform/sealing.ts";
 import { isReachable, refreshTokens, revokeToken } from "../qentrah/oauth.ts";
 import { kindOf, log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { flushSoon } from "../telemetry/totals.ts";
-import { sleep } from "../time.ts";
+import { flushSoon, noteConnectionWrite } from "../telemetry/totals.ts";
+import { SECOND, sleep, withDeadline } from "../time.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
 import { mirrorOf } from "./rows.ts";
-import type { Connection } from "./rules/connection.ts";
-import { userHasOthers } from "./users.ts";
+import type { StoredConnection } from "./rules/upgrade.ts";
+import { termsOf } from "./terms.ts";
+import type { Company } from "./users.ts";
 import { postEvent } from "./webhook.ts";
 
 const KEY = "connection";
 
 /** The real world of an organization's object: its storage, D1, Qentrah and the webhook. */
-export function objectPorts(runtime: Runtime, storage: DurableObjectStorage, organizationId: string): Ports {
+export function objectPorts(
+  runtime: Runtime,
+  storage: DurableObjectStorage,
+  organizationId: string,
+  company: Company,
+): Ports {
   const { env, config, ctx } = runtime;
   const { secrets, qentrah, webhook } = config;
   const binding = { purpose: "connection", subject: organizationId };
   const logOwn: Ports["log"] = (level, event, fields) => log(level, event, { organizationId, ...fields });
+  const mirror = mirrorOf(env, organizationId);
+  const counted = (): void => {
+    if (!meterOf(config)) return;
+    noteConnectionWrite();
+    flushSoon(runtime, "object");
+  };
   return {
-    sessionMs: config.sessionMs,
+    organizationId,
+    terms: termsOf(config),
     now: () => Date.now(),
     random: Math.random,
     log: logOwn,
     defer: (work) =>
       ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", { kind: kindOf(thrown) }))),
-    wakeAt: (time) => storage.setAlarm(time),
+    wakeAt: (time) => (Number.isFinite(time) ? storage.setAlarm(time) : storage.deleteAlarm()),
+    briefly: (work) =>
+      withDeadline(SECOND, work).then(
+        () => {},
+        () => {},
+      ),
     seal: async (state) => ({
       version: state.version,
       keyId: await keyIdOf(secrets[0]),
       sealed: await seal(secrets, binding, state),
     }),
-    open: (copy) => open<Connection>(secrets, binding, copy.sealed),
+    open: (copy) => open<StoredConnection>(secrets, binding, copy.sealed),
     local: {
       read: async () => storage.kv.get<SealedConnection>(KEY) ?? null,
       async write(copy) {
@@ -43,8 +61,13 @@ export function objectPorts(runtime: Runtime, storage: DurableObjectStorage, org
       },
       erase: () => storage.deleteAll(),
     },
-    mirror: mirrorOf(env, organizationId),
-    userHasOthers: (user) => userHasOthers(env, user, organizationId),
+    mirror: {
+      read: mirror.read,
+      write: (copy, state) => mirror.write(copy, state).then(counted),
+      erase: (version) => mirror.erase(version).then(counted),
+    },
+    userHasOthers: (user) => company.hasOthers(user),
+    userIsAlone: (user) => company.isAlone(user),
     isReachable: () => isReachable(qentrah),
     async refresh(refreshToken, type) {
       const started = Date.now();
@@ -54,7 +77,7 @@ export function objectPorts(runtime: Runtime, storage: DurableObjectStorage, org
         const result = outcome.kind === "issued" ? "success" : outcome.kind;
         meter.count("token_refresh_attempts_total", { type, result });
         meter.observe("token_refresh_duration_seconds", { type }, Date.now() - started);
-        flushSoon(runtime);
+        flushSoon(runtime, "object");
       }
       return outcome;
     },

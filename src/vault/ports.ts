@@ -1,7 +1,8 @@
 import type { Opened } from "../platform/sealing.ts";
 import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import type { LogFields } from "../telemetry/log.ts";
-import type { Connection, Delivery } from "./rules/connection.ts";
+import type { Connection, Delivery, Terms } from "./rules/connection.ts";
+import type { StoredConnection } from "./rules/upgrade.ts";
 
 /** A connection as both stores hold it. */
 export interface SealedConnection {
@@ -12,15 +13,19 @@ export interface SealedConnection {
 
 /** Everything outside the vault's own logic. The Durable Object supplies the real ones. */
 export interface Ports {
-  sessionMs: number;
+  organizationId: string;
+  terms: Terms;
   now(): number;
   random(): number;
   log(level: "info" | "warn" | "error", event: string, fields?: LogFields): void;
   /** Lets work finish that no caller waits for. */
   defer(work: Promise<unknown>): void;
+  /** Waits for work for about a second at most, and never fails. */
+  briefly(work: Promise<unknown>): Promise<void>;
+  /** `Infinity` clears the alarm. */
   wakeAt(time: number): Promise<void>;
   seal(state: Connection): Promise<SealedConnection>;
-  open(copy: SealedConnection): Promise<Opened<Connection>>;
+  open(copy: SealedConnection): Promise<Opened<StoredConnection>>;
   /** The object's own storage. */
   local: {
     read(): Promise<SealedConnection | null>;
@@ -34,8 +39,13 @@ export interface Ports {
     write(copy: SealedConnection, state: Connection): Promise<void>;
     erase(version: number): Promise<void>;
   };
-  /** Whether this user's tokens hold any other organization's connection. Throws when that cannot be known. */
+  /**
+   * Whether another organization's connection rests on this user's tokens. If none does, they all give up that user's
+   * spares. Throws when that cannot be known.
+   */
   userHasOthers(user: string): Promise<boolean>;
+  /** Whether this is known to be the user's only organization. It asks nobody. */
+  userIsAlone(user: string): boolean;
   isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
   revoke(refreshToken: string): Promise<void>;

@@ -1,28 +1,28 @@
+import { configOf } from "../config.ts";
 import { unwrap } from "../errors.ts";
 import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
-import { logObjectFailure } from "../telemetry/log.ts";
 import type { Keeper } from "./keeper.ts";
 import { type Overview, overviewOf } from "./overview.ts";
 import type { Holder } from "./rules/admission.ts";
 import type { Consent, Report } from "./rules/lifecycle.ts";
-import { enrol, type TokenHolding } from "./users.ts";
+import { termsOf } from "./terms.ts";
+import type { Company, TokenHolding } from "./users.ts";
 
 /** What an organization's object does for its connection. */
 export class ConnectionRole implements TokenHolding {
   readonly #env: Env;
   readonly #keeper: () => Keeper;
+  readonly #company: () => Company;
 
-  constructor(env: Env, keeper: () => Keeper) {
+  constructor(env: Env, keeper: () => Keeper, company: () => Company) {
+    this.#company = company;
     this.#env = env;
     this.#keeper = keeper;
   }
 
   async authorize(consent: Consent): Promise<void> {
-    const { user, organizationId } = consent;
-    // D1 lists the user too, so a failure here does not have to cost the person their consent.
-    const enrolling = user && enrol(this.#env, user, organizationId).catch(logObjectFailure);
-    await Promise.all([this.#keeper().authorize(consent), enrolling]);
+    await Promise.all([this.#keeper().authorize(consent), consent.user && this.#company().enrol(consent.user)]);
   }
 
   report(report: Report): Promise<void> {
@@ -43,16 +43,23 @@ export class ConnectionRole implements TokenHolding {
 
   async overview(): Promise<Overview | null> {
     const state = await this.#keeper().connection();
-    return state && overviewOf(state);
+    return state && !state.purged ? overviewOf(state, termsOf(configOf(this.#env))) : null;
   }
 
   reconcile(): Promise<void> {
     return this.#keeper().reconcile();
   }
 
-  async holdsTokensOf(user: string): Promise<boolean> {
-    const state = await this.#keeper().connection();
-    return Boolean(state?.tokens) && state?.authorization.user === user;
+  chooseIds(scopedIds: boolean): Promise<void> {
+    return this.#keeper().chooseIds(scopedIds);
+  }
+
+  holdsTokensOf(user: string, giveUpSpares = false): Promise<boolean> {
+    return this.#keeper().restsOn(user, giveUpSpares);
+  }
+
+  shareUser(user: string): void {
+    this.#company().share(user);
   }
 }
 

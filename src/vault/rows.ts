@@ -1,10 +1,17 @@
-import { and, asc, count, eq, gt, lt, lte, or } from "drizzle-orm";
+import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
 import { databaseOf, promptly } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
+import type { Method } from "../qentrah/editions/edition.ts";
 import type { Ports } from "./ports.ts";
-import type { Status } from "./rules/connection.ts";
+import { NEVER, type Status } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
 import { connections } from "./schema.ts";
+
+/** No hash looks like this, so the method needs no column of its own. */
+const BY_KEY = "api_key" satisfies Method;
+const method = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 'oauth')`;
+const status = sql<Status>`${connections.status}`;
+const isListed = ne(connections.status, "purged");
 
 /** An organization's row. Each call is one conditional statement, since D1 has no interactive transactions. */
 export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
@@ -19,11 +26,11 @@ export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
     async write(copy, state) {
       const row = {
         ...copy,
-        status: state.status,
+        status: state.purged ? ("purged" as const) : state.status,
         reason: state.reason,
-        userHash: state.tokens && state.authorization.user,
+        userHash: state.authorization.method === BY_KEY ? BY_KEY : state.tokens && state.authorization.user,
         authorizedAt: state.authorization.at,
-        dueAt: dueTimeOf(state),
+        dueAt: Math.min(dueTimeOf(state), NEVER),
       };
       await promptly(
         databaseOf(env)
@@ -85,14 +92,35 @@ export async function countSealedWithOtherKeys(env: Env, keyId: string): Promise
   return row?.rows ?? 0;
 }
 
-export async function countByStatus(env: Env): Promise<Partial<Record<Status, number>>> {
-  const { status } = connections;
-  const groups = await promptly(databaseOf(env).select({ status, rows: count() }).from(connections).groupBy(status));
-  return Object.fromEntries(groups.map((group) => [group.status, group.rows]));
+/** A write that changes no row, and so spends nothing of the quota that it tries. */
+export async function tryWriting(env: Env): Promise<void> {
+  await promptly(databaseOf(env).delete(connections).where(eq(connections.organizationId, "")));
+}
+
+/** Those that need a reconnect already, and those in use whose consent was given by this time. */
+function mustReconnect(consentedBy: number): SQL | undefined {
+  const inUse = inArray(connections.status, ["connected", "paused"]);
+  const ending = and(inUse, eq(method, "oauth"), lte(connections.authorizedAt, consentedBy));
+  return or(eq(connections.status, "reconnect_required"), ending);
+}
+
+export interface Count {
+  status: Status;
+  method: Method;
+  connections: number;
+  mustReconnect: number;
+}
+
+/** It reads every row. */
+export function countConnections(env: Env, consentedBy = 0): Promise<Count[]> {
+  const due = sql<number>`count(*) filter (where ${mustReconnect(consentedBy)})`;
+  const counts = databaseOf(env).select({ status, method, connections: count(), mustReconnect: due });
+  return promptly(counts.from(connections).where(isListed).groupBy(status, method));
 }
 
 export interface ListedConnection {
   organizationId: string;
+  method: Method;
   status: Status;
   reason: string | null;
   authorizedAt: number;
@@ -100,13 +128,18 @@ export interface ListedConnection {
 
 export function listConnections(
   env: Env,
-  page: { status?: Status; after?: string; limit: number },
+  page: { status?: Status; consentedBy?: number; after?: string; limit: number },
 ): Promise<ListedConnection[]> {
-  const { organizationId, status, reason, authorizedAt } = connections;
+  const { organizationId, reason, authorizedAt } = connections;
+  const wanted = and(
+    page.status ? eq(connections.status, page.status) : isListed,
+    page.consentedBy === undefined ? undefined : mustReconnect(page.consentedBy),
+    gt(organizationId, page.after ?? ""),
+  );
   return databaseOf(env)
-    .select({ organizationId, status, reason, authorizedAt })
+    .select({ organizationId, method, status, reason, authorizedAt })
     .from(connections)
-    .where(and(page.status && eq(status, page.status), gt(organizationId, page.after ?? "")))
+    .where(wanted)
     .orderBy(asc(organizationId))
     .limit(page.limit);
 }

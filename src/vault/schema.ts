@@ -9,9 +9,9 @@ export const connections = sqliteTable(
     version: integer("version").notNull(),
     keyId: text("key_id").notNull(),
     sealed: text("sealed").notNull(),
-    status: text("status", { enum: STATUSES }).notNull(),
+    status: text("status", { enum: [...STATUSES, "purged"] }).notNull(),
     reason: text("reason"),
-    /** Set while the row holds tokens. */
+    /** Set while the row holds tokens. It is `api_key` for a connection by key, which has no user. */
     userHash: text("user_hash"),
     authorizedAt: integer("authorized_at").notNull(),
     dueAt: integer("due_at").notNull(),

@@ -1,5 +1,6 @@
 import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
+import { logObjectFailure } from "../telemetry/log.ts";
 import { DAY } from "../time.ts";
 import { organizationsOfUser } from "./rows.ts";
 
@@ -10,6 +11,9 @@ import { organizationsOfUser } from "./rows.ts";
 
 const KEY = "organizations";
 const KEEP_MS = 60 * DAY;
+const NOTE_KEY = "user/1";
+/** Well inside the life of the list that it rests on. */
+const NOTE_MS = 30 * DAY;
 
 export const USER_OBJECT_PREFIX = "user:";
 
@@ -25,32 +29,93 @@ export class UserRole {
     return this.#storage.kv.get<string[]>(KEY) ?? [];
   }
 
-  async enrol(organizationId: string): Promise<void> {
-    this.#storage.kv.put(KEY, [...new Set([...this.enrolled(), organizationId])]);
+  /** Gives the list, earliest first. */
+  async enrol(organizationId: string): Promise<string[]> {
+    const organizations = [...new Set([...this.enrolled(), organizationId])];
+    this.#storage.kv.put(KEY, organizations);
     await this.#storage.setAlarm(Date.now() + KEEP_MS);
+    return organizations;
   }
 }
 
 /** What the list needs of an organization's object. */
 export interface TokenHolding {
-  holdsTokensOf(user: string): Promise<boolean>;
+  holdsTokensOf(user: string, giveUpSpares?: boolean): Promise<boolean>;
+  shareUser(user: string): void;
 }
 
 export const askUser: Ask<UserRole> = askObject;
 const askHolding: Ask<TokenHolding> = askObject;
 
-export function enrol(env: Env, user: string, organizationId: string): Promise<void> {
-  return askUser(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrol(organizationId));
+interface Note {
+  user: string;
+  alone: boolean;
+  until: number;
 }
 
-/** The lists only name candidates. Each organization's own object says whose tokens it holds now. */
-export async function userHasOthers(env: Env, user: string, organizationId: string): Promise<boolean> {
-  const lists = await Promise.all([
-    organizationsOfUser(env, user),
-    askUser(env, USER_OBJECT_PREFIX + user, (stub) => stub.enrolled()),
-  ]);
-  for (const other of new Set(lists.flat())) {
-    if (other !== organizationId && (await askHolding(env, other, (stub) => stub.holdsTokensOf(user)))) return true;
+/** What one organization's object knows of its user's other organizations. */
+export class Company {
+  readonly #env: Env;
+  readonly #state: DurableObjectState;
+  readonly #organizationId: string;
+  /** Rises when another organization reports in, so that an answer which that has overtaken is not believed. */
+  #reports = 0;
+
+  constructor(env: Env, state: DurableObjectState, organizationId: string) {
+    this.#env = env;
+    this.#state = state;
+    this.#organizationId = organizationId;
   }
-  return false;
+
+  /** D1 lists the user too, so a failure here does not have to cost the person their consent. */
+  enrol(user: string): Promise<void> {
+    return this.#enrol(user).catch(logObjectFailure);
+  }
+
+  /** From the object's own note. Without one the answer is no, and a note is made for the next time. */
+  isAlone(user: string): boolean {
+    const note = this.#state.storage.kv.get<Note>(NOTE_KEY);
+    if (note?.user === user && Date.now() < note.until) return note.alone;
+    this.#state.waitUntil(this.enrol(user));
+    return false;
+  }
+
+  share(user: string): void {
+    this.#reports += 1;
+    const note = this.#state.storage.kv.get<Note>(NOTE_KEY);
+    if (note?.user === user && note.alone) this.#state.storage.kv.put(NOTE_KEY, { ...note, alone: false });
+  }
+
+  /** The lists only name candidates. Each organization's own object says whose tokens it holds now. */
+  async hasOthers(user: string): Promise<boolean> {
+    const lists = await Promise.all([
+      organizationsOfUser(this.#env, user),
+      askUser(this.#env, USER_OBJECT_PREFIX + user, (stub) => stub.enrolled()),
+    ]);
+    const others = [...new Set(lists.flat())].filter((id) => id !== this.#organizationId);
+    // Twice, so that nobody gives up a spare for a replay that is then not made.
+    for (const giveUpSpares of [false, true]) {
+      for (const other of others) {
+        if (await askHolding(this.#env, other, (stub) => stub.holdsTokensOf(user, giveUpSpares))) return true;
+      }
+    }
+    return false;
+  }
+
+  async #enrol(user: string): Promise<void> {
+    const own = this.#organizationId;
+    const reports = this.#reports;
+    const listing = organizationsOfUser(this.#env, user).catch(() => null);
+    // An object that still runs release 0.1.0 gives no list.
+    const enrolled: string[] | undefined = await askUser(this.#env, USER_OBJECT_PREFIX + user, (stub) =>
+      stub.enrol(own),
+    );
+    // Only the earliest can ever have found itself alone.
+    const [first = own] = enrolled ?? [];
+    if (first !== own) await askHolding(this.#env, first, (stub) => stub.shareUser(user));
+    const listed = await listing;
+    if (!enrolled || !listed) return;
+    const alone = reports === this.#reports && [...enrolled, ...listed].every((id) => id === own);
+    this.#state.storage.kv.put(NOTE_KEY, { user, alone, until: Date.now() + NOTE_MS });
+  }
 }

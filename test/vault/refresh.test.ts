@@ -44,14 +44,15 @@ test("a 300-second token is refreshed only in its last fifth, and no read waits 
   await sandbox.release(organization);
   await expect.poll(() => refreshState(organization)).toMatchObject({ inDoubt: false });
   advance(5 * SECOND);
-  expect(await browser.outcome()).toBe("ok");
+  // The first read goes ahead with the token that the isolate has, which is still valid.
+  expect([await browser.outcome(), await browser.outcome()]).toEqual(["ok", "ok"]);
   expect(await lastBearer(organization)).not.toBe(old);
   expect(await refreshes(organization)).toBe(1);
 });
 
 describe.each([
   ["429", { status: 429, body: { message: "Too many requests." } }],
-  ["500", { status: 500 }],
+  ["523", { status: 523 }],
   ["503", { status: 503, body: { error: "invalid_grant" } }],
   ["an HTML 403", { status: 403, body: "<h1>invalid_grant</h1>", headers: { "Content-Type": "text/html" } }],
   ["a redirect", { status: 307, headers: { Location: "/oauth/token" } }],

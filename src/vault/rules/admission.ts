@@ -1,7 +1,16 @@
 import { type Failure, failure, type Result, success } from "../../errors.ts";
 import type { Method } from "../../qentrah/editions/edition.ts";
 import { SECOND } from "../../time.ts";
-import { type Connection, consentEndOf, methodOf, type Status, type Tokens } from "./connection.ts";
+import {
+  type Connection,
+  NEVER,
+  type Status,
+  scopesOf,
+  type Terms,
+  type Tokens,
+  tokensInUse,
+  withinTerms,
+} from "./connection.ts";
 import { isUsable, lastUseOf, refreshTimeOf } from "./refresh.ts";
 
 /** How long an isolate may reuse an answer of the object. */
@@ -39,6 +48,8 @@ export interface Lease {
   /** All that the connection holds, for the checks that we make on our own account. */
   connectionScopes: string[];
   scopedIds: boolean;
+  /** `scopedIds` is only a guess, so no upsert may be sent. */
+  idsUnknown?: boolean;
   /** For how many milliseconds the token stays usable. */
   tokenMs: number;
   /** Serials, by which Qentrah's verdict is reported back. */
@@ -49,34 +60,28 @@ export interface Lease {
   reuseMs: number;
 }
 
-/** `sessionMs` is today's setting: lowering it shortens existing sessions, and raising it revives none. */
-export function admit(state: Connection | null, holder: Holder, now: number, sessionMs: number): Result<Standing> {
+export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Standing> {
   if (!state || state.status === "disconnected") {
     return failure(state?.reason === "revoked" ? "connection_revoked" : "connection_not_found");
   }
   const { status, generation, authorization } = state;
+  const { method } = authorization;
   const held = (granted: string[] | null): string[] =>
-    granted ? authorization.scopes.filter((scope) => granted.includes(scope)) : authorization.scopes;
+    scopesOf(state, terms).filter((scope) => granted?.includes(scope) ?? true);
   if (holder.kind === "service") {
-    const term = { consentedAt: authorization.at, expiresAt: consentEndOf(authorization.at), reuseMs: LEASE_MS };
-    return success({ status, method: methodOf(state), generation, scopes: held(holder.scopes), user: null, ...term });
+    const term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
+    return success({ status, method, generation, scopes: held(holder.scopes), user: null, ...term });
   }
 
   const session = holder.kind === "session" ? state.sessions.find(({ id }) => id === holder.id) : undefined;
   const right = holder.kind === "grant" && holder.generation === generation ? holder : session;
   if (!right) return failure("connection_not_found");
   const { consentedAt } = right;
-  const expiresAt = Math.min(right.expiresAt, consentedAt + sessionMs);
+  const expiresAt = Math.min(right.expiresAt, consentedAt + terms.sessionMs);
   if (now >= expiresAt) return failure("connection_expired");
   const term = { consentedAt, expiresAt, reuseMs: Math.min(LEASE_MS, expiresAt - now) };
-  return success({
-    status,
-    method: methodOf(state),
-    generation,
-    scopes: held(right.scopes),
-    user: session?.user ?? null,
-    ...term,
-  });
+  const scopes = held(session ? withinTerms(session.method, session.scopes, terms) : right.scopes);
+  return success({ status, method, generation, scopes, user: session?.user ?? null, ...term });
 }
 
 const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {
@@ -105,8 +110,8 @@ function whyUnusable({ backoff }: Tokens, { now, waited }: Read): Failure {
   return failure("unavailable", detail);
 }
 
-export function leaseFor(state: Connection, standing: Standing, read: Read): Result<Lease> {
-  const { tokens } = state;
+export function leaseFor(state: Connection, standing: Standing, read: Read, terms: Terms): Result<Lease> {
+  const tokens = tokensInUse(state);
   const { now, refused } = read;
   if (!tokens) return failure("connection_expired");
   if (!isUsable(tokens, now, refused)) return whyUnusable(tokens, read);
@@ -114,10 +119,11 @@ export function leaseFor(state: Connection, standing: Standing, read: Read): Res
   const until = now < refreshTimeOf(tokens) ? refreshTimeOf(tokens) : lastUseOf(tokens);
   return success({
     accessToken: tokens.access,
-    method: methodOf(state),
+    method: state.authorization.method,
     scopes: standing.scopes,
-    connectionScopes: state.authorization.scopes,
-    scopedIds: state.scopedIds ?? false,
+    connectionScopes: scopesOf(state, terms),
+    scopedIds: state.scopedIds !== false,
+    idsUnknown: typeof state.scopedIds === "string",
     tokenMs: lastUseOf(tokens) - now,
     authorization: state.authorization.serial,
     token: tokens.serial,

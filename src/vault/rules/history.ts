@@ -1,5 +1,12 @@
 import { isoTime } from "../../time.ts";
-import { type Connection, consentEndOf, type HistoryEntry, type WebhookEventType } from "./connection.ts";
+import {
+  type Connection,
+  type HistoryEntry,
+  scopesOf,
+  type Terms,
+  tokensInUse,
+  type WebhookEventType,
+} from "./connection.ts";
 
 const MAX_HISTORY = 20;
 const MAX_OUTBOX = 100;
@@ -11,6 +18,7 @@ export interface Moment {
   version: number;
   /** Events are queued only while there is a webhook to send them to. */
   webhook: boolean;
+  terms: Terms;
 }
 
 /** Adds to the recent events. A failure that repeats takes one line, so that it cannot push the others out. */
@@ -22,12 +30,14 @@ export function note(state: Connection, type: HistoryEntry["type"], reason: stri
 }
 
 /** Notes an event and queues it for the webhook. It is stored with its cause, so neither exists without the other. */
-export function announce(state: Connection, type: WebhookEventType, { now, version, webhook }: Moment): Connection {
+export function announce(state: Connection, type: WebhookEventType, moment: Moment): Connection {
+  const { now, version, webhook, terms } = moment;
   const noted = note(state, type, state.reason, now);
   if (!webhook) return noted;
-  const { organizationId, status, reason, authorization, tokens } = state;
-  const expiresAt = tokens && isoTime(consentEndOf(authorization.at));
-  const data = { organizationId, status, reason, scopes: authorization.scopes, expiresAt };
+  const { organizationId, status, reason } = state;
+  const { method, endsAt } = state.authorization;
+  const expiresAt = tokensInUse(state) && endsAt ? isoTime(endsAt) : null;
+  const data = { organizationId, method, status, reason, scopes: scopesOf(state, terms), expiresAt };
   const delivery = { id: `evt_${organizationId}_${version}`, type, at: now, data, attempts: 0, nextAt: now };
   return { ...noted, outbox: [...state.outbox, delivery].slice(-MAX_OUTBOX) };
 }

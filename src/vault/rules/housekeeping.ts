@@ -1,32 +1,58 @@
 import { DAY, HOUR, SECOND } from "../../time.ts";
-import { type Connection, consentEndOf } from "./connection.ts";
+import { type Connection, tokensInUse } from "./connection.ts";
 import { announce, type Moment } from "./history.ts";
 import { lapse } from "./lifecycle.ts";
+import { keepSpares, REFRESH_TOKEN_LIFE_MS } from "./spares.ts";
 
 const WARNING_MS = 48 * HOUR;
-const REFRESH_TOKEN_LIFE_MS = 30 * DAY;
 /** Longer than the 30 days that D1 can be restored to, so that no restore finds a disconnect forgotten. */
 const KEEP_DEAD_MS = 45 * DAY;
 const GIVE_UP_DELIVERY_MS = 3 * DAY;
 
-function warningTimeOf({ tokens, authorization }: Connection): number {
-  return tokens && !authorization.warned ? consentEndOf(authorization.at) - WARNING_MS : Infinity;
+function warningTimeOf(state: Connection): number {
+  const { endsAt, warned } = state.authorization;
+  return tokensInUse(state) && endsAt && !warned ? endsAt - WARNING_MS : Infinity;
 }
 
-function idleTimeOf({ tokens }: Connection): number {
-  return tokens ? tokens.issuedAt + REFRESH_TOKEN_LIFE_MS : Infinity;
+function idleTimeOf({ tokens, authorization }: Connection): number {
+  return tokens && authorization.method === "oauth" ? tokens.issuedAt + REFRESH_TOKEN_LIFE_MS : Infinity;
 }
 
-export function purgeTimeOf({ tokens, statusSince }: Connection): number {
-  return tokens ? Infinity : statusSince + KEEP_DEAD_MS;
+export function purgeTimeOf({ tokens, purged, statusSince }: Connection): number {
+  return tokens || purged ? Infinity : statusSince + KEEP_DEAD_MS;
 }
 
-/** When the connection next needs attention, if nobody uses it. */
+/** What must outlast a connection. An organization of which nothing is known gets scoped ids, so those need no record. */
+export function remainsOf(
+  { organizationId, scopedIds }: Pick<Connection, "organizationId" | "scopedIds">,
+  { now, version }: Moment,
+): Connection {
+  return {
+    format: 1,
+    organizationId,
+    version,
+    generation: version,
+    status: "disconnected",
+    reason: null,
+    statusSince: now,
+    authorization: { serial: version, at: now, method: "oauth", endsAt: null, user: null, scopes: [], warned: false },
+    tokens: null,
+    sessions: [],
+    consents: [],
+    scopedIds,
+    purged: true,
+    history: [],
+    outbox: [],
+  };
+}
+
+/** When the connection next needs attention, if nobody uses it. It may be `Infinity`. */
 export function dueTimeOf(state: Connection): number {
   return Math.min(
     warningTimeOf(state),
     idleTimeOf(state),
     purgeTimeOf(state),
+    ...(state.tokens?.spares ?? []).map(({ issuedAt }) => issuedAt + REFRESH_TOKEN_LIFE_MS),
     ...state.sessions.map(({ expiresAt }) => expiresAt),
     ...state.outbox.map(({ nextAt }) => nextAt),
   );
@@ -35,7 +61,8 @@ export function dueTimeOf(state: Connection): number {
 /** What the passing of time alone does. None of it calls Qentrah. */
 export function tick(state: Connection, moment: Moment): Connection {
   const sessions = state.sessions.filter(({ expiresAt }) => expiresAt > moment.now);
-  const next = sessions.length === state.sessions.length ? state : { ...state, sessions };
+  const pruned = sessions.length === state.sessions.length ? state : { ...state, sessions };
+  const next = keepSpares(pruned, ({ issuedAt }) => moment.now < issuedAt + REFRESH_TOKEN_LIFE_MS);
   if (moment.now >= idleTimeOf(next)) return lapse(next, "idle", moment);
   if (moment.now < warningTimeOf(next)) return next;
   return announce({ ...next, authorization: { ...next.authorization, warned: true } }, "connection.expiring", moment);

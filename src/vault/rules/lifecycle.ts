@@ -1,7 +1,17 @@
 import type { Method } from "../../qentrah/editions/edition.ts";
 import type { IssuedTokens } from "../../qentrah/token-answers.ts";
-import type { Connection, EndReason, LapseReason, Tokens } from "./connection.ts";
+import {
+  type Connection,
+  consentEndOf,
+  type EndReason,
+  type LapseReason,
+  type Spare,
+  type Terms,
+  type Tokens,
+  tokensInUse,
+} from "./connection.ts";
 import { announce, type Moment, note } from "./history.ts";
+import { sparesAfterConsent } from "./spares.ts";
 
 const MAX_SESSIONS = 500;
 const MAX_CONSENTS = 10;
@@ -20,7 +30,7 @@ export interface Consent {
   replaces: string | null;
 }
 
-export function storeTokens(issued: IssuedTokens, { now, version }: Moment): Tokens {
+export function storeTokens(issued: IssuedTokens, spares: Spare[], { now, version }: Moment): Tokens {
   return {
     serial: version,
     access: issued.accessToken,
@@ -30,18 +40,24 @@ export function storeTokens(issued: IssuedTokens, { now, version }: Moment): Tok
     unproven: false,
     presented: false,
     maybeSpent: false,
+    spares,
     backoff: null,
   };
 }
 
-/** The tokens that a consent replaces are dropped, not revoked: a refresh may have rotated them a moment ago. */
-export function authorize(state: Connection | null, consent: Consent, moment: Moment): Connection {
+/**
+ * What it replaces is kept as a spare or dropped, and never revoked. `unheard` says that the object is empty and D1
+ * could not be asked, so the organization may have been connected before.
+ */
+export function authorize(state: Connection | null, consent: Consent, unheard: boolean, moment: Moment): Connection {
   // The call is repeated when the object is reset under it, and by then its token may be rotated or revoked.
   if (state?.consents.includes(consent.session.id)) return state;
   const { now, version } = moment;
-  const { organizationId, method, user, scopes, session } = consent;
-  const started = session.expiresAt > 0 ? [{ ...session, user, scopes, consentedAt: now }] : [];
+  const { organizationId, method = "oauth", user, scopes, session } = consent;
+  const started = session.expiresAt > 0 ? [{ ...session, method, user, scopes, consentedAt: now }] : [];
   const others = state?.sessions.filter(({ id }) => id !== consent.replaces) ?? [];
+  const endsAt = consentEndOf(method, now, moment.terms);
+  const spares = state && method === "oauth" ? sparesAfterConsent(state, scopes, now) : [];
   const next: Connection = {
     format: 1,
     organizationId,
@@ -50,11 +66,11 @@ export function authorize(state: Connection | null, consent: Consent, moment: Mo
     status: "connected",
     reason: null,
     statusSince: now,
-    authorization: { serial: version, at: now, method, user, scopes, warned: false },
-    tokens: storeTokens(consent.tokens, moment),
+    authorization: { serial: version, at: now, method, endsAt, user, scopes, warned: false },
+    tokens: storeTokens(consent.tokens, spares, moment),
     sessions: [...others, ...started].slice(-MAX_SESSIONS),
     consents: [...(state?.consents ?? []), consent.session.id].slice(-MAX_CONSENTS),
-    scopedIds: state ? state.scopedIds : true,
+    scopedIds: state?.scopedIds ?? (unheard ? "pending" : true),
     history: state?.history ?? [],
     outbox: state?.outbox ?? [],
   };
@@ -65,6 +81,25 @@ export function lapse(state: Connection, reason: LapseReason, moment: Moment): C
   if (!state.tokens) return state;
   const next: Connection = { ...state, status: "reconnect_required", reason, statusSince: moment.now, tokens: null };
   return announce(next, "connection.reconnect_required", moment);
+}
+
+/** Whether the connection's status is out of step with whether the edition has OAuth. */
+export function misfits(state: Connection | null, { oauth }: Terms): boolean {
+  if (!state?.tokens || state.authorization.method !== "oauth") return false;
+  return (state.reason === "oauth_unsupported") !== (oauth === null);
+}
+
+/** The tokens are kept, so that a wrong QENTRAH_EDITION costs nothing once it is put right. */
+export function fitEdition(state: Connection, moment: Moment): Connection {
+  if (!misfits(state, moment.terms)) return state;
+  const next = { ...state, statusSince: moment.now };
+  return moment.terms.oauth
+    ? announce({ ...next, status: "connected", reason: null }, "connection.renewed", moment)
+    : announce(
+        { ...next, status: "reconnect_required", reason: "oauth_unsupported" },
+        "connection.reconnect_required",
+        moment,
+      );
 }
 
 export function endSessions(state: Connection, { now, version }: Moment): Connection {
@@ -99,7 +134,8 @@ export interface Report {
 }
 
 export function applyReport(state: Connection, { verdict, authorization, token }: Report, moment: Moment): Connection {
-  const { tokens, status } = state;
+  const { status } = state;
+  const tokens = tokensInUse(state);
   if (!tokens || authorization !== state.authorization.serial) return state;
   if (verdict === "expired") return lapse(state, verdict, moment);
   if (verdict === "revoked" || verdict === "not_found") return end(state, verdict, moment);

@@ -1,8 +1,9 @@
 import type { RefreshOutcome } from "../../qentrah/token-answers.ts";
 import { MINUTE, SECOND } from "../../time.ts";
-import type { Connection, Tokens } from "./connection.ts";
+import type { Connection, Terms, Tokens } from "./connection.ts";
 import { type Moment, note } from "./history.ts";
 import { lapse, storeTokens } from "./lifecycle.ts";
+import { liveSpares, takeSpare } from "./spares.ts";
 
 /** After a refresh that did not cure a refusal, the next one waits this long. */
 const REFUSAL_PAUSE_MS = 30 * SECOND;
@@ -41,14 +42,25 @@ export function refreshNeed(tokens: Tokens, now: number, refused: number | null)
   return refreshDidNotHelp ? "none" : "blocking";
 }
 
-/** Revoking a rotated token counts as a replay, so only one that is surely live is revoked. */
-export function revocableToken({ tokens }: Connection): string | null {
-  return tokens && !tokens.presented && !tokens.maybeSpent ? tokens.refresh : null;
+/**
+ * Whether an outage that swallowed this token would cost no connection: it can be presented again, or a spare can take
+ * its place. After any failure the answer is no, so that an outage cannot use up the spares.
+ */
+export function doubtIsFree(tokens: Tokens, userIsAlone: boolean, { oauth }: Terms, now: number): boolean {
+  if (tokens.presented || tokens.backoff) return false;
+  return !oauth?.punishesReplay || userIsAlone || liveSpares(tokens, now).length > 0;
 }
 
-export function startRefresh(state: Connection): Connection {
+/** What must happen before a refresh token can be sent. */
+export function obstacleTo(tokens: Tokens, { oauth }: Terms, now: number): "take_spare" | "no_token" | "replay" | null {
+  if (tokens.refresh && !(tokens.presented && oauth?.punishesReplay)) return null;
+  if (liveSpares(tokens, now).length > 0) return "take_spare";
+  return tokens.refresh ? "replay" : "no_token";
+}
+
+export function markPresented(state: Connection, presented: boolean): Connection {
   const { tokens } = state;
-  return !tokens || tokens.presented ? state : { ...state, tokens: { ...tokens, presented: true } };
+  return !tokens || tokens.presented === presented ? state : { ...state, tokens: { ...tokens, presented } };
 }
 
 /** One second, doubling to a minute. `jitter`, from 0 to 1, takes off up to a quarter. */
@@ -66,10 +78,10 @@ export function endRefresh(
   const { tokens } = state;
   // A new authorization or a disconnect came first, and wins.
   if (tokens?.serial !== attempt.serial) return state;
-  if (outcome.kind === "dead") return lapse(state, "refresh_refused", moment);
+  if (outcome.kind === "dead") return takeSpare(state, moment.now) ?? lapse(state, "refresh_refused", moment);
   if (outcome.kind === "issued") {
     const { refreshToken, scopes } = outcome.tokens;
-    const stored = { ...storeTokens(outcome.tokens, moment), unproven: attempt.afterRefusal };
+    const stored = { ...storeTokens(outcome.tokens, tokens.spares, moment), unproven: attempt.afterRefusal };
     return {
       ...state,
       authorization: { ...state.authorization, scopes: scopes ?? state.authorization.scopes },
@@ -80,7 +92,7 @@ export function endRefresh(
   const { now } = moment;
   const failures = (tokens.backoff?.failures ?? 0) + 1;
   const fault = outcome.kind === "failed" ? outcome.fault : outcome.timedOut ? "timeout" : "lost";
-  const asked = outcome.kind === "failed" ? (outcome.retryAfter ?? 0) * SECOND : 0;
+  const asked = (outcome.retryAfter ?? 0) * SECOND;
   let next: Tokens = {
     ...tokens,
     backoff: { failures, fault, until: now + Math.max(backoffMs(failures, jitter), asked) },
@@ -89,7 +101,7 @@ export function endRefresh(
     // An error answer settles this presentation, but not an earlier one whose answer was lost.
     next = outcome.rotated
       ? { ...next, refresh: outcome.rotated, presented: false, maybeSpent: false }
-      : { ...next, presented: attempt.wasInDoubt, maybeSpent: tokens.maybeSpent || outcome.maybeSpent };
+      : { ...next, presented: attempt.wasInDoubt };
   }
   return note({ ...state, tokens: next }, "refresh.failed", fault, now);
 }
