@@ -1,44 +1,84 @@
-/** Letters that Unicode does not decompose, but that people type either way. */
-const SAME_LETTER: Record<string, string> = {
-  ٱ: "ا",
-  ى: "ي",
-  ی: "ي",
-  ک: "ك",
-  ة: "ه",
-  ß: "ss",
-  æ: "ae",
-  œ: "oe",
-  ø: "o",
-  ł: "l",
-  đ: "d",
-  ı: "i",
-  ς: "σ",
-  "’": "'",
+/** What is written for each of these characters, which Unicode does not decompose into it. */
+const STANDS_FOR: Record<string, string> = {
+  ا: "ٱٲٳ",
+  ب: "پ",
+  ت: "ٹټ",
+  ج: "چ",
+  د: "ڈډ",
+  ر: "ڕڑړ",
+  ز: "ژ",
+  ف: "ڤڢڥ",
+  ق: "ڨڧ",
+  ك: "کڪگګݣڭ",
+  ل: "ڵ",
+  ن: "ںڼ",
+  ه: "ہھەۃ",
+  و: "ۆۇۈۋۊ",
+  ي: "یێېۍےؠ",
+  ss: "ß",
+  ae: "æ",
+  oe: "œ",
+  o: "ø",
+  l: "ł",
+  d: "đ",
+  i: "ı",
+  σ: "ς",
+  ",": "،٬",
+  ".": "٫۔",
+  "-": "−",
+  "\n": "\r",
+  // Apostrophes, the marks for ʿayn and hamza, and the tatweel.
+  "": "'`´‘’‛′ʹʻʼʽʾʿˈˊˋꞌـ",
 };
+
+const SAME = new Map(Object.entries(STANDS_FOR).flatMap(([plain, all]) => Array.from(all, (one) => [one, plain])));
 for (let digit = 0; digit <= 9; digit++) {
-  SAME_LETTER[String.fromCharCode(0x660 + digit)] = String(digit);
-  SAME_LETTER[String.fromCharCode(0x6f0 + digit)] = String(digit);
+  for (const zero of [0x660, 0x6f0, 0x966]) SAME.set(String.fromCharCode(zero + digit), String(digit));
 }
 
-/** Accents, Arabic diacritics and hamza, direction marks, and the tatweel. */
-const IGNORED = /[\p{Mn}\p{Cf}\u0640]/gu;
-/** Anything but ASCII and the bare Arabic letters, which are most of the text and are already folded. */
-const UNFOLDED = /[^\n -~\u0627\u0628\u062a-\u063a\u0641-\u0648\u064a]/gu;
+/** Letters of the Arabic keyboard that also stand for a barer one. */
+const BARE: Record<string, string> = { أ: "ا", إ: "ا", آ: "ا", ؤ: "و", ئ: "ي", ى: "ي", ة: "ه" };
+
+const HAMZA_ABOVE = "\u0654";
+/** Accents, Arabic diacritics and direction marks. */
+const IGNORED = /(?!\u0654)[\p{M}\p{Cf}](?<!\p{Mc})/gu;
+const DASH = /\p{Pd}/gu;
+const OTHER_PUNCTUATION = /(?![\n -~])[\p{P}\p{Z}\p{Cc}]/gu;
+/** Anything but ASCII without its apostrophes, and the letters of the Arabic keyboard. */
+const UNCOMMON = /[^\n -&(-_a-~\u0621-\u063a\u0641-\u064a]+/g;
 const MAX_REMEMBERED = 2000;
 
 const remembered = new Map<string, string>();
 
-function foldCharacter(character: string): string {
-  let folded = remembered.get(character);
-  if (folded === undefined) {
-    const letters = character.normalize("NFKD").toLowerCase().replace(IGNORED, "");
-    folded = Array.from(letters, (letter) => SAME_LETTER[letter] ?? letter).join("");
-    if (remembered.size < MAX_REMEMBERED) remembered.set(character, folded);
+function simplifyCharacter(character: string): string {
+  let simple = SAME.get(character) ?? remembered.get(character);
+  if (simple === undefined) {
+    const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => SAME.get(part) ?? part);
+    simple = parts.join("").replace(IGNORED, "").replace(DASH, "-").replace(OTHER_PUNCTUATION, " ");
+    if (remembered.size < MAX_REMEMBERED) remembered.set(character, simple);
   }
-  return folded;
+  return simple;
 }
 
-/** The form in which text is compared in a search. Normalizing whole rows would cost more than parsing them. */
+function simplifyRun(run: string): string {
+  let simple = "";
+  for (const character of run) simple += simplifyCharacter(character);
+  return simple;
+}
+
+/**
+ * The form in which rows are searched. It leaves ASCII's capitals and the Arabic keyboard's letters to the search's
+ * patterns: they are most of the text, and rewriting them would cost more than all the rest.
+ */
+export function simplify(text: string): string {
+  const simple = text.replace(UNCOMMON, simplifyRun);
+  if (!simple.includes(HAMZA_ABOVE)) return simple;
+  return simple.replace(/[اوي]\u0654/g, (seated) => seated.normalize()).replaceAll(HAMZA_ABOVE, "");
+}
+
+/** One form for all the ways of writing the same letters. */
 export function fold(text: string): string {
-  return text.toLowerCase().replace(UNFOLDED, foldCharacter);
+  return simplify(text)
+    .toLowerCase()
+    .replace(/[أإآؤئىة]/g, (letter) => BARE[letter] ?? letter);
 }

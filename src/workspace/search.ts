@@ -1,10 +1,14 @@
 import type { JsonObject } from "../json.ts";
 import type { Resource } from "../qentrah/editions/edition.ts";
 import { amount, phone, text } from "../qentrah/editions/fields.ts";
-import { fold } from "./fold.ts";
+import { simplify } from "./fold.ts";
+import { termsOf } from "./search-terms.ts";
 
-/** What searches have worked out about the rows of one list, by position. It is cached with them. */
+/** The simplified text of the rows of one list, by position. It is cached with them. */
 export type SearchIndex = string[];
+
+/** Spaces, and marks that a person cannot see or that mean nothing alone. */
+const BLANK = /^[\s\p{Cf}\p{Mn}\u0640]*$/u;
 
 export function newSearchIndex(): SearchIndex {
   return [];
@@ -19,7 +23,7 @@ function textOf(record: JsonObject, fields: readonly string[]): string {
   return joined;
 }
 
-/** Tests a row, at its position in the list, against what a person typed. Every word must occur in it. */
+/** Tests a row, at its position in the list, against what a person typed. Every term must occur in it. */
 export function matcherOf(
   row: Resource,
   typed: string,
@@ -28,11 +32,19 @@ export function matcherOf(
   const fields = Object.keys(row.fields).filter((field) =>
     [text, amount, phone].some((kind) => kind === row.fields[field]),
   );
-  const words = fold(typed).split(/\s+/).filter(Boolean);
+  const terms = termsOf(typed);
+  if (terms.length === 0) {
+    const isBlank = BLANK.test(typed);
+    return () => isBlank;
+  }
   return (record, position) => {
-    if (words.length === 0) return true;
-    const folded = index[position] ?? fold(textOf(record, fields));
-    index[position] = folded;
-    return words.every((word) => folded.includes(word));
+    const simple = index[position] ?? simplify(textOf(record, fields));
+    index[position] = simple;
+    return terms.every((term) => term(simple));
   };
+}
+
+// V8 compiles a regular expression on its first two uses, for Latin and for other text. Start-up has time for that.
+for (const sample of ["Al-Sa'd é a@b.c 850000 500000001 (050) 1", "أبو الْعلاء ٥٥٥ a@b.c 850000 500000001 (050) 1"]) {
+  for (const term of termsOf(sample)) for (let use = 0; use < 2; use++) term(simplify(sample));
 }
