@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { sign } from "hono/jwt";
 import { type Deployment, deploy, freePort } from "../test/support/deployment.ts";
+import { FIRST_RELEASE, firstRelease } from "./first-release.ts";
 import type { Upstream } from "./upstream.ts";
 
 export interface Bench {
@@ -63,20 +64,51 @@ async function serve(bench: Bench, bundle: string, settings: Record<string, stri
   return { url, cpuMs: () => cpuMsOf(pid), restart: () => watched(() => deployment.restart()) };
 }
 
-async function servePeer(bench: Bench, name: string, settings: Record<string, string> = {}): Promise<Server> {
-  const { upstream, directory } = bench;
-  const outfile = join(directory, name, "index.js");
-  await build({ entryPoints: [`bench/peers/${name}.ts`], outfile, bundle: true, minify: true, format: "esm" });
-  return serve(bench, outfile, { UPSTREAM: upstream.url, ACCESS_TOKEN: upstream.accessToken("org0"), ...settings });
+/** `edge` is the bundle that the peer gets when it imports this package. */
+async function buildPeer({ directory, bundle }: Bench, name: string, edge = bundle): Promise<string> {
+  const outfile = join(mkdtempSync(join(directory, name)), "index.js");
+  const resolving = { alias: { "qentrah-edge": edge }, external: ["cloudflare:workers", "node:*"], tsconfigRaw: {} };
+  await build({
+    entryPoints: [`bench/peers/${name}.ts`],
+    outfile,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    ...resolving,
+  });
+  return outfile;
 }
 
-export function serveOurs(bench: Bench, settings: Record<string, string> = {}): Promise<Server> {
+async function servePeer(bench: Bench, name: string, settings: Record<string, string> = {}): Promise<Server> {
+  const { upstream } = bench;
+  return serve(bench, await buildPeer(bench, name), {
+    UPSTREAM: upstream.url,
+    ACCESS_TOKEN: upstream.accessToken("org0"),
+    ...settings,
+  });
+}
+
+export function serveOurs(bench: Bench, settings: Record<string, string> = {}, bundle = bench.bundle): Promise<Server> {
   const required = {
     QENTRAH_WORKSPACE_API_URL: bench.upstream.url,
     QENTRAH_CLIENT_ID: "bench",
     SESSION_SECRET: SECRET,
   };
-  return serve(bench, bench.bundle, { ...required, AGENT_ACCESS: "true", ...settings });
+  return serve(bench, bundle, { ...required, AGENT_ACCESS: "true", ...settings });
+}
+
+/** A build of ours whose objects and D1 are 60 ms away. */
+export async function serveDistant(bench: Bench, bundle: string): Promise<Server> {
+  return serveOurs(bench, {}, await buildPeer(bench, "distant-edge", bundle));
+}
+
+/** Today's build, and the first release's if the clone has it. */
+export async function buildsOf(bench: Bench): Promise<[name: string, bundle: string][]> {
+  const first = await firstRelease(bench.directory);
+  return [
+    ["qentrah-edge", bench.bundle],
+    ...(first ? [[`qentrah-edge at ${FIRST_RELEASE}`, first] as [string, string]] : []),
+  ];
 }
 
 /** The forwarders are sent a cookie as long as ours, and ignore it. */
@@ -99,8 +131,8 @@ export async function oidcAuth(bench: Bench): Promise<Contender> {
   return { name: "@hono/oidc-auth", server, headers: [{ Cookie: `oidc-auth=${session}` }] };
 }
 
-export async function databaseRead(bench: Bench): Promise<Contender> {
-  const server = await servePeer(bench, "database-read");
+export async function databaseRead(bench: Bench, peer = "database-read"): Promise<Contender> {
+  const server = await servePeer(bench, peer);
   const Cookie = await (await fetch(`${server.url}/sign-in`, { method: "POST" })).text();
   return { name: "D1 read and decrypt", server, headers: [{ Cookie }] };
 }

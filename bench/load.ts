@@ -32,7 +32,7 @@ const agent = new Agent({ keepAlive: true });
 let sent = 0;
 
 /** Rejects anything but a 200, so that a fast error cannot pass for a fast read. */
-function read(url: string, headers: Record<string, string> | undefined): Promise<void> {
+export function read(url: string, headers: Record<string, string> | undefined): Promise<void> {
   return new Promise((resolve, reject) => {
     get(url, { agent, headers }, (response) => {
       if (response.statusCode !== 200) reject(new Error(`${url} answered ${response.statusCode}.`));

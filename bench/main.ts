@@ -4,14 +4,16 @@ import { join } from "node:path";
 import { buildBundle } from "../test/support/bundle.ts";
 import type { Bench } from "./contenders.ts";
 import { cache } from "./scenarios/cache.ts";
+import { pace } from "./scenarios/pace.ts";
 import { rotation } from "./scenarios/rotation.ts";
+import { routes } from "./scenarios/routes.ts";
 import { scale } from "./scenarios/scale.ts";
 import { search } from "./scenarios/search.ts";
 import { startup } from "./scenarios/startup.ts";
 import { throughput } from "./scenarios/throughput.ts";
 import { startUpstream } from "./upstream.ts";
 
-const SCENARIOS = new Map(Object.entries({ throughput, rotation, search, cache, startup, scale }));
+const SCENARIOS = new Map(Object.entries({ throughput, pace, rotation, search, cache, startup, routes, scale }));
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];
 if (names.some((name) => !SCENARIOS.has(name))) {

@@ -11,11 +11,11 @@ function redirectedWith(response: Response, name: string): string {
 }
 
 /** Connects organization number `n` through the real routes, from a made-up address of its own for the rate limit. */
-export async function connect(url: string, n: number): Promise<Record<string, string>> {
+export async function connect(url: string, n: number, suffix = ""): Promise<Record<string, string>> {
   const address = { "CF-Connecting-IP": `2001:db8:${n.toString(16)}::1` };
   const start = await fetch(`${url}/api/auth/qentrah/start`, { redirect: "manual", headers: address });
   const callback = await fetch(
-    `${url}/api/auth/qentrah/callback?code=org${n}&state=${redirectedWith(start, "state")}`,
+    `${url}/api/auth/qentrah/callback?code=org${n}${suffix}&state=${redirectedWith(start, "state")}`,
     {
       redirect: "manual",
       headers: { ...address, Cookie: cookieOf(start, "pending") },
@@ -25,9 +25,13 @@ export async function connect(url: string, n: number): Promise<Record<string, st
 }
 
 /** Registers an app, has the signed-in person approve it, and gives the app's bearer. */
-export async function approveApp(url: string, session: Record<string, string>): Promise<Record<string, string>> {
-  const post = (path: string, form: Record<string, string>): Promise<Response> =>
-    fetch(url + path, {
+export async function approveApp(
+  url: string,
+  session: Record<string, string>,
+  path = "/api/qentrah",
+): Promise<Record<string, string>> {
+  const post = (endpoint: string, form: Record<string, string>): Promise<Response> =>
+    fetch(url + endpoint, {
       method: "POST",
       redirect: "manual",
       headers: { ...session, Origin: url },
@@ -42,7 +46,7 @@ export async function approveApp(url: string, session: Record<string, string>): 
   const { client_id } = (await registered.json()) as { client_id: string };
   const code_verifier = oauth.generateRandomCodeVerifier();
   const page = await post("/oauth/authorize", {
-    ...{ client_id, redirect_uri, response_type: "code", scope: "client:read", resource: `${url}/api/qentrah` },
+    ...{ client_id, redirect_uri, response_type: "code", scope: "client:read", resource: url + path },
     ...{ code_challenge: await oauth.calculatePKCECodeChallenge(code_verifier), code_challenge_method: "S256" },
   });
   const consent = /name="consent" value="([^"]+)"/.exec(await page.text())?.[1] ?? "";

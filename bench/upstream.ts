@@ -8,7 +8,11 @@ export interface Upstream {
   url: string;
   tokenSeconds: number;
   tokenDelayMs: number;
-  listDelayMs: number;
+  /** Of every other request. */
+  apiDelayMs: number;
+  /** A list has a `Content-Length`. By default it is chunked, as a host that compresses sends it. */
+  listsHaveLength: boolean;
+  lists: number;
   refreshes: number;
   /** Requests that came with an expired token. */
   refused: number;
@@ -64,26 +68,36 @@ export async function startUpstream(): Promise<Upstream> {
       return;
     }
     const body = request.url?.endsWith("limit=500") ? lists.long : lists.short;
-    if (upstream.listDelayMs > 0) setTimeout(answer, upstream.listDelayMs, response, 200, body);
-    else answer(response, 200, body);
+    upstream.lists++;
+    if (upstream.listsHaveLength) answer(response, 200, body);
+    else response.writeHead(200, { "Content-Type": "application/json" }).end(body);
+  }
+
+  function read(request: IncomingMessage, response: ServerResponse): void {
+    if (request.url?.includes("/clients")) list(request, response);
+    else answer(response, 200, { organization: { name: "Made-up Realty" } });
   }
 
   const server = createServer({ keepAliveTimeout: 600_000 }, (request, response) => {
     if (request.method === "POST") void grant(request, response);
-    else if (request.url?.includes("/clients")) list(request, response);
-    else answer(response, 200, { organization: { name: "Made-up Realty" } });
+    else if (upstream.apiDelayMs > 0) setTimeout(read, upstream.apiDelayMs, request, response);
+    else read(request, response);
   });
   await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
   const upstream: Upstream = {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     tokenSeconds: 3600,
     tokenDelayMs: 0,
-    listDelayMs: 0,
+    apiDelayMs: 0,
+    listsHaveLength: false,
+    lists: 0,
     refreshes: 0,
     refused: 0,
-    /** As long as Qentrah's RS256 JWTs. It ends in its time of expiry. */
+    /** As long as Qentrah's RS256 JWTs. It ends in its time of expiry. `org7` and `org7b` have one user. */
     accessToken(organization) {
-      const claims = Buffer.from(JSON.stringify({ sub: `user of ${organization}`, rest: "x".repeat(300) }));
+      const claims = Buffer.from(
+        JSON.stringify({ sub: `user of ${organization.replace(/b$/, "")}`, rest: "x".repeat(300) }),
+      );
       return `e30.${claims.toString("base64url")}.${"s".repeat(400)}${Date.now() + upstream.tokenSeconds * 1000}`;
     },
     close: () => void server.close().closeAllConnections(),

@@ -5,7 +5,7 @@ import { connect } from "../sign-in.ts";
 import { SEARCHES } from "./search.ts";
 
 export async function cache(bench: Bench): Promise<void> {
-  bench.upstream.listDelayMs = 100;
+  bench.upstream.apiDelayMs = 100;
   const server = await serveOurs(bench, { READ_CACHE_SECONDS: "5" });
   const ours = { name: "qentrah-edge, READ_CACHE_SECONDS=5", server, headers: [await connect(server.url, 0)] };
   const paths = SEARCHES.flatMap((path) => [LIST, path]);

@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  type Bench,
+  buildsOf,
+  type Contender,
+  databaseRead,
+  forwarder,
+  oidcAuth,
+  type Server,
+  serveDistant,
+} from "../contenders.ts";
+import { LIST, read } from "../load.ts";
+import { median, printGoal, printTable, spread } from "../report.ts";
+import { connect } from "../sign-in.ts";
+
+/* One read at a time, as a person makes them, with Qentrah 80 ms away, and the objects and D1 60 ms each. */
+
+const QENTRAH_MS = 80;
+const PAUSE_MS = 6000;
+const CLICKS = 9;
+const IDLE_READS = 15;
+const SHORT_TOKEN_SECONDS = 3;
+
+type Headers = Record<string, string> | undefined;
+
+async function timed(server: Server, headers: Headers): Promise<number> {
+  const started = performance.now();
+  await read(server.url + LIST, headers);
+  return performance.now() - started;
+}
+
+/** Prints each row's times as multiples of the first row's, and gives the medians of those. */
+function printMultiples(title: string, rows: Map<string, number[]>): number[] {
+  const [base = []] = rows.values();
+  const multiples = (times: number[]): number[] => times.map((ms) => ms / median(base));
+  printTable(
+    [title, "ms", "Times a bare forward"],
+    [...rows].map(([name, times]) => [name, spread(times, 0), spread(multiples(times), 2)]),
+  );
+  return [...rows.values()].map((times) => median(multiples(times)));
+}
+
+async function clicks(contenders: Contender[]): Promise<number[]> {
+  const rows = new Map(contenders.map(({ name }) => [name, [] as number[]]));
+  for (const { server, headers } of contenders) for (let n = 0; n < 10; n++) await timed(server, headers[0]);
+  for (let click = 0; click < CLICKS; click++) {
+    await sleep(PAUSE_MS);
+    for (const { name, server, headers } of contenders) rows.get(name)?.push(await timed(server, headers[0]));
+  }
+  return printMultiples("A click after 6 seconds", rows);
+}
+
+async function idleReads({ upstream }: Bench, limit: Contender, ours: Contender[]): Promise<number[]> {
+  const idle: { row: string; server: Server; id: string; headers: Headers }[] = [];
+  upstream.tokenSeconds = SHORT_TOKEN_SECONDS;
+  for (let n = 1; n <= IDLE_READS; n++) {
+    for (const { name, server } of ours) {
+      idle.push({ row: name, server, id: `org${n}`, headers: await connect(server.url, n) });
+      const two = IDLE_READS + n;
+      idle.push({
+        row: `${name}, the user holds two organizations`,
+        server,
+        id: `org${two}`,
+        headers: await connect(server.url, two),
+      });
+      await connect(server.url, two, "b");
+    }
+  }
+  upstream.tokenSeconds = 3600;
+  await sleep(SHORT_TOKEN_SECONDS * 1000);
+
+  const rows = new Map([limit.name, ...idle.map(({ row }) => row)].map((name) => [name, [] as number[]]));
+  for (const { row, server, id, headers } of idle) {
+    await read(server.url, { Evict: id });
+    const before = upstream.refreshes;
+    rows.get(row)?.push(await timed(server, headers));
+    if (upstream.refreshes !== before + 1) throw new Error("An idle read did not refresh once.");
+    rows.get(limit.name)?.push(await timed(limit.server, limit.headers[0]));
+  }
+  return printMultiples("An idle organization's first read", rows);
+}
+
+export async function pace(bench: Bench): Promise<void> {
+  Object.assign(bench.upstream, { tokenDelayMs: QENTRAH_MS, apiDelayMs: QENTRAH_MS });
+  const limit = await forwarder(bench);
+  const ours: Contender[] = [];
+  for (const [name, bundle] of await buildsOf(bench)) {
+    const server = await serveDistant(bench, bundle);
+    ours.push({ name, server, headers: [await connect(server.url, 0)] });
+  }
+  const peers = [await oidcAuth(bench), await databaseRead(bench, "distant-database-read")];
+  const [, click = Infinity] = await clicks([limit, ...ours, ...peers]);
+  const [, idle = Infinity] = await idleReads(bench, limit, ours);
+  printGoal("a click after a pause takes at most 1.15 times a bare forward", click <= 1.15);
+  printGoal("an idle organization's first read takes at most 3.2 times a bare forward", idle <= 3.2);
+}
