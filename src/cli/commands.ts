@@ -22,8 +22,14 @@ const env = { value: "name", help: "Use this wrangler environment." };
 const COMMANDS: Record<string, Command> = {
   demo: {
     summary: "Run the Worker against a local Qentrah with made-up data.",
-    options: { port: { value: "N", help: "Listen on this port. The default is 8787." } },
-    run: async ({ text }) => (await import("./demo/index.ts")).demo(text("port") ?? "8787"),
+    options: {
+      port: { value: "N", help: "Listen on this port. The default is 8787." },
+      edition: {
+        value: "name",
+        help: "Which Qentrah to stand in for: estate (the default), projects or partners-sandbox.",
+      },
+    },
+    run: async ({ text }) => (await import("./demo/index.ts")).demo(text("port") ?? "8787", text("edition")),
   },
   init: {
     summary: "Write a new project, by default in this folder. No file is overwritten.",
@@ -51,7 +57,7 @@ const COMMANDS: Record<string, Command> = {
       env,
     },
     run: async ({ text, flag }) =>
-      (await import("./deploy.ts")).deploy({
+      (await import("./deploy/index.ts")).deploy({
         dryRun: flag("dry-run"),
         secretsFile: text("secrets-file"),
         env: text("env"),

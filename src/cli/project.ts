@@ -15,21 +15,39 @@ const Database = z.object({
   migrations_dir: z.string().default("migrations"),
 });
 
-/** An environment inherits none of these from the top level. */
+const Bindings = z.array(z.object({ name: z.string() })).default([]);
+const Switch = z.object({ enabled: z.boolean().optional() });
+
+/** An environment inherits only the first three from the top level. */
 const Environment = z.object({
+  name: z.string().optional(),
+  account_id: z.string().optional(),
+  observability: Switch.extend({
+    logs: Switch.optional(),
+    traces: Switch.optional(),
+    redact_query_string: z.boolean().optional(),
+  }).optional(),
   vars: z.record(z.string(), z.unknown()).default({}),
   secrets: z.object({ required: z.array(z.string()).default([]) }).optional(),
   d1_databases: z.array(Database).default([]),
-  durable_objects: z.object({ bindings: z.array(z.object({ name: z.string() })).default([]) }).optional(),
+  durable_objects: z.object({ bindings: Bindings }).optional(),
+  ratelimits: Bindings,
+  unsafe: z.object({ bindings: Bindings }).optional(),
 });
 
 const WranglerConfig = Environment.extend({ env: z.record(z.string(), Environment).default({}) });
 
 export type Database = z.infer<typeof Database>;
 
-export interface Project extends z.infer<typeof Environment> {
-  configFile: string;
+export interface Environment extends z.infer<typeof Environment> {
+  /** The top level has none. */
   envName: string | undefined;
+}
+
+/** The chosen environment. */
+export interface Project extends Environment {
+  configFile: string;
+  others: Environment[];
 }
 
 /** The parsers' own messages quote the file, which may hold a secret. */
@@ -53,6 +71,14 @@ export function chosenEnvironment(env: string | undefined): string | undefined {
   return env ?? (process.env.CLOUDFLARE_ENV || undefined);
 }
 
+function environmentsOf({ env, ...top }: z.infer<typeof WranglerConfig>): Environment[] {
+  const { name, account_id, observability } = top;
+  const named = Object.entries(env).map(([envName, own]) => {
+    return { name: name && `${name}-${envName}`, account_id, observability, ...own, envName };
+  });
+  return [{ ...top, envName: undefined }, ...named];
+}
+
 /** Reads this folder's wrangler configuration without wrangler, which does not load on Node 20. */
 export function findProject(env: string | undefined): Project | undefined {
   const configFile = CONFIG_FILES.find((file) => existsSync(file));
@@ -61,13 +87,18 @@ export function findProject(env: string | undefined): Project | undefined {
   if (error)
     throw new CommandError(`${configFile} has a missing or wrong value at ${error.issues[0]?.path.join(".")}.`);
   const envName = chosenEnvironment(env);
-  const environment = envName === undefined ? data : data.env[envName];
-  if (!environment) throw new CommandError(`${configFile} has no environment named ${envName}.`);
-  return { ...environment, configFile, envName };
+  const all = environmentsOf(data);
+  const chosen = all.find((environment) => environment.envName === envName);
+  if (!chosen) {
+    throw new CommandError(
+      `${configFile} has no environment named ${envName}. The wrangler.toml that comes with qentrah-edge ends with an example.`,
+    );
+  }
+  return { ...chosen, configFile, others: all.filter((environment) => environment !== chosen) };
 }
 
-export function findDatabase(project: Project): Database | undefined {
-  return project.d1_databases.find(({ binding }) => binding === "DB");
+export function findDatabase(environment: Environment): Database | undefined {
+  return environment.d1_databases.find(({ binding }) => binding === "DB");
 }
 
 export function requireProject(env: string | undefined): Project & { database: Database } {

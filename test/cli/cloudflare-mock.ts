@@ -1,46 +1,70 @@
 import { buffer } from "node:stream/consumers";
 import { serve } from "./command.ts";
 
-const DATABASE_ID = "00000000-0000-4000-8000-000000000001";
-const VERSION_ID = "00000000-0000-4000-8000-000000000002";
+const VERSION_ID = "00000000-0000-4000-8000-100000000000";
+
+/** Of the account's nth database, from 1. */
+export function databaseId(n) {
+  return `00000000-0000-4000-8000-${String(n).padStart(12, "0")}`;
+}
 
 /**
  * As much of Cloudflare's API as the real wrangler needs for a deploy, written from wrangler's source.
- * `events` are the calls that changed something, in order.
+ * `events` are the calls that changed something, in order. `builds` names a Worker that is connected to Workers Builds.
  */
-export async function mockCloudflare({ dashboardVars = [], refuse = null } = {}) {
-  const state = { events: [], databases: [], applied: [], bindings: [] };
-  const failure = (status, code) => ({ status, errors: [{ code, message: "Refused by the mock." }] });
+export async function mockCloudflare({ dashboardVars = [], databases = [], refuse = null, deny = null, builds } = {}) {
+  const state = { events: [], databases: [], bindings: [], worker: undefined, observability: undefined };
+  const failure = (status, code, message = "Refused by the mock.") => ({ status, errors: [{ code, message }] });
+  const create = (name) => state.databases.push({ uuid: databaseId(state.databases.length + 1), name, applied: [] });
+  databases.forEach(create);
+
+  function query({ applied }, sql) {
+    const migration = sql.match(/INSERT INTO \W?d1_migrations.*'(.+\.sql)'/s)?.[1];
+    if (migration) {
+      applied.push(migration);
+      state.events.push(`apply ${migration}`);
+    }
+    const results = /^\s*SELECT/.test(sql) ? applied.map((name, id) => ({ id, name })) : [];
+    return { result: [{ success: true, results, meta: {} }] };
+  }
 
   async function answer(method, path, body) {
     if (refuse?.test(`${method} ${path}`)) return failure(400, 1000);
+    if (deny?.test(`${method} ${path}`)) return failure(403, 10000, "Authentication error");
     if (path === "/d1/database" && method === "GET") return { result: state.databases };
     if (path === "/d1/database") {
       state.events.push("create database");
-      state.databases.push({ uuid: DATABASE_ID, name: (await body.json()).name });
-      return { result: state.databases[0] };
+      create((await body.json()).name);
+      return { result: state.databases.at(-1) };
     }
-    if (path === `/d1/database/${DATABASE_ID}/query`) {
-      const { sql } = await body.json();
-      const migration = sql.match(/INSERT INTO \W?d1_migrations.*'(.+\.sql)'/s)?.[1];
-      if (migration) {
-        state.applied.push(migration);
-        state.events.push(`apply ${migration}`);
-      }
-      const results = /^\s*SELECT/.test(sql) ? state.applied.map((name, id) => ({ id, name })) : [];
-      return { result: [{ success: true, results, meta: {} }] };
+    const [, , , key, action] = path.split("/");
+    if (path.startsWith("/d1/database/")) {
+      const database = state.databases.find(({ uuid, name }) => key === uuid || key === name);
+      if (!database) return failure(404, 7404);
+      return action === "query" ? query(database, (await body.json()).sql) : { result: database };
     }
-    if (path.startsWith("/d1/database/"))
-      return state.databases[0] ? { result: state.databases[0] } : failure(404, 7404);
     if (/^\/workers\/scripts\/[^/]+$/.test(path) && method === "PUT") {
       state.events.push("upload");
-      state.bindings = JSON.parse((await body.formData()).get("metadata")).bindings;
+      const { bindings, observability } = JSON.parse((await body.formData()).get("metadata"));
+      const keptSecrets = state.bindings.filter(
+        ({ name, type }) => key === state.worker && type === "secret_text" && !bindings.some((b) => b.name === name),
+      );
+      Object.assign(state, { bindings: [...bindings, ...keptSecrets], observability, worker: key });
       return { result: { id: "made-up", deployment_id: VERSION_ID.replaceAll("-", ""), startup_time_ms: 1 } };
     }
-    if (path.endsWith(`/versions/${VERSION_ID}`)) {
-      const bindings = [...state.bindings, ...dashboardVars.map((name) => ({ name, type: "plain_text" }))];
+    if (path === `/workers/scripts/${state.worker}/versions/${VERSION_ID}`) {
+      const bindings = [
+        ...state.bindings.map((binding) =>
+          binding.type === "secret_text" ? { ...binding, text: undefined } : binding,
+        ),
+        ...dashboardVars.map((name) => ({ name, type: "plain_text", text: "made-up" })),
+      ];
       return { result: { id: VERSION_ID, resources: { bindings } } };
     }
+    if (path === `/workers/services/${builds}`) {
+      return { result: { default_environment: { script: { tag: "made-up-tag", last_deployed_from: "wrangler" } } } };
+    }
+    if (path === `/workers/scripts/${builds}/deployments`) return { result: { deployments: [] } };
     if (path === "/workers/scripts") return { result: [] };
     if (path === "/workers/subdomain") return { result: { subdomain: "made-up" } };
     if (path.endsWith("/subdomain")) return { result: { enabled: true, previews_enabled: true } };
@@ -64,6 +88,12 @@ export async function mockCloudflare({ dashboardVars = [], refuse = null } = {})
     WRANGLER_NO_SKILLS_UPDATE_PROMPTS: "true",
     WRANGLER_SEND_ERROR_REPORTS: "false",
     WRANGLER_SEND_METRICS: "false",
+    ...(builds && {
+      CI: "true",
+      WORKERS_CI: "1",
+      WRANGLER_CI_OVERRIDE_NAME: builds,
+      WRANGLER_CI_MATCH_TAG: "made-up-tag",
+    }),
   };
-  return Object.assign(state, { env, databaseId: DATABASE_ID });
+  return Object.assign(state, { env, databaseId: databaseId(1) });
 }

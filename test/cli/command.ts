@@ -20,6 +20,11 @@ export function folder(files = {}) {
   return directory;
 }
 
+/** A wrangler.toml with its staging example turned on, as its comment says to. */
+export function withStaging(toml) {
+  return toml.replace(/^# \[env\.staging\].*/ms, (example) => example.replace(/^# ?/gm, ""));
+}
+
 /** Starts a program with no terminal, no stdin and none of the developer's own Cloudflare sign-in. */
 export function launch([program, ...args], { cwd, env = {}, detached = false }) {
   const home = folder();
@@ -62,8 +67,16 @@ export async function whenReady(running) {
   const settled = () => running.output.includes("Ctrl-C") || running.child.exitCode !== null;
   await expect.poll(settled, { timeout: 120_000 }).toBe(true);
   expect(running.output).toContain("is ready");
-  const [url, sandboxUrl, mcpUrl] = running.output.match(/http:\/\/\S+/g).slice(-3);
-  return Object.assign(running, { url, sandboxUrl, mcpUrl });
+  const row = (label) => running.output.match(new RegExp(`^  ${label}  +(\\S+)$`, "m"))?.[1];
+  return Object.assign(running, {
+    url: row("Open"),
+    sandboxUrl: row("Sandbox control"),
+    mcpUrl: row("MCP"),
+    adminUrl: row("Operator's page"),
+    adminToken: row("Admin token"),
+    organization: row("Organization"),
+    apiKey: row("API key"),
+  });
 }
 
 /** A loopback server for the length of the test. */

@@ -1,16 +1,33 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, inject, it } from "vitest";
 import { ALL_SCOPES } from "../../sandbox/apps.ts";
 import { sandboxControl } from "../../sandbox/control-client.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
+import { workingKey } from "../../src/cli/demo/key.ts";
+import { editions } from "../../src/qentrah/editions/index.ts";
 import { Browser } from "../support/browser.ts";
 import { freePort } from "../support/deployment.ts";
 import { command, folder, launch, MAIN, serve, whenReady } from "./command.ts";
 
-function startDemo(cwd, port, options = {}) {
-  return whenReady(launch([process.execPath, MAIN, "demo", "--port", String(port)], { cwd, ...options }));
+function startDemo(cwd, port, { args = [], ...options } = {}) {
+  return whenReady(launch([process.execPath, MAIN, "demo", "--port", String(port), ...args], { cwd, ...options }));
+}
+
+async function pasteKey({ url, organization, apiKey }) {
+  const browser = new Browser(url);
+  const body = new URLSearchParams({ organization, key: apiKey });
+  const answer = await browser.fetch("/api/auth/qentrah/key", { method: "POST", headers: { Origin: url }, body });
+  expect(answer.status).toBe(303);
+  return browser;
+}
+
+async function authorize({ url, sandboxUrl }) {
+  const browser = new Browser(url);
+  const choice = { user: USERS.owner.id, organization: ORGANIZATIONS.main.id };
+  expect(await browser.finish(await sandboxControl(sandboxUrl).consent(await browser.start(), choice))).toBe(`${url}/`);
+  return browser;
 }
 
 function processes() {
@@ -63,8 +80,40 @@ describe("demo", { timeout: 240_000 }, () => {
 
     const second = await startDemo(cwd, port);
     expect((await browser.call("/api/qentrah/clients?limit=1")).body.data[0].name).toBe("Made Up");
+    expect([first.adminToken, second.apiKey]).toEqual([undefined, first.apiKey]);
     await expectAllToEnd(second, () => second.child.kill("SIGTERM"));
     expect((await second.ended).code).toBe(0);
+  });
+
+  it("serves each edition in each of its ways, on one port with state of its own", async () => {
+    const [cwd, port] = [folder(), await freePort()];
+    for (const [name, { methods, resources }] of Object.entries(editions)) {
+      const demo = await startDemo(cwd, port, { args: ["--edition", name.toUpperCase()], env: { ADMIN_TOKEN: "" } });
+      expect(demo.adminUrl).toBe(`${demo.url}/_qentrah-edge/admin`);
+      const headers = { Authorization: `Bearer ${demo.adminToken}` };
+      expect((await new Browser(demo.url).call("/admin/connections", { headers })).body.data).toEqual([]);
+      expect(demo.apiKey !== undefined).toBe(methods.includes("api_key"));
+
+      for (const method of methods) {
+        const browser = await { oauth: authorize, api_key: pasteKey }[method](demo);
+        const session = await browser.session();
+        expect(session.method).toBe(method);
+        for (const [path, { one, parent }] of Object.entries(resources)) {
+          expect(session.scopes).toContain(`${one}:read`);
+          if (!parent) expect((await browser.call(`/api/qentrah/${path}`)).body.data, path).not.toHaveLength(0);
+        }
+      }
+      demo.child.kill("SIGTERM");
+      await demo.ended;
+    }
+  });
+
+  it("makes a new key when the saved one no longer works", async () => {
+    const sandboxUrl = inject("sandboxUrl");
+    const key = await workingKey(sandboxUrl, undefined);
+    expect(await workingKey(sandboxUrl, key)).toBe(key);
+    await sandboxControl(sandboxUrl).setKey(key, "revoked");
+    expect(await workingKey(sandboxUrl, key)).not.toBe(key);
   });
 
   it("runs twice in one folder, and leaves nothing running when it or npm's shell is killed", async () => {

@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, inject, it, onTestFinished } from "vitest";
 import { checkSite } from "../../src/cli/doctor/sites.ts";
+import { migrationNames } from "../../src/cli/migrations.ts";
 import { freePort, startStack } from "../support/stack.ts";
-import { command, folder, ROOT, serve } from "./command.ts";
+import { command, folder, ROOT, serve, withStaging } from "./command.ts";
 
 const GOOD = {
   QENTRAH_WORKSPACE_API_URL: inject("sandboxUrl"),
@@ -46,6 +47,7 @@ describe("doctor, in a folder", () => {
     [{ ADMIN_TOKEN: "made-up-admin-secret" }, "ADMIN_TOKEN is short"],
     [{ METRICS_TOKEN: "made-up-metrics-secret" }, "METRICS_TOKEN is short"],
     [{ QENTRAH_SCOPES: "client:read" }, "lack offline_access"],
+    [{ QENTRAH_SCOPES: "clients:read offline_access" }, "uses clients:read"],
     [{ ALLOWED_ORIGIN: "https://app.partner.example" }, "Did you mean ALLOWED_ORIGINS?"],
     [{ quentrah_scopes: "client:read", MY_OWN_SETTING: "x" }, "Did you mean QENTRAH_SCOPES?"],
   ])("warns of %j without failing", async (changes, text) => {
@@ -72,6 +74,22 @@ describe("doctor, in a folder", () => {
     const staging = { vars: { ...rest, PARTNER_APP_URL: "https://staging.example" } };
     const { output } = await doctor({ "wrangler.json": JSON.stringify({ env: { staging } }) }, ["--env", "staging"]);
     expect(output).toContain("Redirect URI  https://staging.example/");
+  });
+
+  it("passes the staging example, and finds what a copied block shares or leaves out", async () => {
+    const migrations = Object.fromEntries(migrationNames().map((name) => [`migrations/${name}`, ""]));
+    const staging = (toml) =>
+      doctor({ ...migrations, ".dev.vars": devVars(), "wrangler.toml": toml }, ["--env=staging"]);
+    const shipped = await staging(withStaging(WRANGLER_TOML));
+    expect(shipped.output).toMatch(/warning {2}The local database lacks.*no problems and 1 warning/s);
+
+    const released = readFileSync(join(ROOT, "test/cli/released-wrangler.toml"), "utf8");
+    const copied = await staging(`${released}\n[[env.staging.d1_databases]]\nbinding = "DB"\ndatabase_name = "portal"`);
+    expect(copied.output).toMatch(/problem .*env\.staging and the top level bind the same D1 database/);
+    expect(copied.output).toMatch(/warning .*named RATE_LIMITER/);
+    expect(copied.output).toMatch(/warning .*named REGISTER_LIMITER/);
+    expect(copied.output).toContain("Set redact_query_string = true");
+    expect(copied.code).toBe(1);
   });
 
   it("is content once its cure for missing migrations is taken", async () => {

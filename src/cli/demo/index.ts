@@ -1,19 +1,25 @@
 import { resolve } from "node:path";
-import { ALL_SCOPES, PUBLIC_APP } from "../../../sandbox/apps.ts";
+import { PUBLIC_APP } from "../../../sandbox/apps.ts";
 import type { Sandbox } from "../../../sandbox/index.ts";
 import { CALLBACK_PATH } from "../../config.ts";
+import type { Edition } from "../../qentrah/editions/edition.ts";
+import { type EditionName, editions } from "../../qentrah/editions/index.ts";
 import { CommandError } from "../command-error.ts";
+import { scopesOf } from "../scopes.ts";
 import { findWrangler } from "../wrangler.ts";
+import { parseEdition } from "./edition.ts";
+import { workingKey } from "./key.ts";
 import { parsePort, requireFreePort } from "./port.ts";
-import { type DemoState, readState, saveState } from "./state.ts";
+import { readState, saveState, stateDirectory } from "./state.ts";
 import { stopSignal } from "./stop-signal.ts";
+import { welcomeText } from "./welcome.ts";
 import { serveWorker } from "./worker.ts";
 
-async function openSandbox(directory: string, url: string, { sandboxPort: port }: DemoState): Promise<Sandbox> {
+async function openSandbox(directory: string, url: string, port: number, edition: EditionName): Promise<Sandbox> {
   const { startSandbox } = await import("../../../sandbox/index.ts");
   try {
     const stateFile = resolve(directory, "sandbox.json");
-    return await startSandbox({ port, redirectUris: [url + CALLBACK_PATH], stateFile });
+    return await startSandbox({ port, edition, redirectUris: [url + CALLBACK_PATH], stateFile });
   } catch (thrown) {
     const { code, message } = thrown as NodeJS.ErrnoException;
     if (code !== "EADDRINUSE") throw new CommandError(message);
@@ -23,39 +29,39 @@ async function openSandbox(directory: string, url: string, { sandboxPort: port }
   }
 }
 
-export async function demo(portText: string): Promise<number> {
+export async function demo(portText: string, editionText: string | undefined): Promise<number> {
   const port = parsePort(portText);
+  const editionName = parseEdition(editionText);
+  const edition: Edition = editions[editionName];
+  const { methods } = edition;
   findWrangler();
   const stop = stopSignal();
   await requireFreePort(port);
 
   const { origin: url } = new URL(`http://localhost:${port}`);
-  const directory = resolve(".wrangler/demo", String(port));
+  const directory = stateDirectory(port, editionName);
   const state = readState(directory);
-  const sandbox = await openSandbox(directory, url, state);
+  const sandbox = await openSandbox(directory, url, state.sandboxPort, editionName);
   try {
-    saveState(directory, { ...state, sandboxPort: Number(new URL(sandbox.url).port) });
+    const apiKey = methods.includes("api_key") ? await workingKey(sandbox.url, state.apiKey) : undefined;
+    saveState(directory, { ...state, apiKey, sandboxPort: Number(new URL(sandbox.url).port) });
+    const ownAdminToken = process.env.ADMIN_TOKEN?.trim();
     const settings = {
       PARTNER_APP_URL: url,
       QENTRAH_WORKSPACE_API_URL: sandbox.url,
-      QENTRAH_CLIENT_ID: PUBLIC_APP.clientId,
-      QENTRAH_SCOPES: ALL_SCOPES.join(" "),
+      QENTRAH_EDITION: editionName,
+      QENTRAH_CONNECT: methods.join(" "),
+      QENTRAH_CLIENT_ID: methods.includes("oauth") ? PUBLIC_APP.clientId : undefined,
+      QENTRAH_SCOPES: scopesOf(edition).join(" "),
       SESSION_SECRET: state.sessionSecret,
       AGENT_ACCESS: "true",
-      ADMIN_TOKEN: process.env.ADMIN_TOKEN,
+      ADMIN_TOKEN: ownAdminToken || state.adminToken,
       METRICS_TOKEN: process.env.METRICS_TOKEN,
     };
-    const welcome = [
-      "qentrah-edge is ready, with a local Qentrah that holds made-up data.",
-      "",
-      `  Open             ${url}`,
-      `  Sandbox control  ${sandbox.url}`,
-      `  MCP              ${url}/mcp`,
-      "",
-      "Press Ctrl-C to stop.",
-    ];
+    const adminToken = ownAdminToken ? undefined : state.adminToken;
+    const welcome = welcomeText({ url, sandboxUrl: sandbox.url, editionName, methods, apiKey, adminToken });
     console.log("Starting the sandbox and the Worker...");
-    await serveWorker({ directory, port, settings, stop, onReady: () => console.log(welcome.join("\n")) });
+    await serveWorker({ directory, port, settings, stop, onReady: () => console.log(welcome) });
   } catch (thrown) {
     // Ctrl-C reaches wrangler too, and its end is then no failure.
     if (!stop.aborted) throw thrown;

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { z } from "zod";
+import { DEFAULT_EDITION, type EditionName } from "../../qentrah/editions/index.ts";
 import { CommandError } from "../command-error.ts";
 import { newSecret } from "../secret.ts";
 
@@ -9,13 +10,20 @@ const DemoState = z.object({
   sessionSecret: z.string().min(32),
   /** Saved tokens name it in their issuer. 0 until the first start. */
   sandboxPort: z.int().min(0).max(65535),
+  adminToken: z.string().default(newSecret),
+  /** Made up by the sandbox, which keeps only its hash. */
+  apiKey: z.string().optional(),
 });
 
 export type DemoState = z.infer<typeof DemoState>;
 
+export function stateDirectory(port: number, edition: EditionName): string {
+  return resolve(".wrangler/demo", edition === DEFAULT_EDITION ? String(port) : `${port}-${edition}`);
+}
+
 export function readState(directory: string): DemoState {
   const path = join(directory, "demo.json");
-  if (!existsSync(path)) return { version: 1, sessionSecret: newSecret(), sandboxPort: 0 };
+  if (!existsSync(path)) return DemoState.parse({ version: 1, sessionSecret: newSecret(), sandboxPort: 0 });
   const text = readFileSync(path, "utf8");
   try {
     return DemoState.parse(JSON.parse(text));

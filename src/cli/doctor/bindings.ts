@@ -1,20 +1,51 @@
 import { existsSync } from "node:fs";
 import { CommandError } from "../command-error.ts";
+import { sharedDatabase } from "../environments.ts";
 import { migrationNames, migrationsMissingFrom } from "../migrations.ts";
 import { commandLine } from "../own-package.ts";
 import { findDatabase, type Project, projectFlags } from "../project.ts";
 import { askWrangler } from "../wrangler.ts";
 import { type Finding, ok, problem, warning } from "./findings.ts";
 
-export function checkBindings(project: Project): Finding[] {
+const COPY = "Copy it from the wrangler.toml that comes with qentrah-edge.";
+
+const LIMITED = {
+  RATE_LIMITER: "sign-ins and guesses at a token",
+  REGISTER_LIMITER: "registrations of OAuth clients",
+};
+
+function checkStorage(project: Project): Finding[] {
   const missing = [
     ...(findDatabase(project) ? [] : ["D1 binding named DB"]),
     ...(project.durable_objects?.bindings.some(({ name }) => name === "ORGANIZATIONS")
       ? []
       : ["Durable Object binding named ORGANIZATIONS"]),
   ];
-  const cure = "Copy it from the wrangler.toml that comes with qentrah-edge.";
-  return missing.map((binding) => problem(`${project.configFile} has no ${binding}.`, cure));
+  const shared = sharedDatabase(project);
+  return [
+    ...missing.map((binding) => problem(`${project.configFile} has no ${binding}.`, COPY)),
+    ...(shared ? [problem(shared.text, shared.cure)] : []),
+  ];
+}
+
+function checkRateLimits({ ratelimits, unsafe, configFile, envName }: Project): Finding[] {
+  // Rate limits were declared under `unsafe` before they had a key of their own.
+  const bound = [...ratelimits, ...(unsafe?.bindings ?? [])].map(({ name }) => name);
+  const cure = envName ? `An environment inherits none, so add it to env.${envName}.ratelimits.` : COPY;
+  return Object.entries(LIMITED)
+    .filter(([name]) => !bound.includes(name))
+    .map(([name, what]) => warning(`${configFile} has no rate limit named ${name}, so ${what} are not limited.`, cure));
+}
+
+function checkLogs({ observability, configFile }: Project): Finding[] {
+  const { enabled, logs, traces, redact_query_string } = observability ?? {};
+  if (redact_query_string || !((logs?.enabled ?? enabled) || traces?.enabled)) return [];
+  const text = "Cloudflare's logs may keep each URL's query, which can hold a person's name or a sign-in code.";
+  return [warning(text, `Set redact_query_string = true directly under observability in ${configFile}.`)];
+}
+
+export function checkConfiguration(project: Project): Finding[] {
+  return [checkStorage, checkRateLimits, checkLogs].flatMap((check) => check(project));
 }
 
 /** Asking wrangler would create the database, and a check should change nothing. */

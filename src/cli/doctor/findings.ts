@@ -7,9 +7,10 @@ export interface Finding {
 
 export interface Report {
   findings: Finding[];
-  /** What to register with Qentrah, as far as the settings allow to tell. */
-  redirectUri?: string;
-  scopes?: string[];
+  /** What to register with Qentrah for OAuth, as far as the settings allow to tell. */
+  oauth?: { redirectUri?: string; scopes?: string[] };
+  /** The same for API keys. */
+  keys?: { formUrl?: string; permissions?: string[] };
 }
 
 export function ok(text: string): Finding {
@@ -33,14 +34,23 @@ function counted(count: number, noun: string): string {
   return `${count === 0 ? "no" : count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function formatReport({ findings, redirectUri, scopes }: Report): string {
+function section(title: string, values: Record<string, string | undefined>): string[] {
+  const rows = Object.entries(values).flatMap(([label, value]) => (value ? [`  ${label.padEnd(14)}${value}`] : []));
+  return rows.length > 0 ? ["", title, ...rows] : [];
+}
+
+export function formatReport({ findings, oauth, keys }: Report): string {
   const lines = findings.flatMap(({ level, text, cure }) => [
     level.padEnd(9) + text,
     ...(cure ? [" ".repeat(9) + cure] : []),
   ]);
-  if (redirectUri || scopes) lines.push("", "Register with Qentrah:");
-  if (redirectUri) lines.push(`  Redirect URI  ${redirectUri}`);
-  if (scopes) lines.push(`  Scopes        ${scopes.join(" ")}`);
+  lines.push(
+    ...section("Register with Qentrah:", { "Redirect URI": oauth?.redirectUri, Scopes: oauth?.scopes?.join(" ") }),
+    ...section("To connect with an API key:", {
+      Permissions: keys?.permissions?.join(" "),
+      "Paste it at": keys?.formUrl,
+    }),
+  );
   const count = (level: Finding["level"]): string =>
     counted(findings.filter((one) => one.level === level).length, level);
   return [...lines, "", `Found ${count("problem")} and ${count("warning")}.`].map(plain).join("\n");

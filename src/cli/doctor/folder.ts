@@ -1,6 +1,6 @@
 import { CommandError } from "../command-error.ts";
 import { chosenEnvironment, findProject } from "../project.ts";
-import { checkBindings, checkMigrations } from "./bindings.ts";
+import { checkConfiguration, checkMigrations } from "./bindings.ts";
 import { readLocalSettings } from "./dev-vars.ts";
 import { problem, type Report } from "./findings.ts";
 import { examineSettings } from "./settings.ts";
@@ -23,5 +23,5 @@ export async function examineFolder(env: string | undefined, spa: string | undef
     examineSettings(values, places, spa),
     project ? checkMigrations(project) : [],
   ]);
-  return { ...report, findings: [...report.findings, ...(project ? checkBindings(project) : []), ...migrations] };
+  return { ...report, findings: [...report.findings, ...(project ? checkConfiguration(project) : []), ...migrations] };
 }

@@ -3,7 +3,7 @@ import { parseJsonObject } from "../../json.ts";
 import { isTimeout, SECOND } from "../../time.ts";
 
 export type Answer =
-  | { reached: true; status: number; headers: Headers; body: Record<string, unknown> }
+  | { reached: true; status: number; headers: Headers; text: string; body: Record<string, unknown> }
   | { reached: false; reason: string };
 
 const REASONS: Record<string, string> = {
@@ -24,9 +24,10 @@ function reasonOf(thrown: unknown): string {
 export async function probe(url: string, headers: Record<string, string> = {}): Promise<Answer> {
   try {
     const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(10 * SECOND) });
-    const bytes = await readAtMost(response, 64 * 1024);
+    const bytes = await readAtMost(response, 2 * 1024 * 1024);
     const body = (bytes && (await parseJsonObject(bytes))) ?? {};
-    return { reached: true, status: response.status, headers: response.headers, body };
+    const text = bytes ? new TextDecoder().decode(bytes) : "";
+    return { reached: true, status: response.status, headers: response.headers, text, body };
   } catch (thrown) {
     return { reached: false, reason: reasonOf(thrown) };
   }

@@ -1,8 +1,10 @@
 import { z } from "zod";
-import { START_PATH } from "../../config.ts";
+import { KEY_PATH } from "../../config.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { probe } from "./probe.ts";
-import { checkQentrah, checkScopes } from "./qentrah.ts";
+import { checkQentrah } from "./qentrah.ts";
+import { checkScopes } from "./scopes.ts";
+import { readSignIn } from "./sign-in.ts";
 import { checkSite, notAllowed } from "./sites.ts";
 
 const Check = z.object({ status: z.string(), message: z.string().optional() });
@@ -28,26 +30,21 @@ async function checkSpa(origin: string, appUrl: string, spa: string): Promise<Fi
   return [...(allowed ? [] : [notAllowed(spa)]), checkSite(spa, appUrl)];
 }
 
-/** The redirect to Qentrah holds exactly what Qentrah will be asked. It is read and not followed. */
 async function examineSignIn(origin: string, spa: string | undefined): Promise<Report> {
-  const answer = await probe(origin + START_PATH);
-  const target = answer.reached ? URL.parse(answer.headers.get("Location") ?? "") : null;
-  const redirect = URL.parse(target?.searchParams.get("redirect_uri") ?? "");
-  if (!target || !redirect) {
-    const why = answer.reached ? `it answers with status ${answer.status}` : answer.reason;
-    const text = `${START_PATH} does not redirect to Qentrah: ${why}.`;
-    return { findings: [problem(text, "Try again, and check that this path reaches the Worker.")] };
+  const signIn = await readSignIn(origin);
+  if (typeof signIn === "string") {
+    return { findings: [problem(signIn, "Try again, and check that this path reaches the Worker.")] };
   }
 
-  const scopes = target.searchParams.get("scope")?.split(" ") ?? [];
-  const findings = checkScopes(scopes);
-  if (redirect.origin !== origin) {
-    const text = `PARTNER_APP_URL is ${redirect.origin}, so a sign-in that starts at ${origin} cannot finish.`;
+  const { appUrl, editionName, methods, oauth } = signIn;
+  const findings = oauth && editionName ? checkScopes(oauth.scopes, editionName, methods) : [];
+  if (appUrl !== origin) {
+    const text = `PARTNER_APP_URL is ${appUrl}, so a browser that signs in at ${origin} is moved there.`;
     findings.push(warning(text, "Open the app at PARTNER_APP_URL, or set that to the address that people use."));
   }
-  if (spa) findings.push(...(await checkSpa(origin, redirect.origin, spa)));
-  findings.push(await checkQentrah(target.origin + target.pathname.replace(/\/oauth\/authorize$/, "")));
-  return { findings, redirectUri: redirect.href, scopes };
+  if (spa) findings.push(...(await checkSpa(origin, appUrl, spa)));
+  findings.push(await checkQentrah(signIn));
+  return { findings, oauth, keys: methods.includes("api_key") ? { formUrl: appUrl + KEY_PATH } : undefined };
 }
 
 export async function examineWorker(origin: string, spa: string | undefined): Promise<Report> {

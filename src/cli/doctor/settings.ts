@@ -1,7 +1,19 @@
 import leven from "leven";
-import { type Config, parseSettings, SETTING_NAMES, type SettingName, type Settings } from "../../config.ts";
+import {
+  type Config,
+  KEY_PATH,
+  type ParsedSettings,
+  parseSettings,
+  SETTING_NAMES,
+  type SettingName,
+  type SettingProblem,
+  type Settings,
+} from "../../config.ts";
+import type { Edition } from "../../qentrah/editions/edition.ts";
+import { me } from "../../qentrah/operations.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
-import { checkQentrah, checkScopes } from "./qentrah.ts";
+import { checkQentrah } from "./qentrah.ts";
+import { checkScopes } from "./scopes.ts";
 import { checkSite, notAllowed } from "./sites.ts";
 
 const RANDOM = "Use 32 random characters or more, such as the output of: openssl rand -base64 32";
@@ -14,10 +26,26 @@ const STAND_INS: Settings = {
   SESSION_SECRET: "stand-in".repeat(4),
 };
 
-function configWithout(bad: SettingName[], settings: Settings): Config | undefined {
-  const standIns = Object.fromEntries(bad.map((name) => [name, STAND_INS[name]]));
+/** Dropping a bad setting can make another one required, so this goes on until none is left. */
+function configWithout(settings: Settings, dropped: SettingName[] = []): Config | undefined {
+  const standIns = Object.fromEntries(dropped.map((name) => [name, STAND_INS[name]]));
   const parsed = parseSettings({ ...settings, ...standIns, EVENTS_WEBHOOK_URL: undefined });
-  return parsed.ok ? parsed.config : undefined;
+  if (parsed.ok) return parsed.config;
+  const more = parsed.problems.map(({ setting }) => setting).filter((name) => !dropped.includes(name));
+  return more.length > 0 ? configWithout(settings, [...dropped, ...more]) : undefined;
+}
+
+function hintFor(setting: SettingName, { methods }: Edition): string {
+  if (setting.startsWith("SESSION_SECRET")) return ` ${RANDOM}`;
+  const canDoWithout = setting === "QENTRAH_CLIENT_ID" && methods.includes("api_key");
+  return canDoWithout ? " If you have no partner app, set QENTRAH_CONNECT=api_key instead." : "";
+}
+
+/** Until the edition and the ways to connect are right, nobody can say whether a client id is needed. */
+function problemsIn(parsed: ParsedSettings): SettingProblem[] {
+  const all = parsed.ok ? [] : parsed.problems;
+  const isUndecided = all.some(({ setting }) => setting === "QENTRAH_EDITION" || setting === "QENTRAH_CONNECT");
+  return all.filter(({ setting }) => !isUndecided || setting !== "QENTRAH_CLIENT_ID");
 }
 
 /** Other names are left alone: they may be the partner's own, or a piece of a secret on a broken line. */
@@ -46,27 +74,37 @@ function checkSpas({ appUrl, origins, externalIssuer }: Config, spa: string | un
 /** `places` are the files that the values came from. */
 export async function examineSettings(values: Settings, places: string[], spa: string | undefined): Promise<Report> {
   const parsed = parseSettings(values);
-  const problems = parsed.ok ? [] : parsed.problems;
+  const problems = problemsIn(parsed);
   const where = places.length > 0 ? places.join(" or ") : "a new file named .dev.vars";
   const findings = [
     ...(parsed.ok ? [ok(`The settings in ${places.join(" and ") || "the environment"} are valid.`)] : []),
     ...problems.map(({ setting, message }) =>
-      problem(message, `Set it in ${where}.${setting.startsWith("SESSION_SECRET") ? ` ${RANDOM}` : ""}`),
+      problem(message, `Set it in ${where}.${hintFor(setting, parsed.edition)}`),
     ),
     ...Object.keys(values).flatMap(checkSpelling),
   ];
 
   const bad = problems.map(({ setting }) => setting);
   const isGood = (...names: SettingName[]): boolean => !names.some((name) => bad.includes(name));
-  const config = configWithout(bad, values);
+  const config = configWithout(values);
   if (!config) return { findings };
   const { baseUrl, redirectUri, scopes } = config.qentrah;
-  findings.push(...checkTokens(config), ...checkScopes(scopes));
+  const editionName = isGood("QENTRAH_EDITION") ? config.qentrah.editionName : undefined;
+  const methods = isGood("QENTRAH_EDITION", "QENTRAH_CONNECT") ? config.qentrah.methods : [];
+  findings.push(...checkTokens(config), ...(editionName ? checkScopes(scopes, editionName, methods) : []));
   if (isGood("PARTNER_APP_URL", "ALLOWED_ORIGINS")) findings.push(...checkSpas(config, spa));
-  if (isGood("QENTRAH_WORKSPACE_API_URL")) findings.push(await checkQentrah(baseUrl));
+  if (isGood("QENTRAH_WORKSPACE_API_URL")) findings.push(await checkQentrah({ baseUrl, editionName, methods }));
+
+  const from = <T>(setting: SettingName, value: T): T | undefined => (isGood(setting) ? value : undefined);
+  const permissions = [...new Set([me.scope, ...scopes.filter((scope) => scope.includes(":"))])];
+  const oauth = { redirectUri: from("PARTNER_APP_URL", redirectUri), scopes: from("QENTRAH_SCOPES", scopes) };
+  const keys = {
+    formUrl: from("PARTNER_APP_URL", config.appUrl + KEY_PATH),
+    permissions: from("QENTRAH_SCOPES", permissions),
+  };
   return {
     findings,
-    redirectUri: isGood("PARTNER_APP_URL") ? redirectUri : undefined,
-    scopes: isGood("QENTRAH_SCOPES") ? scopes : undefined,
+    oauth: methods.includes("oauth") ? oauth : undefined,
+    keys: methods.includes("api_key") ? keys : undefined,
   };
 }

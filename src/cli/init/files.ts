@@ -65,6 +65,7 @@ function wranglerToml(name: string): string {
     .replace(/^(#.*\n)*\[build\]\n(.+\n)*\n?/m, "")
     .replace(/^name = .*/m, `name = "${name}"`)
     .replace(/^database_name = .*/m, `database_name = "${name}"`)
+    .replace(/^# database_name = .*/m, `# database_name = "${name}-staging"`)
     .replace(/^database_id = .*\n/m, "");
 }
 

@@ -32,7 +32,7 @@ function nextSteps(directory: string): string {
     ...(path ? [`cd ${/^[\w./\\-]+$/.test(path) ? path : `"${path}"`}`] : []),
     "npm install",
     "npm run demo      try it against a local Qentrah",
-    "npm run doctor    after you put your app's Qentrah URL and client id in .dev.vars",
+    "npm run doctor    after you put Qentrah's URL in .dev.vars, with a client id or QENTRAH_CONNECT=api_key",
     "npm run dev       run it against that Qentrah",
     "npm run deploy    put it on Cloudflare",
   ];
