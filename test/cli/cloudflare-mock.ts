@@ -68,7 +68,11 @@ export async function mockCloudflare({ dashboardVars = [], databases = [], refus
     if (path === "/workers/scripts") return { result: [] };
     if (path === "/workers/subdomain") return { result: { subdomain: "made-up" } };
     if (path.endsWith("/subdomain")) return { result: { enabled: true, previews_enabled: true } };
-    if (path.endsWith("/schedules")) return { result: {} };
+    if (path === `/workers/workers/${state.worker}`) {
+      const url = `https://${state.worker}.made-up.workers.dev`;
+      return { result: { subdomain: { enabled: true, previews_enabled: true, url } } };
+    }
+    if (/\/(schedules|script-settings)$/.test(path)) return { result: {} };
     return failure(404, 10007);
   }
 

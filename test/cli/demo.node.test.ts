@@ -79,7 +79,7 @@ describe("demo", { timeout: 240_000 }, () => {
     expect(readdirSync(cwd).sort()).toEqual([".dev.vars", ".env", ".wrangler"]);
 
     const second = await startDemo(cwd, port);
-    expect((await browser.call("/api/qentrah/clients?limit=1")).body.data[0].name).toBe("Made Up");
+    expect((await browser.call("/api/qentrah/clients?search=Made+Up")).body.data[0].name).toBe("Made Up");
     expect([first.adminToken, second.apiKey]).toEqual([undefined, first.apiKey]);
     await expectAllToEnd(second, () => second.child.kill("SIGTERM"));
     expect((await second.ended).code).toBe(0);
