@@ -4,7 +4,14 @@ import { type CallbackErrorCode, EdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { abortingAfter, isTimeout } from "../time.ts";
 import type { OAuthHost } from "./editions/edition.ts";
-import { type Exchange, judgeExchange, judgeRefresh, type RefreshOutcome, type TokenAnswer } from "./token-answers.ts";
+import {
+  type Exchange,
+  judgeExchange,
+  judgeProbe,
+  judgeRefresh,
+  type RefreshOutcome,
+  type TokenAnswer,
+} from "./token-answers.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
 
 /** What a browser must bring back to finish the authorization that it started. */
@@ -101,12 +108,11 @@ export function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifi
   ).then(judgeExchange, () => ({ ok: false, error: "exchange_failed" }));
 }
 
-/** Whether Qentrah's OAuth library and its backend answer. A 404 will do, since the route may be gone. */
 export async function isReachable(qentrah: Qentrah): Promise<boolean> {
   const { probePath } = hostOf(qentrah);
   if (!probePath) return true;
   return ask(qentrah, {}, ({ signal }) => fetch(qentrah.baseUrl + probePath, { redirect: "manual", signal })).then(
-    ({ status }) => status < 500,
+    judgeProbe,
     () => false,
   );
 }

@@ -88,6 +88,11 @@ function faultOf({ status, body }: TokenAnswer): RefreshFault {
   return body.error_description === "client is disabled" ? "app_suspended" : "client_refused";
 }
 
+/** Whether the reachability check found Qentrah and its backend up. A 404 will do, since that route may be gone. */
+export function judgeProbe({ status }: TokenAnswer): boolean {
+  return status < 500;
+}
+
 function saysDead({ status, body }: TokenAnswer): boolean {
   if (status !== 400 && status !== 401) return false;
   const userIsGone = body?.error === "invalid_request" && /^user not found\b/i.test(String(body.error_description));

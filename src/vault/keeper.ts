@@ -147,7 +147,8 @@ export class Keeper {
     if (news && news !== before?.history.at(-1)) {
       this.#ports.log(news.reason ? "warn" : "info", news.type, { reason: news.reason });
     }
-    if (event.type === "spare_taken") this.#ports.log("warn", "refresh.spare_taken");
+    const next = state?.tokens?.refresh;
+    if (before?.tokens?.spares.some(({ refresh }) => refresh === next)) this.#ports.log("warn", "refresh.spare_taken");
     await Promise.all(revoke.map((token) => this.#ports.revoke(token)));
   }
 

@@ -1,6 +1,6 @@
 import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
-import { admin, configure, connect, newBrowser, probes, SETTINGS, sandbox, seen } from "../support/edge.ts";
+import { admin, advance, configure, connect, newBrowser, probes, SETTINGS, sandbox, seen } from "../support/edge.ts";
 
 test("without its token set, neither /admin nor /metrics exists", async () => {
   configure({ ADMIN_TOKEN: " " });
@@ -93,4 +93,36 @@ test("no query on a request path or in the sweep scans a table", async () => {
       .all();
     expect(results.map(({ detail }) => detail).join(), sql).not.toMatch(/SCAN connections|TEMP B-TREE FOR ORDER/);
   }
+});
+
+test("those who must reconnect within some days are counted and listed", async () => {
+  await env.DB.exec("DELETE FROM connections");
+  configure({ QENTRAH_CONNECT: "oauth api_key" });
+  const [old, keyed, gone] = [await connect(), await connect(), await connect()];
+  const key = await sandbox.createKey(keyed.organization);
+  await admin(`/connections/${keyed.organization}/key`, { method: "PUT", json: { key } });
+  await admin(`/connections/${gone.organization}`, { method: "DELETE" });
+  advance(8 * 86_400_000);
+  const [lapsed] = [await connect(), await connect()];
+  await sandbox.setConnection(lapsed.organization, "expired");
+  await lapsed.browser.outcome();
+
+  expect((await admin("/connection-counts")).body).toEqual({
+    total: 5,
+    byStatus: { connected: 3, paused: 0, reconnect_required: 1, disconnected: 1 },
+    byMethod: { oauth: 4, api_key: 1 },
+    mustReconnect: 2,
+  });
+  const within = async (days) =>
+    (await admin(`/connections?reconnectWithinDays=${days}`)).body.data?.map(({ organizationId }) => organizationId);
+  expect(await within(7)).toEqual([old.organization, lapsed.organization].sort());
+  expect([await within(5), await within("soon")]).toEqual([[lapsed.organization], undefined]);
+});
+
+test("a connection's sessions are shown by their times and scopes alone", async () => {
+  const { browser, organization } = await connect();
+  const { scopes, expiresAt } = await browser.session();
+  expect((await admin(`/connections/${organization}`)).body.sessionList).toEqual([
+    { method: "oauth", scopes, startedAt: expect.any(String), expiresAt },
+  ]);
 });

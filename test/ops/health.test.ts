@@ -1,7 +1,17 @@
 import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
 import { version } from "../../package.json";
-import { configure, newBrowser, probes } from "../support/edge.ts";
+import {
+  advance,
+  captureLogs,
+  configure,
+  connect,
+  newBrowser,
+  probes,
+  QUOTA_ERRORS,
+  spyOnObjectWrites,
+  throwing,
+} from "../support/edge.ts";
 
 const ok = { status: "ok" };
 const failed = (text) => ({ status: "failed", message: expect.stringContaining(text) });
@@ -37,4 +47,34 @@ test("a missing migration is named, with its cure", async () => {
   const { body } = await ready();
   await env.DB.exec("ALTER TABLE aside RENAME TO connections");
   expect(body.checks.database).toEqual(failed("wrangler d1 migrations apply DB"));
+});
+
+const overQuota = { ...failed("quota at Cloudflare"), kind: "quota" };
+
+test("a spent quota of writes is named, for D1 and for the objects", async () => {
+  probes.beforeQuery = (sql) => sql.startsWith("select") || throwing(QUOTA_ERRORS.database)();
+  (await spyOnObjectWrites()).mockImplementation(throwing(QUOTA_ERRORS.objects));
+  advance(300_000);
+  expect((await ready()).body.checks).toEqual({ settings: ok, database: overQuota, objects: overQuota });
+});
+
+test("however often it is asked, readiness writes one row in five minutes", async () => {
+  advance(3_600_000);
+  const writes = await spyOnObjectWrites();
+  for (let request = 0; request < 5; request++) await ready();
+  expect(writes).toHaveBeenCalledTimes(1);
+});
+
+test.each([
+  [QUOTA_ERRORS.database, "quota"],
+  ["D1_ERROR: Exceeded maximum DB size", "quota"],
+  ["D1_ERROR: Network connection lost.", "outage"],
+  ["D1_ERROR: D1 DB is overloaded. Too many requests queued.", "outage"],
+])("the log tells what %j is", async (message, kind) => {
+  const logs = captureLogs();
+  probes.beforeQuery = throwing(message);
+  await connect();
+  expect(logs.map((line) => JSON.parse(line))).toContainEqual(
+    expect.objectContaining({ event: "database.failed", kind }),
+  );
 });

@@ -1,6 +1,17 @@
+import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
 import { takeSamples } from "../../src/telemetry/metrics.ts";
-import { advance, configure, connect, newBrowser, objectOf, probes, sandbox } from "../support/edge.ts";
+import {
+  advance,
+  configure,
+  connect,
+  newBrowser,
+  objectOf,
+  probes,
+  resetObject,
+  sandbox,
+  spyOnObjectWrites,
+} from "../support/edge.ts";
 
 async function scrape() {
   const text = await (await newBrowser().fetch("/metrics", { headers: { Authorization: "Bearer m" } })).text();
@@ -43,6 +54,8 @@ test("requests, exchanges, refreshes and connections are counted, by route patte
     'token_refresh_duration_seconds_count{type="reactive"}': 1,
     'connections{status="connected"}': 2,
     'connections{status="paused"}': 0,
+    'connections_by_method{method="oauth",status="connected"}': 2,
+    'connections_by_method{method="api_key",status="connected"}': 0,
   });
   expect(Object.keys(await scrape()).join()).not.toContain(organization);
 });
@@ -66,4 +79,43 @@ test("a batch is sent later, with no scrape and off the request's path", async (
   for (let request = 0; request < 20; request++) await newBrowser().call("/health");
   await expect.poll(sent).toEqual([20]);
   expect(probes.objectCalls.length).toBeLessThan(4);
+});
+
+test("the batches of many isolates share one write, and a counter that was shown never falls", async () => {
+  configure({ METRICS_TOKEN: "m" });
+  advance(2 * 3_600_000);
+  const counter = async () => (await scrape()).dcr_registrations_total;
+  const send = () => objectOf("metrics:totals").addSamples({ "dcr_registrations_total ": [1] }, true);
+  await scrape();
+  const writes = await spyOnObjectWrites();
+  advance(8000);
+  const waits = [];
+  for (let isolate = 0; isolate < 50; isolate++) waits.push((await send()).value);
+  expect([waits.filter(Boolean), writes.mock.calls.length]).toEqual([[8000], 1]);
+  advance(8000);
+  await objectOf("metrics:totals").saveSamples();
+  await resetObject("metrics:totals");
+  expect(await counter()).toBe(50);
+  await send();
+  expect(await counter()).toBe(51);
+  await resetObject("metrics:totals");
+  expect(await counter()).toBe(51);
+});
+
+test("D1 is counted again only after a change, and less often the more rows it has", async () => {
+  configure({ METRICS_TOKEN: "m" });
+  advance(4 * 3_600_000);
+  const connected = async () => (await scrape())['connections{status="connected"}'];
+  const before = await connected();
+  probes.queries = [];
+  expect([await connected(), probes.queries]).toEqual([before, []]);
+
+  const rows = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000)";
+  await env.DB.exec(`${rows} INSERT INTO connections SELECT 'x' || i, 1, '', '', 'paused', NULL, NULL, 1, 1 FROM n`);
+  await connect();
+  expect(await connected()).toBe(before + 1);
+  await connect();
+  expect(await connected()).toBe(before + 1);
+  advance(500_000);
+  expect(await connected()).toBe(before + 2);
 });

@@ -60,3 +60,22 @@ export function captureLogs() {
   }
   return lines;
 }
+
+/** Watches every object's writes of keys. The spy can be given an implementation that refuses them. */
+export async function spyOnObjectWrites() {
+  const prototype = await runInDurableObject(objectOf("any:object"), (_, { storage }) =>
+    Object.getPrototypeOf(storage.kv),
+  );
+  return vi.spyOn(prototype, "put");
+}
+
+/** Cloudflare's own sentences. */
+export const QUOTA_ERRORS = {
+  objects: "Exceeded allowed rows written in Durable Objects free tier.",
+  database:
+    "D1_ERROR: Your account has exceeded D1's free tier daily row write limit. Upgrade to a paid plan or wait until tomorrow (midnight UTC) to continue.",
+};
+
+export const throwing = (message) => () => {
+  throw new Error(message);
+};

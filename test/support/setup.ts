@@ -8,5 +8,5 @@ await applyD1Migrations(env.DB, env.MIGRATIONS);
 afterEach(() => {
   vi.restoreAllMocks();
   configure();
-  Object.assign(probes, { databaseDown: false, queries: [], objectCalls: [] });
+  Object.assign(probes, { databaseDown: false, beforeQuery: null, queries: [], objectCalls: [] });
 });

@@ -4,13 +4,19 @@ import real, { Organization as RealOrganization } from "../../src/index.ts";
 export { QentrahWorkspace } from "../../src/index.ts";
 
 /** Faults and counters in the wrapped bindings. The Worker, its objects and the test share one isolate. */
-export const probes = { databaseDown: false, queries: [], objectCalls: [] };
+export const probes = { databaseDown: false, beforeQuery: null, queries: [], objectCalls: [] };
+
+/** `beforeQuery` may hold a query, or throw in its place. */
+async function admit(sql) {
+  if (probes.beforeQuery) await probes.beforeQuery(sql);
+  if (probes.databaseDown) throw new Error("D1_ERROR: Network connection lost.");
+}
 
 function watchStatement(statement, sql, values = []) {
   const guarded =
     (method) =>
     async (...args) => {
-      if (probes.databaseDown) throw new Error("D1_ERROR: Network connection lost.");
+      await admit(sql);
       probes.queries.push({ sql, values });
       return statement[method](...args);
     };
@@ -25,7 +31,7 @@ function watchStatement(statement, sql, values = []) {
 const DB = {
   prepare: (sql) => watchStatement(bindings.DB.prepare(sql), sql),
   async batch(watched) {
-    if (probes.databaseDown) throw new Error("D1_ERROR: Network connection lost.");
+    await admit(watched.map(({ query }) => query.sql).join(";"));
     probes.queries.push(...watched.map(({ query }) => query));
     return bindings.DB.batch(watched.map(({ statement }) => statement));
   },

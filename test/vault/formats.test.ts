@@ -4,14 +4,18 @@ import {
   APP_URL,
   admin,
   advance,
+  connect,
   newBrowser,
   objectOf,
   resetObject,
   restoreRow,
   rowOf,
   SETTINGS,
+  sandbox,
+  seen,
 } from "../support/edge.ts";
 import stored from "./format-1.json";
+import { storeAsReleased } from "./released.ts";
 
 const secrets = [SETTINGS.SESSION_SECRET];
 const organization = stored.row.organization_id;
@@ -59,4 +63,32 @@ test("a sealed value opens only for its own purpose and subject, and only unalte
     open(secrets, binding, `${sealed.slice(0, -4)}AAAA`),
   ];
   expect(await Promise.all(attempts)).toEqual(Array(4).fill({ ok: false, reason: "invalid" }));
+});
+
+const AFTER_A_500 = { maybeSpent: true, backoff: { failures: 1, until: 0, fault: "upstream_error" } };
+
+test.each([[{}], [{ maybeSpent: true }], [AFTER_A_500], [{ presented: true }]])(
+  "what release 0.1.0 stored, with %j, goes on refreshing",
+  async (tokens) => {
+    const { browser, organization: id } = await connect();
+    await storeAsReleased(id, tokens);
+    for (const count of [1, 2]) {
+      advance(3_600_000);
+      expect([await browser.outcome(), (await seen(id, "refresh")).length]).toEqual(["ok", count]);
+    }
+    expect(await sandbox.tokens(id)).toMatchObject({ replays: 0 });
+    const { body } = await admin(`/connections/${id}`);
+    expect(body).toMatchObject({ method: "oauth", scopedIds: false, spares: 0, sessionList: [{ method: "oauth" }] });
+    expect(Date.parse(body.expiresAt) - Date.parse(body.authorizedAt)).toBe(14 * 86_400_000);
+  },
+);
+
+test("a token that a 500 may have spent under release 0.1.0 does not put the user's other organization at risk", async () => {
+  const { browser, user, organization: id, organizations } = await connect({ organizations: 2 });
+  const other = newBrowser();
+  await other.authorize(user, organizations[1]);
+  await storeAsReleased(id, AFTER_A_500);
+  advance(3_600_000);
+  expect([await browser.outcome(), await other.outcome()]).toEqual(["connection_expired", "ok"]);
+  expect(await seen(id, "refresh")).toEqual([]);
 });

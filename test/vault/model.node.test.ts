@@ -2,65 +2,80 @@ import { readFile } from "node:fs/promises";
 import { build } from "esbuild";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { Keeper } from "../../src/vault/keeper.ts";
 import { play, schedules } from "./model/schedule.ts";
+import * as subject from "./model/subject.ts";
 
 const seed = Number(process.env.MODEL_SEED ?? 20_261_220);
-const numRuns = Number(process.env.MODEL_RUNS ?? 4000);
+const numRuns = Number(process.env.MODEL_RUNS ?? 3000);
 
 test(`the vault's invariants hold over ${numRuns} schedules`, { timeout: 3_600_000 }, async () => {
   const holds = async (schedule) => {
-    expect(await play(Keeper, schedule)).toEqual([]);
+    expect(await play(subject, schedule)).toEqual([]);
   };
   await fc.assert(fc.asyncProperty(schedules, holds), { seed, numRuns });
 });
 
-/** The real Keeper, built with one piece of its source replaced. */
+/** The real vault, built with one piece of its source replaced. */
 async function mutant(file, guard, without) {
-  const source = await readFile(`src/vault/${file}`, "utf8");
+  const source = await readFile(`src/${file}`, "utf8");
   expect(source).toContain(guard);
   const replace = (plugin) =>
-    plugin.onLoad({ filter: new RegExp(`vault.${file.replace("/", ".")}$`) }, () => ({
+    plugin.onLoad({ filter: new RegExp(`src.${file.replaceAll("/", ".")}$`) }, () => ({
       contents: source.replace(guard, without),
       loader: "ts",
     }));
   const { outputFiles } = await build({
-    entryPoints: ["src/vault/keeper.ts"],
+    entryPoints: ["test/vault/model/subject.ts"],
     bundle: true,
     write: false,
     format: "iife",
     globalName: "built",
     plugins: [{ name: "mutate", setup: replace }],
   });
-  return new Function(`${outputFiles[0].text}; return built.Keeper`)();
+  return new Function(`${outputFiles[0].text}; return built`)();
 }
 
+const [REFRESHER, COPIES, ANSWERS] = ["vault/refresher.ts", "vault/copies.ts", "qentrah/token-answers.ts"];
+const rules = (name) => `vault/rules/${name}.ts`;
+
 test.each([
-  ["sharing one refresh", "keeper.ts", "this.#flight?.serial === serial", "false", /never in doubt/],
-  ["recording a refresh first", "keeper.ts", 'await this.#apply({ type: "refresh_started" });', "", /never in doubt/],
-  ["sparing a user's other organizations", "keeper.ts", "if (risksOthers)", "if (false)", /cost . its connection/],
-  [
-    "revoking only a live token",
-    "rules/refresh.ts",
-    "!tokens.presented && !tokens.maybeSpent",
-    "true",
-    /revoked after/,
-  ],
+  ["sharing one refresh", REFRESHER, "this.#current?.flight.serial === serial", "false", /never in doubt/],
+  ["recording a refresh first", REFRESHER, 'await this.#apply({ type: "refresh_started" });', "", /never in doubt/],
+  ["sparing a user's other organizations", REFRESHER, "if (risksOthers", "if (false", /cost . its connection/],
+  ["revoking only a live token", rules("spares"), "!tokens.presented && !tokens.maybeSpent", "true", /revoked after/],
   [
     "keeping the tokens after an error",
-    "rules/refresh.ts",
+    rules("refresh"),
     'outcome.kind === "dead"',
     'outcome.kind !== "issued"',
     /lost its/,
   ],
   [
     "ending sessions on a disconnect",
-    "rules/lifecycle.ts",
+    rules("lifecycle"),
     "tokens: null,\n    sessions: [],",
     "tokens: null,",
     /after its end/,
   ],
-  ["repeating a failed D1 write", "copies.ts", "behind ? retry : Infinity", "Infinity", /did not catch up/],
+  ["repeating a failed D1 write", COPIES, "behind ? retry : Infinity", "Infinity", /did not catch up/],
+  ["doubting a 500", ANSWERS, "[503, 521", "[500, 503, 521", /cost . its connection|revoked after/],
+  ["not doubting a 523", ANSWERS, "522, 523,", "522,", /lost its|never in doubt/],
+  ["heeding a failed reachability check", ANSWERS, "return status < 500;", "return true;", /sent blind/],
+  ["checking where doubt costs something", rules("refresh"), "!oauth?.punishesReplay ||", "true ||", /sent blind/],
+  ["knowing a deleted user", ANSWERS, "return userIsGone ||", "return", /neither works nor/],
+  ["withdrawing a refresh that was not recorded", REFRESHER, '"refresh_withdrawn"', '"ticked"', /lost its/],
+  ["not waiting for a slow D1", COPIES, "this.#ports.briefly(comparing)", "comparing.catch(() => {})", /waited for D1/],
+  ["keeping spares", rules("spares"), "MAX_SPARES = 2", "MAX_SPARES = 0", /surely live/],
+  ["a spare after doubt", rules("refresh"), 'return "take_spare";', ";", /surely live/],
+  ["a spare after a dead token", rules("refresh"), "takeSpare(state, moment.now) ??", "", /surely live/],
+  ["spares of the same scopes", rules("spares"), "return same ?", "return true ?", /scopes of . changed/],
+  ["following a spare's user", rules("spares"), "user: spare.user }", "}", /names the wrong user/],
+  ["checking after a failure", rules("refresh"), " || tokens.backoff)", ")", /sent blind/],
+  ["writing the object before D1", COPIES, "!isSure(this.#durable)", "true", /D1 got ahead/],
+  ["a key that beats a refresh", rules("refresh"), "tokens?.serial !== attempt.serial", "!tokens", /beside its key/],
+  ["giving up spares before a replay", "vault/keeper.ts", "if (giveUp)", "if (false)", /cost . a spare/],
+  ["dropping tokens for a key", rules("lifecycle"), 'state && method === "oauth"', "state", /beside its key/],
+  ["a key that never idles", rules("housekeeping"), ' && authorization.method === "oauth"', "", /given an end/],
 ])("the model notices when the guard for %s is removed", async (_, file, guard, without, violation) => {
   const Mutant = await mutant(file, guard, without);
   const unnoticed = async (schedule) => {

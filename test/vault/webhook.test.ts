@@ -50,6 +50,7 @@ test("each event of a connection's life arrives signed, once", async () => {
     ["connection.renewed", organization, "connected", null],
     ["connection.disconnected", organization, "disconnected", "user"],
   ]);
+  expect(received.map(({ data }) => data.method)).toEqual(Array(5).fill("oauth"));
   expect(new Set(received.map(({ id }) => id)).size).toBe(5);
   expect(Date.parse(received[0].data.expiresAt) - Date.parse(received[0].timestamp)).toBe(14 * DAY);
   const { issued } = await sandbox.tokens(organization);

@@ -5,15 +5,26 @@ import { SESSION_MS } from "./world.ts";
 const holderOf = (session) => ({ kind: "session", id: session.id });
 const sessionsOf = (world, organization) => world.sessions.filter((session) => session.organization === organization);
 
-export async function authorize(world, user, organization) {
-  const tokens = world.qentrah.issue(user, organization);
-  const session = { id: `session-${tokens.refreshToken}`, organization, expiresAt: world.now + SESSION_MS };
-  world.qentrah.refreshTokens.get(tokens.refreshToken).consent = session;
+export function authorize(world, user, organization, scopes = ["client:read"]) {
+  return connect(world, organization, "oauth", user, (session) =>
+    world.qentrah.issue(user, organization, scopes, session),
+  );
+}
+
+export function pasteKey(world, organization) {
+  return connect(world, organization, "api_key", null, (session) =>
+    world.qentrah.issueKey(organization, ["client:read"], session),
+  );
+}
+
+async function connect(world, organization, method, user, issue) {
+  const session = { id: `session-${world.sessions.length}`, organization, user, expiresAt: world.now + SESSION_MS };
+  const tokens = issue(session);
   world.qentrah.ended.delete(organization);
   // An end that is already under way may be applied after this consent.
   session.mayEnd = world.objects.get(organization).ending > 0;
   world.sessions.push(session);
-  const consent = { organizationId: organization, user, tokens, scopes: tokens.scopes, replaces: null };
+  const consent = { organizationId: organization, method, user, tokens, scopes: tokens.scopes, replaces: null };
   await world.ask(organization, (keeper) =>
     keeper.authorize({ ...consent, session: { id: session.id, expiresAt: session.expiresAt } }),
   );
@@ -47,6 +58,7 @@ export async function logOut(world, session) {
 export async function read(world, session, refused = null) {
   const { organization } = session;
   const wasOver = session.ended || world.now >= session.expiresAt;
+  if (refused !== null) world.objects.get(organization).refused.add(refused);
   const result = await world.ask(organization, (keeper) => keeper.lease(holderOf(session), refused));
   if (!result.ok) return result.error;
   const lease = result.value;
@@ -61,7 +73,7 @@ export async function read(world, session, refused = null) {
   const report = (keeper) => keeper.report({ verdict: answer, authorization: lease.authorization, token: lease.token });
   if (answer === "accepted" && lease.unproven) await world.ask(organization, report);
   if (answer !== "accepted") {
-    world.qentrah.refreshTokens.get(lease.accessToken.replace("access", "refresh")).consent.endedByQentrah = true;
+    token.consent.endedByQentrah = true;
     if (answer === "revoked") await endAll(world, organization, report);
     else await world.ask(organization, report);
   }

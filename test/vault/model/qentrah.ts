@@ -5,12 +5,37 @@ export class QentrahModel {
   /** By organization: "revoked" or "expired". */
   ended = new Map();
 
-  issue(user, organization) {
+  issue(user, organization, scopes, consent) {
     const number = this.refreshTokens.size;
     const [accessToken, refreshToken] = [`access-${number}`, `refresh-${number}`];
-    this.refreshTokens.set(refreshToken, { user, organization, state: "live" });
-    this.accessTokens.set(accessToken, { organization, refused: false });
-    return { accessToken, refreshToken, lifeMs: 300_000, scopes: ["client:read"] };
+    this.refreshTokens.set(refreshToken, { user, organization, scopes, consent, state: "live" });
+    this.accessTokens.set(accessToken, { organization, consent, refused: false });
+    return { accessToken, refreshToken, lifeMs: 300_000, scopes };
+  }
+
+  issueKey(organization, scopes, consent) {
+    const accessToken = `key-${this.accessTokens.size}`;
+    this.accessTokens.set(accessToken, { organization, consent, isKey: true, refused: false });
+    return { accessToken, refreshToken: null, lifeMs: 1e13, scopes };
+  }
+
+  /** The token endpoint's answer. */
+  refresh(token) {
+    if (this.refreshTokens.get(token).state === "orphaned") {
+      return { status: 400, body: { error: "invalid_request", error_description: "user not found" } };
+    }
+    const spent = this.spend(token);
+    if (!spent) return { status: 400, body: { error: "invalid_grant" } };
+    const { accessToken, refreshToken, scopes } = this.issue(
+      spent.user,
+      spent.organization,
+      spent.scopes,
+      spent.consent,
+    );
+    return {
+      status: 200,
+      body: { access_token: accessToken, refresh_token: refreshToken, expires_in: 300, scope: scopes },
+    };
   }
 
   isSpent(token) {
@@ -31,6 +56,8 @@ export class QentrahModel {
   }
 
   refuseAccessTokens(organization) {
-    for (const token of this.accessTokens.values()) if (token.organization === organization) token.refused = true;
+    for (const token of this.accessTokens.values()) {
+      if (token.organization === organization && !token.isKey) token.refused = true;
+    }
   }
 }

@@ -1,10 +1,25 @@
+import { Ledger } from "./ledger.ts";
 import { QentrahModel } from "./qentrah.ts";
 
 export const ORGANIZATIONS = ["a", "b", "c"];
 export const SESSION_MS = 2 * 3_600_000;
 
+export const DATABASE_DOWN = "D1 is down.";
+export const STORAGE_FULL = "The object's write was refused.";
+
+/** What becomes of a refresh: whether Qentrah carries it out, the status that comes back, and whether that tells. */
+export const FAULTS = {
+  "503": { status: 503, tells: true },
+  "523": { status: 523, tells: true },
+  outage: { status: 500 },
+  "rotated, then 500": { carriedOut: true, status: 500 },
+  "request lost": {},
+  "answer lost": { carriedOut: true },
+};
+
 const RESET = new Error("The object was reset.");
 const never = new Promise(() => {});
+const tokensIn = (state) => (state?.tokens ? [state.tokens, ...state.tokens.spares].map(({ refresh }) => refresh) : []);
 const settleMicrotasks = () => new Promise(setImmediate);
 
 /**
@@ -16,17 +31,27 @@ export class World {
   tasks = [];
   violations = [];
   qentrah = new QentrahModel();
-  database = { rows: new Map(), down: false, backup: new Map(), restored: false };
+  database = { rows: new Map(), down: false, stalled: false, backup: new Map(), restored: false };
   /** Refresh tokens whose answer never reached storage, and those sent for revocation. */
   doubted = new Set();
   revoked = new Set();
   sessions = [];
   objects = new Map();
+  ledger = new Ledger(this);
 
-  constructor(Keeper) {
-    this.Keeper = Keeper;
+  constructor(subject) {
+    this.subject = subject;
     for (const id of ORGANIZATIONS) {
-      this.objects.set(id, { id, local: null, alarm: null, life: null, faults: [], excused: new Set() });
+      this.objects.set(id, {
+        id,
+        local: null,
+        alarm: null,
+        life: null,
+        full: false,
+        faults: [],
+        excused: new Set(),
+        refused: new Set(),
+      });
     }
   }
 
@@ -77,7 +102,7 @@ export class World {
     const object = this.objects.get(id);
     const { life } = object;
     if (!life) return;
-    for (const state of [life.lastSealed, object.local?.sealed]) {
+    for (const state of [object.local?.sealed, life.sentToDatabase]) {
       if (state?.tokens?.presented) this.doubt(object, state.tokens.refresh);
     }
     object.life = null;
@@ -87,11 +112,12 @@ export class World {
   /** Its own answer was lost, so this one token's connection may be lost too. */
   doubt(object, token) {
     this.doubted.add(token);
+    this.ledger.released.add(token);
     object.excused.add(token);
   }
 
   wake(object) {
-    const life = { reset: Promise.withResolvers(), lastSealed: null, checkedAt: null };
+    const life = { reset: Promise.withResolvers(), latest: null, sentToDatabase: null, checkedAt: null, probed: false };
     life.reset.promise.catch(() => {});
     const alive = () => object.life === life;
     // What has left the object still arrives after a reset, but its answer does not come back.
@@ -102,18 +128,30 @@ export class World {
             .finally(() => (alive() ? undefined : never))
         : never;
     const local = (work) => this.park(() => (alive() ? work() : never));
+    const write = (change) =>
+      local(() => {
+        if (object.full) throw new Error(STORAGE_FULL);
+        Object.assign(object, change);
+      });
     const query = (work) =>
       remote(() => {
+        if (this.database.stalled) return never;
         if (!this.database.down) return work(this.database.rows);
         // With neither store to go by, a consent connects the organization afresh, without its earlier sessions.
         for (const session of this.sessions) {
           if (!object.local && session.organization === object.id && session.storedAt) session.mayEnd = true;
         }
-        throw new Error("D1 is down.");
+        throw new Error(DATABASE_DOWN);
       });
 
-    life.keeper = new this.Keeper({
-      sessionMs: SESSION_MS,
+    life.keeper = new this.subject.Keeper({
+      organizationId: object.id,
+      terms: {
+        sessionMs: SESSION_MS,
+        scopes: ["client:read"],
+        oauth: { consentMs: 14 * 86_400_000, punishesReplay: true },
+      },
+      briefly: (work) => Promise.race([work.catch(() => {}), this.park(() => {}).then(() => this.park(() => {}))]),
       now: () => this.now,
       random: () => 0.5,
       log: () => {},
@@ -122,36 +160,54 @@ export class World {
         if (alive()) object.alarm = time;
       },
       seal: async (state) => {
-        life.lastSealed = state;
+        if (alive() && state.version !== life.latest?.version) this.ledger.judge(life.latest, state);
+        life.latest = state;
         return { version: state.version, keyId: "key", sealed: state };
       },
-      open: async ({ sealed }) => ({ ok: true, value: sealed, stale: false }),
+      open: async ({ sealed }) => {
+        if (sealed.version > (life.latest?.version ?? 0)) life.latest = sealed;
+        return { ok: true, value: sealed, stale: false };
+      },
       local: {
         read: async () => object.local,
-        write: (copy) => local(() => Object.assign(object, { local: copy })),
-        erase: () => local(() => Object.assign(object, { local: null })),
+        write: (copy) => write({ local: copy }),
+        erase: () => write({ local: null }),
       },
       mirror: {
         read: () => query((rows) => rows.get(object.id) ?? null),
-        write: (copy) =>
-          query((rows) => (rows.get(object.id)?.version ?? 0) <= copy.version && rows.set(object.id, copy)),
+        write: (copy) => {
+          if (!alive()) return never;
+          life.sentToDatabase = copy.sealed;
+          const isSure = object.local && !object.local.sealed.tokens?.presented;
+          this.check(!isSure || copy.version <= object.local.version, `D1 got ahead of the sure copy of ${object.id}`);
+          return query((rows) => (rows.get(object.id)?.version ?? 0) <= copy.version && rows.set(object.id, copy));
+        },
         erase: () => query((rows) => rows.delete(object.id)),
       },
       userHasOthers: async (user) => {
         life.checkedAt = this.now;
         await query(() => {});
         for (const other of ORGANIZATIONS.filter((id) => id !== object.id)) {
-          const state = await this.ask(other, (keeper) => keeper.connection());
-          if (state?.tokens && state.authorization.user === user) return true;
+          if (await this.ask(other, (keeper) => this.askToGiveUp(keeper, other, user))) return true;
         }
         return false;
       },
-      isReachable: () => remote(() => object.faults[0] !== "outage" || !object.faults.shift()),
+      userIsAlone: (user) => {
+        life.alone = this.sessions.every((session) => session.user !== user || session.organization === object.id);
+        return life.alone;
+      },
+      isReachable: () => {
+        life.probed = true;
+        return remote(() => {
+          life.sawOutage = object.faults[0] === "outage" && object.faults.shift();
+          return this.subject.judgeProbe({ status: life.sawOutage ? 500 : 200 });
+        });
+      },
       refresh: (token) => {
-        const { checkedAt } = life;
+        if (alive()) this.judgeSending(object, life, token);
+        const sentAt = life.checkedAt ?? this.now;
         life.checkedAt = null;
-        const sentAt = checkedAt ?? this.now;
-        return remote(() => this.refresh(object, token, sentAt));
+        return remote(() => this.refresh(object, life, token, sentAt));
       },
       revoke: (token) => remote(() => this.revoke(token)),
       deliver: () => remote(() => true),
@@ -159,30 +215,55 @@ export class World {
     return life;
   }
 
-  refresh(object, token, decidedAt) {
-    const fault = object.faults.shift();
-    if (fault === "error") return { kind: "failed", fault: "upstream_error", maybeSpent: false };
-    if (fault === "request lost" || fault === "answer lost") this.doubt(object, token);
-    if (fault === "request lost") return { kind: "lost", timedOut: true };
-    if (this.qentrah.isSpent(token)) this.judgeReplay(object, token, decidedAt);
-    const spent = this.qentrah.spend(token);
-    const tokens = spent && this.qentrah.issue(spent.user, spent.organization);
-    if (tokens) this.qentrah.refreshTokens.get(tokens.refreshToken).consent = spent.consent;
-    if (fault === "answer lost") return { kind: "lost", timedOut: false };
-    return tokens ? { kind: "issued", tokens } : { kind: "dead" };
+  askToGiveUp(keeper, organization, user) {
+    for (const [name, token] of this.qentrah.refreshTokens) {
+      if (token.user === user && token.organization === organization) this.ledger.released.add(name);
+    }
+    return keeper.restsOn(user, true);
+  }
+
+  deleteUser(user) {
+    for (const [name, token] of this.qentrah.refreshTokens) {
+      if (token.user !== user || token.state !== "live") continue;
+      token.state = "orphaned";
+      this.objects.get(token.organization).excused.add(name);
+    }
+  }
+
+  /** A token may leave with no sign that Qentrah is up only where doubt would cost nothing. */
+  judgeSending(object, life, token) {
+    const { tokens } = life.latest;
+    const isFree = !tokens.backoff && (life.alone || tokens.spares.length > 0);
+    const wasHeard = life.probed || life.answered || object.refused.has(tokens.serial);
+    // Two flights can overlap only across a consent, so the last check is this one's unless there was one.
+    const sawOutage =
+      life.sawOutage && this.sessions.filter(({ organization }) => organization === object.id).length === 1;
+    this.check(isFree || (wasHeard && !(sawOutage && !object.refused.has(tokens.serial))), `${token} was sent blind`);
+    this.ledger.released.add(token);
+  }
+
+  refresh(object, life, token, decidedAt) {
+    const { carriedOut, status, tells } = FAULTS[object.faults.shift()] ?? { carriedOut: true, tells: true };
+    if (!tells) this.doubt(object, token);
+    if (carriedOut && this.qentrah.isSpent(token)) this.judgeReplay(object, token, decidedAt);
+    const answer = carriedOut && this.qentrah.refresh(token);
+    if (status) return this.subject.judgeRefresh({ status, body: null });
+    life.answered ||= tells && answer.status === 400;
+    return tells ? this.subject.judgeRefresh(answer) : { kind: "lost", timedOut: !carriedOut };
   }
 
   judgeReplay(object, token, decidedAt) {
     this.check(this.doubted.has(token), `${token} was replayed, and was never in doubt`);
     const { user } = this.qentrah.refreshTokens.get(token);
-    const heldNow = [...this.objects.values()].map(({ local }) => local?.sealed.tokens?.refresh);
+    const heldNow = [...this.objects.values()].flatMap(({ local }) => tokensIn(local?.sealed));
     for (const [other, { user: owner, organization, state, consent }] of this.qentrah.refreshTokens) {
       if (owner !== user || state !== "live") continue;
       // No vault can see a consent that is still on its way when it decides.
       const known = consent.storedAt < decidedAt && organization !== object.id && heldNow.includes(other);
       const { life } = this.objects.get(organization);
-      const stillWanted = (life?.lastSealed ?? this.database.rows.get(organization)?.sealed)?.tokens?.refresh === other;
-      this.check(!known || !stillWanted, `the replay of ${token} cost ${organization} its connection`);
+      const latest = life?.latest ?? this.database.rows.get(organization)?.sealed;
+      const loss = latest?.tokens?.refresh === other ? "its connection" : "a spare";
+      this.check(!known || !tokensIn(latest).includes(other), `the replay of ${token} cost ${organization} ${loss}`);
       if (!known) this.objects.get(organization).excused.add(other);
     }
   }
