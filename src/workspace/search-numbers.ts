@@ -1,48 +1,57 @@
-import { every, GAP, lookAt, some, type Term, termOf, termWhere } from "./search-patterns.ts";
+import { digitsTerm, every, GAP, type Look, lookFor, separatorOf, some, type Term, termOf } from "./search-patterns.ts";
 import { isCountryCode, phonesIn, phoneTerm, SHORTEST_PHONE } from "./search-phones.ts";
 
 const GROUPED = /^[1-9]\d{0,2}(?:,\d{2,3})*,\d{1,3}(?:\.\d+)?$/;
 const ROUND = /^[1-9]\d+000$/;
-const DECIMAL = /^[1-9]\d*\.\d{1,2}$/;
+/** 12.5 is not 125, nor is 3-4 34. */
+const NOT_GROUPS = /^[1-9](?:\d*\.\d{1,2}|\d?[^\d ]+\d|[^\d ]+\d\d)$/;
 const YEAR = /^(?:19|20)\d\d$/;
 const DIALLED = /^\(?[+0]/;
 
 /** An account's number has at most this many digits. Anything longer is looked for just as it was typed. */
 const MAX_DIGITS = 32;
 
-/** Not after the first groups of a larger amount. */
-const startsAmount = lookAt("(?!(?<=\\d([,. ]))\\d{3}\\1\\d)");
-const endsAmount = lookAt("(?!\\d|[,.]\\d{3}(?!\\d)| 000)");
-const endsGroup = lookAt("(?<=[,.]\\d{3})");
-/** After enough digits to be a phone number or an id. */
-const endsLongRun = lookAt(`(?<=(?:\\d[- ]?){${SHORTEST_PHONE}})`);
-/** In a run of digits that is too long to be a phone number. */
-const isInAccount = lookAt("(?<!(?:\\+|\\b00)\\d{1,15})(?:(?<=\\d{14})|(?=\\d{4}))");
+const NOTHING = separatorOf("", 0);
+const GROUPING = separatorOf("[,. ]", 1);
+const SPACE_OR_DASH = separatorOf("[- ]", 1);
+const PUNCTUATION = separatorOf("[-./ ()]", 2);
+const ANY_GAP = separatorOf(GAP, 4);
 
-type Place = (text: string, place: number) => unknown;
+/** A first digit, but not one that follows the first groups of a larger amount. */
+const startsAmount = lookFor("(?<!\\d)(?!(?<=\\d([,. ]))\\d{3}\\1\\d)\\d");
+const endsAmount = lookFor("(?!\\d|[,.]\\d{3}(?!\\d)| 000)");
+const endsGroup = lookFor("(?<=[,.]\\d{3})");
+/** After enough digits to be a phone number or an id. */
+const endsLongRun = lookFor(`(?<=(?:\\d[- ]?){${SHORTEST_PHONE}})`);
+/** In a run of digits that is too long to be a phone number. */
+const isInAccount = lookFor("(?<!(?:\\+|\\b00)\\d{1,15})(?:(?<=\\d{14})|(?=\\d\\d))");
 
 function digitsOf(typed: string): string {
   return typed.replace(/\D/g, "");
 }
 
+function endsWith(ends: Look[], text: string, end: number): boolean {
+  return ends.every((look) => look(text, end));
+}
+
 /** An amount from its first digit, with any grouping. */
-function amountTerm([first, ...rest]: string, ...ends: Place[]): Term {
-  return termWhere(
-    `${first}(?<!\\d\\d)${rest.map((digit) => `[,. ]?${digit}`).join("")}`,
-    (text, start, end) => startsAmount(text, start) !== null && ends.every((isEnd) => isEnd(text, end)),
-  );
+function amountTerm(digits: string, ends: Look[]): Term {
+  const fits = (text: string, start: number, end: number): boolean =>
+    startsAmount(text, start) && endsWith(ends, text, end);
+  return digitsTerm(digits, GROUPING, fits);
 }
 
 /** The digits anywhere in a number. The fewer they are, the less may stand between them. */
-function partPattern(typed: string, { length }: string): string {
-  const untyped = length < 4 ? "" : length < 6 ? "[- ]?" : "\\)?[-./ ]?\\(?";
+function partTerm(typed: string, ends: Look[]): Term {
   const groups = typed.match(/\d+/g) ?? [];
-  const between = length < 4 || DECIMAL.test(typed) ? `${GAP}+` : `${GAP}*`;
-  return groups.map((group) => group.split("").join(untyped)).join(between);
-}
-
-function endingAt(pattern: string, isEnd: Place): Term {
-  return termWhere(pattern, (text, _, end) => Boolean(isEnd(text, end)));
+  const digits = groups.join("");
+  const untyped = digits.length < 4 ? NOTHING : digits.length < 6 ? SPACE_OR_DASH : PUNCTUATION;
+  const separators = groups.flatMap((group) => Array.from(group, (_, at) => (at === 0 ? ANY_GAP : untyped)));
+  return digitsTerm(
+    digits,
+    separators,
+    (text, _, end) => endsWith(ends, text, end),
+  );
 }
 
 /** One number: an amount, a phone number, or a part of any number. */
@@ -51,21 +60,20 @@ function numberTerm(written: string): Term {
   const digits = digitsOf(typed);
   if (digits.length > MAX_DIGITS) return (text) => text.includes(typed);
   // Someone who types 850000 does not mean 8,500,000, but 8505 may be the start of 850,500.
-  const isRound = ROUND.test(digits);
+  const isRound = ROUND.test(digits) && typed.endsWith("000");
   const ends = isRound ? [endsAmount] : [];
-  if (GROUPED.test(typed) && digits.length > 3) return amountTerm(digits, ...ends);
-  if (DECIMAL.test(typed)) return termOf(partPattern(typed, digits));
+  if (GROUPED.test(typed) && digits.length > 3) return amountTerm(digits, ends);
+  if (NOT_GROUPS.test(typed)) return termOf(typed.replace(/\D+/, `${GAP}+`));
 
-  const hasPlus = typed.startsWith("+");
+  const hasPlus = /^\+\D*[1-9]/.test(typed);
   const phones = phonesIn(digits, hasPlus);
   const asPhones = phones.map(phoneTerm);
   const full = phones.find(({ isFull }) => isFull);
   if (hasPlus || full?.isDialled) return some(asPhones);
-  if (full) return some([...asPhones, amountTerm(digits, endsAmount, endsGroup), endingAt(digits, isInAccount)]);
+  if (full) return some([...asPhones, amountTerm(digits, [endsAmount, endsGroup]), partTerm(digits, [isInAccount])]);
 
-  const part = partPattern(typed, digits);
-  const asAmount = digits.length > 3 && !DIALLED.test(typed) ? [amountTerm(digits, ...ends)] : [];
-  return some([...asAmount, isRound ? endingAt(part, endsLongRun) : termOf(part), ...asPhones]);
+  const asAmount = digits.length > 3 && !DIALLED.test(typed) ? [amountTerm(digits, ends)] : [];
+  return some([...asAmount, partTerm(typed, isRound ? [endsLongRun] : []), ...asPhones]);
 }
 
 function isFullPhone(typed: string): boolean {

@@ -24,28 +24,57 @@ export function termOf(pattern: string): Term {
   return (text) => expression.test(text);
 }
 
-/**
- * Each place where the pattern occurs is put to `fits`. What is the same for every search belongs there: compiling
- * it into the pattern would cost more than the search does.
- */
-export function termWhere(pattern: string, fits: (text: string, start: number, end: number) => boolean): Term {
-  const expression = new RegExp(pattern, "g");
-  return (text) => {
-    expression.lastIndex = 0;
-    for (let found = expression.exec(text); found; found = expression.exec(text)) {
-      if (fits(text, found.index, expression.lastIndex)) return true;
-      expression.lastIndex = found.index + 1;
-    }
-    return false;
-  };
-}
+/** Whether a pattern matches at one place in a text. */
+export type Look = (text: string, place: number) => boolean;
 
-/** Tries a pattern at one place in a text. */
-export function lookAt(pattern: string): (text: string, place: number) => RegExpExecArray | null {
+export function lookFor(pattern: string): Look {
   const expression = new RegExp(pattern, "y");
   return (text, place) => {
     expression.lastIndex = place;
-    return expression.exec(text);
+    return expression.test(text);
+  };
+}
+
+/** The ASCII characters that may stand between two digits, and how many of them. */
+export interface Separator {
+  has: boolean[];
+  most: number;
+}
+
+export function separatorOf(pattern: string, most: number): Separator {
+  const expression = new RegExp(pattern);
+  return { has: Array.from({ length: 128 }, (_, code) => expression.test(String.fromCharCode(code))), most };
+}
+
+function endOf(digits: string, separators: Separator[], text: string, start: number): number | undefined {
+  let place = start + 1;
+  for (let at = 1; at < digits.length; at++, place++) {
+    const { has, most } = separators[at] as Separator;
+    const last = place + most;
+    let code = text.charCodeAt(place);
+    while (place < last && code < has.length && has[code]) code = text.charCodeAt(++place);
+    if (code !== digits.charCodeAt(at)) return undefined;
+  }
+  return place;
+}
+
+/**
+ * Digits in a row, where `separator` says what may stand before each, and `fits` judges their surroundings. A number
+ * has several readings, and compiling a pattern for each would cost more than the search does.
+ */
+export function digitsTerm(
+  digits: string,
+  separator: Separator | Separator[],
+  fits: (text: string, start: number, end: number) => boolean,
+): Term {
+  const first = digits.charAt(0);
+  const separators = Array.isArray(separator) ? separator : Array.from(digits, () => separator);
+  return (text) => {
+    for (let start = text.indexOf(first); start >= 0; start = text.indexOf(first, start + 1)) {
+      const end = endOf(digits, separators, text, start);
+      if (end !== undefined && fits(text, start, end)) return true;
+    }
+    return false;
   };
 }
 

@@ -1,4 +1,4 @@
-import { lookAt, type Term, termOf, termWhere } from "./search-patterns.ts";
+import { digitsTerm, lookFor, separatorOf, type Term, termOf } from "./search-patterns.ts";
 
 /** No country's code begins another's (ITU-T E.164), so the first digits tell how long it is. */
 const CODE =
@@ -20,13 +20,16 @@ const SEPARATOR = "[-. ()/_]";
 const APART = `${SEPARATOR}*`;
 const NEAR = `${SEPARATOR}{0,3}`;
 
+const IN_PHONE = separatorOf(SEPARATOR, 4);
+const lastDigit = lookFor("(?!\\d)");
+
 /* What may stand before the national digits of a stored number. The last two must not be the end of a longer one. */
-const codeBefore = lookAt(`(?<=(?<![+\\d])((?:\\+|00)${APART})?(${CODE})${APART}(?:0${APART})?)`);
-const trunkZeroBefore = lookAt(
-  `(?<=(?<![+\\d]|(?:\\+ ?\\d{1,3}|\\b00 ?[1-9]\\d{0,2}|\\b9[67]\\d)${SEPARATOR}{1,3})0${APART})`,
+const CODE_BEFORE = new RegExp(`(?<=(?<![+\\d])((?:\\+|00)${APART})?(${CODE})${APART}(?:0${APART})?)`, "y");
+const trunkZeroBefore = lookFor(
+  `(?<=(?<!\\d|(?:\\+ ?\\d{1,3}|\\b00 ?[1-9]\\d{0,2}|\\b9[67]\\d)${SEPARATOR}{1,3})0${APART})`,
 );
-const nothingBefore = lookAt(
-  `(?<![+\\d])(?!(?<=\\d[-. ])\\d{1,4}[-. ])(?<!(?:\\+|\\b0|\\b9[67]\\d)(?:${NEAR}\\d){0,5}${NEAR})` +
+const nothingBefore = lookFor(
+  `(?<![+\\d])(?!(?<=\\d[-. ])\\d{1,4}[-. ])(?<!(?:\\+|(?<![\\d,.])00?[1-9]|\\b9[67]\\d)(?:${NEAR}\\d){0,5}${NEAR})` +
     `(?:\\d${NEAR}){${SHORTEST_PHONE}}`,
 );
 
@@ -54,7 +57,7 @@ function domestic(national: string, isDialled: boolean): Phone {
 
 /** The phone numbers that some digits may be, or be the start of. */
 export function phonesIn(digits: string, hasPlus: boolean): Phone[] {
-  if (hasPlus) return [international(digits.replace(/^00/, ""), true)];
+  if (hasPlus && !digits.startsWith("0")) return [international(digits, true)];
   if (/^00[1-9]\d{2}/.test(digits)) return [international(digits.slice(2), true)];
   if (digits.startsWith("0")) return /^0[1-9]/.test(digits) ? [domestic(digits.slice(1), true)] : [];
   if (digits.length < 3) return [];
@@ -81,9 +84,12 @@ export function phoneTerm(phone: Phone): Term {
   const { code = "", national, isFull } = phone;
   if (national === "") return termOf(`(?:\\+|\\b00) ?${code}${code.length === 3 ? `|\\b${code}` : ""}`);
   const takesZero = !WITHOUT_TRUNK_ZERO.includes(code);
-  return termWhere(national.split("").join(APART) + (isFull ? "(?!\\d)" : ""), (text, start) => {
-    const [, exit, stored] = codeBefore(text, start) ?? [];
+  const fits = (text: string, start: number, end: number): boolean => {
+    if (isFull && !lastDigit(text, end)) return false;
+    CODE_BEFORE.lastIndex = start;
+    const [, exit, stored] = CODE_BEFORE.exec(text) ?? [];
     if (stored && isItsCountry(phone, stored, exit !== undefined)) return true;
-    return Boolean((takesZero && trunkZeroBefore(text, start)) || nothingBefore(text, start));
-  });
+    return (takesZero && trunkZeroBefore(text, start)) || nothingBefore(text, start);
+  };
+  return digitsTerm(national, IN_PHONE, fits);
 }
