@@ -4,9 +4,12 @@ import { isCountryCode, phonesIn, phoneTerm, SHORTEST_PHONE } from "./search-pho
 const GROUPED = /^[1-9]\d{0,2}(?:,\d{2,3})*,\d{1,3}(?:\.\d+)?$/;
 const ROUND = /^[1-9]\d+000$/;
 /** 12.5 is not 125, nor is 3-4 34. */
-const NOT_GROUPS = /^[1-9](?:\d*\.\d{1,2}|\d?[^\d ]+\d|[^\d ]+\d\d)$/;
+const NOT_GROUPS = /^[1-9](?:\d{0,6}\.\d{1,2}|\d?[^\d ]+\d|[^\d ]+\d\d)$/;
+const NO_FRACTION = /(?<=^[1-9][\d,]{3,})\.00$|(?<=^[1-9][\d.]*\.\d{3}),00$/;
 const YEAR = /^(?:19|20)\d\d$/;
 const DIALLED = /^\(?[+0]/;
+/** A Gulf mobile number or an Arab country's code is plain to see even without a plus or a zero. */
+const OPENS_PHONE = /^\(?(?:[+0]|5\d? |9[67]\d)/;
 
 /** An account's number has at most this many digits. Anything longer is looked for just as it was typed. */
 const MAX_DIGITS = 32;
@@ -47,16 +50,12 @@ function partTerm(typed: string, ends: Look[]): Term {
   const digits = groups.join("");
   const untyped = digits.length < 4 ? NOTHING : digits.length < 6 ? SPACE_OR_DASH : PUNCTUATION;
   const separators = groups.flatMap((group) => Array.from(group, (_, at) => (at === 0 ? ANY_GAP : untyped)));
-  return digitsTerm(
-    digits,
-    separators,
-    (text, _, end) => endsWith(ends, text, end),
-  );
+  return digitsTerm(digits, separators, (text, _, end) => endsWith(ends, text, end));
 }
 
 /** One number: an amount, a phone number, or a part of any number. */
 function numberTerm(written: string): Term {
-  const typed = written.replace(/^[^\d+]+|\D+$/g, "").replace(/^([1-9][\d,]{3,})\.00?$/, "$1");
+  const typed = written.replace(/^[^\d+]+|\D+$/g, "").replace(NO_FRACTION, "");
   const digits = digitsOf(typed);
   if (digits.length > MAX_DIGITS) return (text) => text.includes(typed);
   // Someone who types 850000 does not mean 8,500,000, but 8505 may be the start of 850,500.
@@ -77,7 +76,7 @@ function numberTerm(written: string): Term {
 }
 
 function isFullPhone(typed: string): boolean {
-  return phonesIn(digitsOf(typed), /^\(?\+/.test(typed)).some(({ isFull }) => isFull);
+  return phonesIn(digitsOf(typed), /^\(?\+/.test(typed))[0]?.isFull ?? false;
 }
 
 function isAmount(typed: string): boolean {
@@ -89,8 +88,9 @@ function mayEnd(number: string, rest: string[]): boolean {
   const [next = ""] = rest;
   if (isFullPhone(number) || next.includes(",") || /^\(?\+/.test(next)) return true;
   if (DIALLED.test(number) || isCountryCode(number)) return false;
-  const startsPhone = isFullPhone(next) || (DIALLED.test(next) && isFullPhone(rest.join(" ")));
-  return startsPhone || isAmount(number) || isAmount(next) || (YEAR.test(number) && YEAR.test(next));
+  if (isFullPhone(next)) return true;
+  if (DIALLED.test(next)) return isFullPhone(rest.join(" "));
+  return isAmount(number) || isAmount(next) || (YEAR.test(number) && YEAR.test(next));
 }
 
 /** The numbers that groups of digits are, if they are more than one. */
@@ -109,7 +109,8 @@ function numbersIn(groups: string[]): string[] {
 /** Digits with spaces between them: one number, or several if they do not look like a phone number. */
 export function numbersTerm(groups: string[]): Term {
   const whole = groups.join(" ");
-  const isOnePhone = DIALLED.test(whole) && isFullPhone(whole) && !isFullPhone(groups.slice(0, -1).join(" "));
+  const isPhone = OPENS_PHONE.test(whole) && !whole.includes(",") && isFullPhone(whole);
+  const isOnePhone = isPhone && !isFullPhone(groups.slice(0, -1).join(" "));
   const numbers = isOnePhone ? [whole] : numbersIn(groups);
   return numbers.length > 1 ? some([every(numbers.map(numberTerm)), numberTerm(whole)]) : numberTerm(whole);
 }

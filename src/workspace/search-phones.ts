@@ -55,7 +55,7 @@ function domestic(national: string, isDialled: boolean): Phone {
   return { national, isDialled, isFull };
 }
 
-/** The phone numbers that some digits may be, or be the start of. */
+/** The phone numbers that some digits may be, or be the start of. The likeliest is first. */
 export function phonesIn(digits: string, hasPlus: boolean): Phone[] {
   if (hasPlus && !digits.startsWith("0")) return [international(digits, true)];
   if (/^00[1-9]\d{2}/.test(digits)) return [international(digits.slice(2), true)];

@@ -7,6 +7,7 @@ import { articleTerm, literalTerm, MAX_LETTERS, wordTerm } from "./search-words.
 const LETTERS = "a-z\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u1fff\\u2c00-\\ud7ff";
 const LETTER = new RegExp(`[${LETTERS}]`);
 const PIECE = new RegExp(`[\\d${LETTERS}]+`, "g");
+const BETWEEN_WORDS = new RegExp(`(?<=[${LETTERS}]{3})[^\\d${LETTERS}]+(?=[${LETTERS}]{3})`);
 const SYMBOL = /[$\u00a1-\uffff]/;
 const EMAIL = new RegExp(`(?:[\\d${LETTERS}][\\w${LETTERS}.+%-]*)?@(?:[\\w${LETTERS}.-]*[\\d${LETTERS}])?`);
 
@@ -14,7 +15,7 @@ const EMAIL = new RegExp(`(?:[\\d${LETTERS}][\\w${LETTERS}.+%-]*)?@(?:[\\w${LETT
 const SPACING: [RegExp, string][] = [
   // A comma parts two terms, unless it groups an amount.
   [/[;|]|,(?!(?<=\d,)\d{1,3}(?![\d-]))/g, " ; "],
-  [/\+ +(?=\d)/g, "+"],
+  [/(?<![\w+])\+ +(?=\d)/g, "+"],
   [/\babd[- ]+(?=[aeiou]l)/g, "abd"],
   [/(^| )ءا/g, "$1آ"],
 ];
@@ -22,7 +23,8 @@ const SPACING: [RegExp, string][] = [
 const LONG_NUMBER = new RegExp(
   anyOf(
     "\\(?\\+\\d[\\d().-]*",
-    "(?<!\\d)(?:\\d[\\d().-]{7,}|\\d{6,}|\\d{1,3}(?:,\\d{2,3})+(?:\\.\\d+)?|\\d{1,3}\\.\\d{3}(?!\\d))",
+    "(?<!\\d)\\d{1,3}(?:\\.\\d{3})+(?:,\\d\\d?)?(?![\\d.-])",
+    "(?<!\\d)(?:\\d[\\d().-]{7,}|\\d{6,}|\\d{1,3}(?:,\\d{2,3})+(?:\\.\\d+)?)",
     `(?<=[${LETTERS}]:?)(?:0\\d{2,3}(?= \\d)|\\d{1,3}(?= \\d{3}(?!\\d)))`,
     `(?<=\\d )\\d{3,4}(?=[${LETTERS}])`,
   ),
@@ -40,9 +42,10 @@ function wordsIn(chunk: string): Token[] {
   if (pieces.length === 0) return chunk === ";" ? [{ end: true }] : [];
   if (!LETTER.test(chunk)) return [{ digits: chunk }];
   if (/\d\.\d/.test(chunk)) return [{ literal: chunk.slice(chunk.search(PIECE)).replace(/[!-/:-@[-`{-~]+$/, "") }];
-  // The pieces of a reference, and initials, mean nothing apart.
-  const isOne = /\d/.test(chunk) || pieces.every(({ length }) => length === 1);
-  return isOne ? [{ pieces }] : pieces.map((piece) => ({ pieces: [piece] }));
+  // Initials, and the pieces of a reference, mean nothing apart.
+  if (pieces.every(({ length }) => length === 1)) return [{ pieces }];
+  if (!/\d/.test(chunk)) return pieces.map((piece) => ({ pieces: [piece] }));
+  return chunk.split(BETWEEN_WORDS).map((reference) => ({ pieces: reference.match(PIECE) ?? [] }));
 }
 
 function tokensIn(chunk: string): Token[] {

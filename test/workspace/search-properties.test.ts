@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { estate } from "../../src/qentrah/editions/estate.ts";
 import { matcherOf, newSearchIndex } from "../../src/workspace/search.ts";
@@ -21,7 +21,8 @@ const withField = (at, field, value) => rows.with(at, { ...rows[at], [field]: va
 const position = fc.nat(499);
 const zero = fc.constantFrom(0x30, 0x660, 0x6f0);
 const inDigits = (text, from) => text.replace(/\d/g, (digit) => String.fromCharCode(from + Number(digit)));
-const digitsOf = (text) => text.replace(/[٠-٩]/g, (digit) => digit.charCodeAt(0) % 16).replace(/\D/g, "");
+const latin = (text) => text.replace(/[٠-٩۰-۹]/g, (digit) => digit.charCodeAt(0) % 16);
+const digitsOf = (text) => latin(text).replace(/\D/g, "");
 const nationalOf = (row) => digitsOf(row.phone).slice(-9);
 
 /** A way to write nine national digits. */
@@ -57,19 +58,25 @@ const RESPELLINGS = [
   (name) => `«\u200f${name}».`,
 ];
 
-test("a row is found by any respelling of its name, whichever of the two is stored", () => {
+test("a row is found by any respelling of its name, whichever of the two is stored", async () => {
   const property = fc.property(position, fc.subarray(RESPELLINGS), (at, respellings) => {
     const row = rows[at];
     const name = respellings.reduce((spelt, respell) => respell(spelt), row.name);
     expect(search(name, [row]), name).toHaveLength(1);
     expect(search(row.name, [{ name }]), name).toHaveLength(1);
   });
-  fc.assert(property, RUNS);
+  await fc.assert(property, RUNS);
 });
 
 test("a name finds only rows that have each of its words", () => {
-  const letters = (text) => text.normalize("NFD").replace(/\P{L}|ـ/gu, "").replaceAll("ة", "ه").replaceAll("ى", "ي");
-  const stemsOf = (name) => name.split(/[ <>="()/]/).map((word) => letters(word.toLowerCase()).replace(/^(ال|al|el)/, ""));
+  const letters = (text) =>
+    text
+      .normalize("NFD")
+      .replace(/\P{L}|ـ/gu, "")
+      .replaceAll("ة", "ه")
+      .replaceAll("ى", "ي");
+  const stemsOf = (name) =>
+    name.split(/[ <>="()/]/).map((word) => letters(word.toLowerCase()).replace(/^(ال|al|el)/, ""));
   for (const { name } of rows) {
     const strangers = search(name).filter((row) => {
       const text = letters(Object.values(row).join().toLowerCase());
@@ -79,27 +86,30 @@ test("a name finds only rows that have each of its words", () => {
   }
 });
 
-test("a full phone number finds its row and no other, however each is written", () => {
+test("a full phone number finds its row and no other, however each is written", async () => {
   const property = fc.property(position, saudi, saudi, fc.boolean(), (at, typedAs, storedAs, isBesideName) => {
     const national = nationalOf(rows[at]);
+    // `500000 101` may as well be a budget and a unit.
+    fc.pre(!/^\D*5\d+000\D*\s\D*[1-9]/.test(latin(typedAs(national))));
     const typed = `${isBesideName ? rows[at].name.replace(/[\d٠-٩].*/, "") : ""} ${typedAs(national)}`;
     expect(search(typed), typed).toEqual([rows[at]]);
     const stored = { ...rows[at], phone: storedAs(national) };
     expect(search(typed, [stored]), `${typed} in ${stored.phone}`).toEqual([stored]);
   });
-  fc.assert(property, RUNS);
+  await fc.assert(property, RUNS);
 });
 
-test("the same digits in another country find nothing", () => {
+test("the same digits in another country find nothing", async () => {
   const abroad = phoneStyle(...["971", "962", "967"].flatMap(prefixesOf));
   const property = fc.property(position, abroad, phoneStyle(...prefixesOf("966")), (at, typedAs, storedAs) => {
     const national = nationalOf(rows[at]);
-    expect(search(typedAs(national), withField(at, "phone", storedAs(national)))).toEqual([]);
+    const [typed, stored] = [typedAs(national), storedAs(national)];
+    expect(search(typed, withField(at, "phone", stored)), `${typed} in ${stored}`).toEqual([]);
   });
-  fc.assert(property, { ...RUNS, numRuns: 300 });
+  await fc.assert(property, { ...RUNS, numRuns: 300 });
 });
 
-test("a budget is found in any grouping, and finds no other budget", () => {
+test("a budget is found in any grouping, and finds no other budget", async () => {
   const grouping = fc.constantFrom("", ",", ".", " ", "٬", "،", "'", "\u202f");
   const property = fc.property(position, grouping, zero, (at, mark, from) => {
     const riyals = digitsOf(rows[at].budget);
@@ -107,13 +117,16 @@ test("a budget is found in any grouping, and finds no other budget", () => {
     const budgets = rows.map(({ budget }) => ({ budget }));
     expect(search(typed, budgets), typed).toEqual(budgets.filter(({ budget }) => digitsOf(budget) === riyals));
   });
-  fc.assert(property, { ...RUNS, numRuns: 200 });
+  await fc.assert(property, { ...RUNS, numRuns: 200 });
 });
 
-test("no text makes a search throw", () => {
-  const unit = fc.oneof(fc.constantFrom(..."a5 0+-,.@()[]\\^$*?{}|ءال\ud83d"), fc.string({ unit: "binary", maxLength: 1 }));
+test("no text makes a search throw", async () => {
+  const unit = fc.oneof(
+    fc.constantFrom(..."a5 0+-,.@()[]\\^$*?{}|ءال\ud83d"),
+    fc.string({ unit: "binary", maxLength: 1 }),
+  );
   const property = fc.property(fc.string({ unit, maxLength: 100, size: "max" }), (typed) => {
     expect(() => search(typed, [{ name: typed }])).not.toThrow();
   });
-  fc.assert(property, { ...RUNS, numRuns: 300 });
+  await fc.assert(property, { ...RUNS, numRuns: 300 });
 });

@@ -21,15 +21,16 @@ test("different letters stay different", () => {
 });
 
 test("search and filters are applied to the 500 rows that can be listed, and then the limit", async () => {
-  const { browser, organization } = await connect({ clients: 520 });
+  const { browser, organization } = await connect({ clients: 498 });
   const add = (fields) => sandbox.addRecord(organization, "clients", fields);
   const first = await add({ name: "أُسَامَة Zoë", phone: "٠٥٥٩٨٧٦", status: "active", priority: "high" });
   const second = await add({ name: "اسامه ZOE", phone: "1", status: "inactive", priority: "high" });
+  await add({ name: "Zoe اسامة, past the 500 oldest" });
   const find = async (query) => (await browser.call(`/api/qentrah/clients?${new URLSearchParams(query)}`)).body;
   const meta = (matched) => ({ scanned: 500, matched });
 
-  expect(await find({ search: " zoe  إسامة " })).toEqual({ data: [second, first], meta: meta(2) });
-  expect(await find({ search: "zoe اسامة", limit: 1 })).toEqual({ data: [second], meta: meta(2) });
+  expect(await find({ search: " zoe  إسامة " })).toEqual({ data: [first, second], meta: meta(2) });
+  expect(await find({ search: "zoe اسامة", limit: 1 })).toEqual({ data: [first], meta: meta(2) });
   expect(await find({ search: "0559876" })).toEqual({ data: [first], meta: meta(1) });
   expect(await find({ search: "zoe اسامة", status: "active", priority: "high", type: "" })).toEqual({
     data: [first],
