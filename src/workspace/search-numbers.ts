@@ -4,7 +4,7 @@ import { isCountryCode, phonesIn, phoneTerm, SHORTEST_PHONE } from "./search-pho
 const GROUPED = /^[1-9]\d{0,2}(?:,\d{2,3})*,\d{1,3}(?:\.\d+)?$/;
 const ROUND = /^[1-9]\d+000$/;
 /** 12.5 is not 125, nor is 3-4 34. */
-const NOT_GROUPS = /^[1-9](?:\d{0,6}\.\d{1,2}|\d?[^\d ]+\d|[^\d ]+\d\d)$/;
+const NOT_GROUPS = /^[1-9](?:\d{0,5}\.\d{1,2}|\d?[^\d ]+\d|[^\d ]+\d\d)$/;
 const NO_FRACTION = /(?<=^[1-9][\d,]{3,})\.00$|(?<=^[1-9][\d.]*\.\d{3}),00$/;
 const YEAR = /^(?:19|20)\d\d$/;
 const DIALLED = /^\(?[+0]/;
