@@ -126,7 +126,7 @@ test.each([
   expect(await browser.finish(callback)).toBe(APP_URL + landing);
 });
 
-test("however it is spelled, the nearest address is on our origin", () => {
+test("however it is spelled, the nearest address is on our origin", async () => {
   const pieces = "/ // \\ . .. @ : ? # %2f \t \n https: blob: evil.example".split(" ");
   const alias = "https://alias.example";
   const staysHome = (parts) => {
@@ -134,7 +134,7 @@ test("however it is spelled, the nearest address is on our origin", () => {
     const { origin, pathname } = new URL(withOutcome(nearest, null), "https://evil.example");
     expect([origin, pathname.startsWith("//")]).toEqual([APP_URL, false]);
   };
-  fc.assert(fc.property(fc.array(fc.constantFrom(...pieces, APP_URL, alias), { maxLength: 8 }), staysHome), {
+  await fc.assert(fc.property(fc.array(fc.constantFrom(...pieces, APP_URL, alias), { maxLength: 8 }), staysHome), {
     seed: 7,
     numRuns: 3000,
   });
