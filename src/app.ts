@@ -1,4 +1,4 @@
-import { Hono } from "hono";
+import { Hono, type MiddlewareHandler } from "hono";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
@@ -7,7 +7,7 @@ import { EdgeError } from "./errors.ts";
 import type { AppEnv } from "./http/context.ts";
 import { errorResponse } from "./http/error-response.ts";
 import { mcpRoutes } from "./mcp/routes.ts";
-import { oauthRoutes } from "./oauth/routes.ts";
+import { guessedOAuthRoutes, oauthRoutes } from "./oauth/routes.ts";
 import { opsRoutes } from "./ops/routes.ts";
 
 export interface AppOptions {
@@ -17,17 +17,49 @@ export interface AppOptions {
   onConnected?: OnConnected;
 }
 
+type Handler = MiddlewareHandler<AppEnv>;
+
+/** For a door that routes the raw request again. If it passes the request on, the app's own routes see it as it came. */
+function withoutTrailingSlash(handler: Handler): Handler {
+  return (c, next) => {
+    if (!c.req.path.endsWith("/")) return handler(c, next);
+    const { url } = c.req;
+    c.req.raw = new Request(url.replace(/^([^?]*)\/(?=\?|$)/, "$1"), c.req.raw);
+    return handler(c, () => {
+      c.req.raw = new Request(url, c.req.raw);
+      return next();
+    });
+  };
+}
+
+/**
+ * Adds each route twice, the second time with a trailing slash. Hono's `strict: false` would be lost on mounting, and
+ * a middleware would cost every read and touch paths that are not ours.
+ */
+function mount(app: Hono<AppEnv>, door: Hono<AppEnv>, wrap = (handler: Handler): Handler => handler): void {
+  for (const { method, path, handler } of door.routes) {
+    app.on(method, /[*/]$/.test(path) ? [path] : [path, `${path}/`], wrap(handler));
+  }
+}
+
 /**
  * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
  * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
  */
 export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<AppEnv> {
   const app = new Hono<AppEnv>();
-  app.route("/", apiRoutes());
-  app.route("/", connectRoutes(onConnected));
-  app.route("/", oauthRoutes());
-  app.route("/", mcpRoutes());
-  app.route("/", opsRoutes());
-  if (page) app.route("/", pageRoutes());
+  mount(app, apiRoutes());
+  mount(app, connectRoutes(onConnected));
+  mount(app, oauthRoutes());
+  mount(app, mcpRoutes());
+  mount(app, opsRoutes(), withoutTrailingSlash);
+  if (page) mount(app, pageRoutes());
   return app.notFound((c) => errorResponse(new EdgeError("not_found"), c)).onError(errorResponse);
+}
+
+/** With no app around it, the Worker also answers at the paths that clients guess. */
+export function createStandaloneApp(): Hono<AppEnv> {
+  const app = createApp();
+  mount(app, guessedOAuthRoutes());
+  return app;
 }

@@ -1,4 +1,4 @@
-import { createApp } from "./app.ts";
+import { createApp, createStandaloneApp } from "./app.ts";
 import { scheduled } from "./ops/scheduled.ts";
 import type { Env } from "./platform/env.ts";
 
@@ -13,7 +13,7 @@ export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {
-  const app = createApp();
+  const app = createStandaloneApp();
   // Hono compiles its router at the first match. Start-up has the CPU time for that, and a first request may not.
   app.router.match("GET", "/");
   return { fetch: app.fetch, scheduled };

@@ -1,9 +1,12 @@
 import { createExecutionContext } from "cloudflare:test";
 import { Hono } from "hono";
 import { expect, test } from "vitest";
+import { createStandaloneApp } from "../src/app.ts";
 import { createApp, requireOrganization } from "../src/index.ts";
+import { adminRoutes } from "../src/ops/admin.ts";
+import { agentAdminRoutes } from "../src/ops/agent-admin.ts";
 import { Browser, connectTenant } from "./support/browser.ts";
-import { APP_URL, configure, currentEnv, sandbox } from "./support/edge.ts";
+import { APP_URL, configure, currentEnv, SETTINGS, sandbox } from "./support/edge.ts";
 
 function partnerApp(onConnected) {
   const app = new Hono();
@@ -47,9 +50,12 @@ test("an app keeps its own /admin pages, and all of them while ADMIN_TOKEN is un
 });
 
 test("our routes leave an app on Hono's fastest router", async () => {
-  const app = createApp();
-  await app.request("/health", {}, currentEnv(), createExecutionContext());
-  expect(app.router.name).toBe("SmartRouter + RegExpRouter");
+  for (const app of [createApp(), createStandaloneApp(), new Hono().route("/", createApp())]) {
+    await app.request("/health", {}, currentEnv(), createExecutionContext());
+    expect(app.router.name).toBe("SmartRouter + RegExpRouter");
+    // With one handler, Hono runs no middleware chain.
+    expect(app.router.match("GET", "/api/qentrah/clients")[0]).toHaveLength(1);
+  }
 });
 
 test("the middleware gives the app's routes the caller's organization, and guards them as ours are", async () => {
@@ -87,4 +93,44 @@ test("when onConnected throws, the person is told and the connection is kept", a
   const { users, organizations } = await sandbox.createTenant();
   expect(await browser.authorize(users[0], organizations[0])).toBe(`${APP_URL}/?qentrah_error=unavailable`);
   expect(await browser.outcome()).toBe("ok");
+});
+
+test.each([
+  ["standalone", createStandaloneApp],
+  ["mounted", () => new Hono().route("/", createApp())],
+])("%s, every route answers the same with a trailing slash", async (_, make) => {
+  configure({ AGENT_ACCESS: "true", METRICS_TOKEN: SETTINGS.ADMIN_TOKEN, QENTRAH_CONNECT: "oauth api_key" });
+  const app = make();
+  const patterns = [app, adminRoutes(), agentAdminRoutes()].flatMap(({ routes }) => routes.map(({ path }) => path));
+  const paths = new Set([...patterns.filter((path) => !/[*/]$/.test(path)), "/api/qentrah/me"]);
+  expect([...paths]).toEqual(expect.arrayContaining(["/mcp", "/metrics", "/openapi.json", "/admin/keys/:kid"]));
+  async function answerOf(method, path) {
+    const init = { method, headers: { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}`, Origin: APP_URL } };
+    const response = await app.request(`${APP_URL}${path}?limit=1`, init, currentEnv(), createExecutionContext());
+    const text = await response.text();
+    return [
+      response.status,
+      response.headers.get("Content-Type"),
+      response.status >= 400 && text.startsWith("{") && text,
+    ];
+  }
+  for (const path of [...paths].map((pattern) => pattern.replace(/:\w+/g, "made_up"))) {
+    for (const method of ["GET", "POST", "PUT", "DELETE"]) {
+      expect(await answerOf(method, `${path}/`), `${method} ${path}`).toEqual(await answerOf(method, path));
+    }
+  }
+});
+
+test("a trailing slash costs no body: not ours, nor that of an app which keeps the path", async () => {
+  const app = new Hono().route("/", createApp()).post("*", async (c) => c.json([c.req.url, await c.req.json()]));
+  const browser = new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), createExecutionContext()));
+  const json = { organizations: "all" };
+  const post = (path) =>
+    browser.call(path, { method: "POST", json, headers: { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` } });
+  for (const path of ["/other/", "/admin/users/", "/oauth/token/"])
+    expect((await post(path)).body).toEqual([APP_URL + path, json]);
+  configure({ AGENT_ACCESS: "true" });
+  expect((await post("/admin/clients/")).body).toMatchObject(json);
+  configure({ ADMIN_TOKEN: "" });
+  expect((await post("/admin/clients/?a=/")).body).toEqual([`${APP_URL}/admin/clients/?a=/`, json]);
 });

@@ -1,8 +1,9 @@
 import type { Config } from "../config.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { otherAudience, resourceUrlOf } from "../grants/audiences.ts";
-import { homeOf, organizationAt } from "../grants/credentials.ts";
-import type { Audience, TokenFacts } from "../grants/grant.ts";
+import { organizationAt } from "../grants/credentials.ts";
+import { type Audience, isFor, type TokenFacts } from "../grants/grant.ts";
+import type { Bearer } from "../http/bearer.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Runtime } from "../platform/env.ts";
 import { IsolateCache } from "../platform/isolate-cache.ts";
@@ -10,6 +11,7 @@ import { digest } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
 import { verifyExternalToken } from "./external-tokens.ts";
 import { type Caller, callerOf, loadTokenFacts } from "./leases.ts";
+import { screenedHomeOf } from "./screening.ts";
 
 /** Also how long an external token outlives the removal of its key from the cached JWKS. */
 const REMEMBER_MS = 5 * MINUTE;
@@ -27,13 +29,13 @@ function trustOf({ externalIssuer, appUrl }: Config): string | undefined {
   return externalIssuer && `${appUrl} ${externalIssuer.url} ${externalIssuer.organizationClaim}`;
 }
 
-async function read(config: Config, token: string, audience: Audience): Promise<Reading> {
+async function read(config: Config, { token, request }: Bearer, audience: Audience): Promise<Reading> {
   const remember = (reading: Reading, expiresAt = Infinity): Reading => {
     readings.set(token, reading, Math.min(Date.now() + REMEMBER_MS, expiresAt), 3 * JSON.stringify(reading).length);
     return reading;
   };
   const terms = { audience, trust: trustOf(config) };
-  const home = homeOf(token, "access");
+  const home = await screenedHomeOf(request, token, "access");
   if (home) {
     const hash = await digest(token);
     if (!organizationAt(home)) return remember({ ...terms, home, hash });
@@ -50,7 +52,7 @@ function notHeld(): EdgeError {
 }
 
 function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: string | undefined): Caller {
-  if (facts.audience !== audience) throw otherAudience();
+  if (!isFor(facts, audience)) throw otherAudience();
   if (!organizationId) {
     const how = audience === "mcp" ? "/mcp?organizationId=ID" : "/api/qentrah/organizations/ID/...";
     throw invalidRequest(`This token is for several organizations. Name one: ${how}`);
@@ -62,18 +64,23 @@ function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: st
 /** Who a bearer token claims to be. A token seen lately is neither hashed nor verified again. */
 export async function identifyBearer(
   runtime: Runtime,
-  token: string,
+  bearer: Bearer,
   audience: Audience,
   organizationId?: string,
 ): Promise<Caller> {
   const { config } = runtime;
   if (!config.agentAccess) throw new EdgeError("invalid_token");
-  const known = readings.get(token);
+  const known = readings.get(bearer.token);
   const reading =
-    known?.audience === audience && known.trust === trustOf(config) ? known : await read(config, token, audience);
+    known?.audience === audience && known.trust === trustOf(config) ? known : await read(config, bearer, audience);
   if ("home" in reading) {
     return serviceCaller(await loadTokenFacts(runtime, reading.home, reading.hash), audience, organizationId);
   }
   if (organizationId && organizationId !== reading.caller.organizationId) throw notHeld();
   return reading.caller;
+}
+
+/** A token that was refused is screened again the next time, rather than taken as one seen lately. */
+export function forgetBearer({ token }: Bearer): void {
+  readings.delete(token);
 }

@@ -1,9 +1,10 @@
 import { toEdgeError } from "../errors.ts";
-import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "../grants/audiences.ts";
+import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH, workspaceScopesOf } from "../grants/audiences.ts";
 import type { Audience } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
-import { limitRate } from "../http/limits.ts";
+import { limitGuesses } from "../http/limits.ts";
+import { forgetBearer } from "./bearers.ts";
 
 export interface Guarded {
   /** Left out where there is no metadata to point to. */
@@ -18,12 +19,17 @@ export interface Guarded {
  */
 export async function challenge(c: AppContext, thrown: unknown, { audience, scope }: Guarded): Promise<unknown> {
   const { code, status } = toEdgeError(thrown);
-  const hasBearer = bearerOf(c) !== undefined;
+  const bearer = bearerOf(c);
+  const hasBearer = bearer !== undefined;
   if (status !== 401 && !(hasBearer && code === "scope_denied")) return thrown;
-  const { agentAccess, appUrl } = runtimeOf(c).config;
+  const { config } = runtimeOf(c);
+  const { agentAccess, appUrl } = config;
   if (!agentAccess && !hasBearer) return thrown;
   try {
-    if (hasBearer && code === "invalid_token") await limitRate(c, "bearer");
+    if (bearer && code === "invalid_token") {
+      forgetBearer(bearer);
+      await limitGuesses(c);
+    }
   } catch (limited) {
     return limited;
   }
@@ -31,7 +37,8 @@ export async function challenge(c: AppContext, thrown: unknown, { audience, scop
   const parameters = {
     resource_metadata: agentAccess && audience && appUrl + RESOURCE_METADATA_PATH + AUDIENCE_PATHS[audience],
     error: hasBearer && (status === 401 ? "invalid_token" : "insufficient_scope"),
-    scope: status !== 401 && scope,
+    // An MCP client asks for the scopes that a 401 names.
+    scope: status === 401 ? agentAccess && audience && workspaceScopesOf(config).join(" ") : scope,
   };
   const given = Object.entries(parameters).flatMap(([name, value]) => (value ? [`${name}="${value}"`] : []));
   c.header("WWW-Authenticate", `Bearer ${given.join(", ")}`.trimEnd());

@@ -1,6 +1,6 @@
 import { EdgeError, type Result, unwrap } from "../errors.ts";
 import { otherAudience } from "../grants/audiences.ts";
-import { type Grant, holderOf, type Token, type TokenClaim } from "../grants/grant.ts";
+import { type Grant, holderOf, isFor, type Token, type TokenClaim } from "../grants/grant.ts";
 import { GrantTables } from "../grants/object-tables.ts";
 import { endOf } from "../grants/role.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
@@ -46,7 +46,7 @@ export class CallerRole {
   #accessToken({ hash, audience }: TokenClaim): { grant: Grant; token: Token } {
     const found = this.#tables.find(hash, Date.now());
     if (found?.token.kind !== "access") throw new EdgeError("invalid_token");
-    if (found.token.audience !== audience) throw otherAudience();
+    if (!isFor(found.token, audience)) throw otherAudience();
     return found;
   }
 }

@@ -1,7 +1,7 @@
 import type { Config } from "../config.ts";
 import { EdgeError } from "../errors.ts";
 import { operationsOf } from "../qentrah/operations.ts";
-import type { Audience } from "./grant.ts";
+import type { Audience, Reach } from "./grant.ts";
 
 export const AUDIENCE_PATHS: Record<Audience, string> = { api: "/api/qentrah", mcp: "/mcp" };
 export const RESOURCE_METADATA_PATH = "/.well-known/oauth-protected-resource";
@@ -14,6 +14,18 @@ export function resourceUrlOf({ appUrl }: Config, audience: Audience): string {
   return appUrl + AUDIENCE_PATHS[audience];
 }
 
+/**
+ * What a resource indicator names, however it is spelled (RFC 3986 section 6.2). Clients send the URL that the person
+ * gave them, so a trailing slash and a query make no difference either.
+ */
+export function reachOf({ appUrl }: Config, indicator: string): Reach | undefined {
+  const url = URL.parse(indicator);
+  if (url?.origin !== appUrl || url.username || url.password) return undefined;
+  const letterOf = (escaped: string): string => String.fromCharCode(Number.parseInt(escaped.slice(1), 16));
+  const path = url.pathname.replace(/%[67][0-9a-f]/gi, letterOf).replace(/\/+$/, "");
+  return path === "" ? "both" : (["api", "mcp"] as const).find((audience) => AUDIENCE_PATHS[audience] === path);
+}
+
 /** The scopes that this deployment asks Qentrah for and has an operation for. */
 export function workspaceScopesOf({ qentrah }: Config): string[] {
   return qentrah.scopes.filter((scope) => operationsOf(qentrah.edition).some((operation) => operation.scope === scope));
@@ -24,7 +36,7 @@ export function supportedScopesOf(config: Config): string[] {
 }
 
 export function splitScope(scope: string): string[] {
-  return [...new Set(scope.split(" ").filter(Boolean))];
+  return [...new Set(scope.split(/[\s,]+/).filter(Boolean))];
 }
 
 export function otherAudience(): EdgeError {

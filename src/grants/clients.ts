@@ -1,15 +1,15 @@
-import { asc, eq, gt, sql } from "drizzle-orm";
+import { asc, eq, gt, isNotNull } from "drizzle-orm";
 import { query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
 import { digest, randomText } from "../platform/sealing.ts";
 import { DAY } from "../time.ts";
-import { clientHome, newCredential } from "./credentials.ts";
+import { clientHome, grantIdOf } from "./credentials.ts";
 import { oauthClients as clients, oauthGrantIndex } from "./schema.ts";
 
 export type Client = typeof clients.$inferSelect;
 
 /** How long a client that registered itself is kept: before anyone has approved it, and after the last approval. */
-export const UNUSED_CLIENT_MS: number = DAY;
+export const UNUSED_CLIENT_MS: number = 30 * DAY;
 export const USED_CLIENT_MS: number = 90 * DAY;
 
 /** Stores a new client. Its secret is given once and kept only as a hash. */
@@ -31,13 +31,24 @@ export async function createClient(
   return { client, secret };
 }
 
-/** Keeps the latest copy of a metadata document. */
+/** Keeps the latest copy of a metadata document. Only the operator replaces one that the operator stored. */
 export async function saveDocumentClient(env: Env, client: Client): Promise<void> {
   const { metadata, freshUntil } = client;
-  const set = { metadata, freshUntil, expiresAt: sql`max(${clients.expiresAt}, ${client.expiresAt})` };
+  const change =
+    freshUntil === null
+      ? { set: { metadata, freshUntil, expiresAt: null } }
+      : { set: { metadata, freshUntil }, setWhere: isNotNull(clients.freshUntil) };
   await query(env, (database) =>
-    database.insert(clients).values(client).onConflictDoUpdate({ target: clients.id, set }),
+    database
+      .insert(clients)
+      .values(client)
+      .onConflictDoUpdate({ target: clients.id, ...change }),
   );
+}
+
+/** Whether the operator made it, or a person has approved it. Only an approval moves a client's expiry. */
+export function isApproved({ createdAt, expiresAt }: Client): boolean {
+  return expiresAt === null || expiresAt > createdAt + UNUSED_CLIENT_MS;
 }
 
 export async function findClient(env: Env, id: string): Promise<Client | undefined> {
@@ -63,7 +74,7 @@ export async function deleteClient(env: Env, id: string): Promise<void> {
 /** Where a client's own tokens are kept: with its organization if it has just one, so that one call checks both. */
 export async function serviceGrantOf({ id, organizations }: Client): Promise<{ id: string; home: string }> {
   const home = (organizations?.length === 1 && organizations[0]) || clientHome(id);
-  return { id: newCredential("grant", home, await digest(id)), home };
+  return { id: grantIdOf(home, await digest(id)), home };
 }
 
 export function nameOf({ id, metadata }: Client): string {

@@ -3,6 +3,23 @@ import type { Holder } from "../vault/rules/admission.ts";
 /** The two things that a token can be for (RFC 8707). */
 export type Audience = "api" | "mcp";
 
+/** What a request asks a token for. */
+export type Reach = Audience | "both";
+
+/** The same as it is stored. Release 0.1.0 does not know `everywhere`, and reads such a token as one for the API. */
+export interface Target {
+  audience: Audience;
+  everywhere?: boolean;
+}
+
+export function targetOf(reach: Reach): Target {
+  return reach === "both" ? { audience: "api", everywhere: true } : { audience: reach };
+}
+
+export function isFor({ audience, everywhere }: Target, resource: Audience): boolean {
+  return everywhere === true || audience === resource;
+}
+
 interface GrantOfClient {
   id: string;
   clientId: string;
@@ -23,8 +40,15 @@ export interface PersonGrant extends GrantOfClient {
   consent: { generation: number; consentedAt: number; expiresAt: number };
   /** Redemptions so far. A code or refresh token is live only while its own serial equals this. */
   serial: number;
-  /** The last redemption, with the hash of the access token that it issued. */
-  redeemed: { at: number; for: string } | null;
+  /** How often a replaced refresh token was answered again. */
+  shares?: number;
+  /** The consent was for both resources, so any redemption may name either. */
+  everywhere?: boolean;
+  /**
+   * The last redemption, with the hash of the access token that it issued and, after a refresh, the new refresh token
+   * sealed under the one that it replaced.
+   */
+  redeemed: { at: number; for: string; successor?: string } | null;
 }
 
 /** Holds all the tokens of one client's credentials. */
@@ -36,12 +60,11 @@ export interface ServiceGrant extends GrantOfClient {
 
 export type Grant = PersonGrant | ServiceGrant;
 
-export interface Token {
+export interface Token extends Target {
   hash: string;
   grantId: string;
   kind: "code" | "device" | "refresh" | "access";
   serial: number;
-  audience: Audience;
   scopes: string[];
   issuedAt: number;
   expiresAt: number;
@@ -57,7 +80,7 @@ export interface TokenClaim {
 }
 
 /** What is known of a live token. */
-export interface TokenFacts extends Pick<Token, "kind" | "audience" | "scopes" | "issuedAt" | "expiresAt"> {
+export interface TokenFacts extends Target, Pick<Token, "kind" | "scopes" | "issuedAt" | "expiresAt"> {
   clientId: string;
   /** `null` for a service. */
   subject: string | null;

@@ -5,10 +5,24 @@ import { digest, open, randomText, seal } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
 import { oauthRequests as requests } from "./schema.ts";
 
-/* A request with a long `state` fits neither `return_to` nor a cookie, so it waits here under a short ticket. */
+/*
+ * A request waits under a ticket in `return_to` while its person signs in. The ticket of an ordinary request is the
+ * request itself, sealed. One with a long `state` would not fit, so it is stored under a short ticket.
+ */
 
 const PURPOSE = "parked request";
+const CARRIED = { purpose: PURPOSE, subject: "carried" };
 const LIFE_MS = 30 * MINUTE;
+
+/** A ticket that needs no storage. */
+export function carry({ config }: Runtime, request: unknown): Promise<string> {
+  return seal(config.secrets, CARRIED, { request, expiresAt: Date.now() + LIFE_MS });
+}
+
+async function carried<Request>({ config }: Runtime, ticket: string): Promise<Request | undefined> {
+  const opened = await open<{ request: Request; expiresAt: number }>(config.secrets, CARRIED, ticket);
+  return opened.ok && Date.now() < opened.value.expiresAt ? opened.value.request : undefined;
+}
 
 export async function park({ env, config }: Runtime, request: unknown): Promise<string> {
   const ticket = randomText(16);
@@ -18,10 +32,14 @@ export async function park({ env, config }: Runtime, request: unknown): Promise<
   return ticket;
 }
 
-export async function parked<Request>({ env, config }: Runtime, ticket: string): Promise<Request | undefined> {
+async function stored<Request>({ env, config }: Runtime, ticket: string): Promise<Request | undefined> {
   const hash = await digest(ticket);
   const live = and(eq(requests.hash, hash), gt(requests.expiresAt, Date.now()));
   const [row] = await query(env, (database) => database.select().from(requests).where(live));
   const opened = row && (await open<Request>(config.secrets, { purpose: PURPOSE, subject: hash }, row.sealed));
   return opened?.ok ? opened.value : undefined;
+}
+
+export function requestUnder<Request>(runtime: Runtime, ticket: string): Promise<Request | undefined> {
+  return ticket.includes(".") ? carried(runtime, ticket) : stored(runtime, ticket);
 }

@@ -1,13 +1,16 @@
 import { HOUR, SECOND } from "../time.ts";
-import type { Audience, PersonGrant, Token } from "./grant.ts";
+import { PROTOCOL_SCOPES } from "./audiences.ts";
+import { type Audience, isFor, type PersonGrant, type Target, type Token } from "./grant.ts";
 
 export const ACCESS_TOKEN_MS: number = HOUR;
-/** A client that sends the token it has only just replaced is racing itself, and has not been robbed. */
+/** Processes that share a refresh token, or a retry after a lost answer, may bring the replaced one this late. */
+const SHARE_MS = HOUR;
+/** A client that sends the code it has only just spent is racing itself, and has not been robbed. */
 const RACE_MS = 10 * SECOND;
 /** Spent tokens are kept to recognize a replay, so their number is bounded: one every two minutes for 14 days. */
 const MAX_REDEMPTIONS = 10_000;
 
-/** A code, device code or refresh token, offered in exchange for its successors. Every secret in it is hashed. */
+/** A code, device code or refresh token, offered in exchange for its successors. Every secret in it is hashed or sealed. */
 export interface Redemption {
   kind: "code" | "device" | "refresh";
   hash: string;
@@ -16,13 +19,17 @@ export interface Redemption {
   redirectUri?: string;
   audience?: Audience;
   scopes?: string[];
-  successors: { access: string; refresh: string };
+  /** `sealed` is the new refresh token under the offered one. A Worker of release 0.1.0 does not send it. */
+  successors: { access: string; refresh: string; sealed?: string };
 }
 
 export type Refusal = "invalid_grant" | "invalid_scope" | "invalid_target";
 
-/** `repeat`: this very call has been carried out before, and its answer was lost to a reset of the object. */
-export type Verdict = "issue" | "repeat" | "end_grant" | Refusal;
+/**
+ * `repeat`: this very call has been carried out before, and its answer was lost to a reset of the object.
+ * `share`: the token was just replaced, and gets a new access token with the same successor.
+ */
+export type Verdict = "issue" | "repeat" | "share" | "end_grant" | Refusal;
 
 function isRightful(grant: PersonGrant, { kind, request }: Token, offer: Redemption): boolean {
   if (kind !== offer.kind) return false;
@@ -31,18 +38,28 @@ function isRightful(grant: PersonGrant, { kind, request }: Token, offer: Redempt
   return request.challenge === offer.challenge && request.redirectUri === (offer.redirectUri ?? request.redirectUri);
 }
 
+/** The overlap of what is asked and what was granted. As in a consent, `openid` alone does not cost MCP its tools. */
+function scopesFor(grant: PersonGrant, token: Token, { scopes, audience = token.audience }: Redemption): string[] {
+  const wantsAll = !scopes || (audience === "mcp" && scopes.every((scope) => PROTOCOL_SCOPES.includes(scope)));
+  return wantsAll ? grant.scopes : scopes.filter((scope) => grant.scopes.includes(scope));
+}
+
+function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Redemption, now: number): Verdict {
+  if (redeemed?.for === offer.successors.access) return "repeat";
+  const age = redeemed && token.serial === serial - 1 ? now - redeemed.at : Infinity;
+  if (age <= SHARE_MS && redeemed?.successor && offer.successors.sealed) return "share";
+  // A device polls, so it may well ask once too often.
+  return age <= RACE_MS || token.kind === "device" ? "invalid_grant" : "end_grant";
+}
+
 /** Only an offer that would otherwise have been accepted counts as a replay, so a stranger can end nothing. */
 export function judge(grant: PersonGrant, token: Token, offer: Redemption, now: number): Verdict {
   if (!isRightful(grant, token, offer)) return "invalid_grant";
-  if (grant.redeemed && token.serial < grant.serial) {
-    if (grant.redeemed.for === offer.successors.access) return "repeat";
-    const racing = token.serial === grant.serial - 1 && now - grant.redeemed.at <= RACE_MS;
-    // A device polls, so it may well ask once too often.
-    return racing || token.kind === "device" ? "invalid_grant" : "end_grant";
-  }
-  if (offer.audience && offer.audience !== token.audience) return "invalid_target";
-  if (offer.scopes?.some((scope) => !grant.scopes.includes(scope))) return "invalid_scope";
-  return grant.serial < MAX_REDEMPTIONS ? "issue" : "end_grant";
+  const verdict = token.serial < grant.serial ? judgeSpent(grant, token, offer, now) : "issue";
+  if (verdict !== "issue" && verdict !== "share") return verdict;
+  if (offer.audience && !grant.everywhere && !isFor(token, offer.audience)) return "invalid_target";
+  if (scopesFor(grant, token, offer).every((scope) => scope === "offline_access")) return "invalid_scope";
+  return grant.serial + (grant.shares ?? 0) < MAX_REDEMPTIONS ? verdict : "end_grant";
 }
 
 export interface Succession {
@@ -52,29 +69,62 @@ export interface Succession {
   others: Token[];
 }
 
+function targetIn({ audience, everywhere }: Target, named?: Audience): Target {
+  return named ? { audience: named } : { audience, everywhere };
+}
+
+function accessFor(grant: PersonGrant, spent: Token, offer: Redemption, now: number, consentEnd: number): Token {
+  return {
+    ...targetIn(spent, offer.audience),
+    hash: offer.successors.access,
+    grantId: grant.id,
+    kind: "access",
+    serial: spent.serial + 1,
+    scopes: scopesFor(grant, spent, offer),
+    issuedAt: now,
+    expiresAt: Math.min(now + ACCESS_TOKEN_MS, consentEnd),
+  };
+}
+
 /** `consentEnd` is when the consent behind the grant ends under today's settings. */
 export function succeed(
   grant: PersonGrant,
   spent: Token,
-  { successors, scopes }: Redemption,
+  offer: Redemption,
   now: number,
   consentEnd: number,
 ): Succession {
-  const serial = spent.serial + 1;
-  const accessEnd = Math.min(now + ACCESS_TOKEN_MS, consentEnd);
-  const expiresAt = grant.refreshable ? consentEnd : accessEnd;
-  const common = { grantId: grant.id, serial, audience: spent.audience, issuedAt: now };
-  // A narrower scope is for the access token alone (RFC 6749 section 6).
-  const refresh: Token = { ...common, hash: successors.refresh, kind: "refresh", scopes: grant.scopes, expiresAt };
+  const { successors } = offer;
+  const access = accessFor(grant, spent, offer, now, consentEnd);
+  const { serial, grantId } = access;
+  const expiresAt = grant.refreshable ? consentEnd : access.expiresAt;
+  // What a refresh narrows is for its access token alone (RFC 6749 section 6, RFC 8707 section 2.2). The resource that
+  // came with the code stays the default.
+  const refresh: Token = {
+    ...targetIn(spent, spent.kind === "refresh" ? undefined : offer.audience),
+    hash: successors.refresh,
+    grantId,
+    kind: "refresh",
+    serial,
+    scopes: grant.scopes,
+    issuedAt: now,
+    expiresAt,
+  };
   return {
-    grant: { ...grant, serial, redeemed: { at: now, for: successors.access }, expiresAt },
-    access: {
-      ...common,
-      hash: successors.access,
-      kind: "access",
-      scopes: scopes ?? grant.scopes,
-      expiresAt: accessEnd,
-    },
+    grant: { ...grant, serial, redeemed: { at: now, for: access.hash, successor: successors.sealed }, expiresAt },
+    access,
     others: [{ ...spent, expiresAt }, ...(grant.refreshable ? [refresh] : [])],
   };
+}
+
+/** Nothing rotates, and the hour goes on counting from the first refresh. */
+export function share(
+  grant: PersonGrant,
+  spent: Token,
+  offer: Redemption,
+  now: number,
+  consentEnd: number,
+): Succession {
+  const access = accessFor(grant, spent, offer, now, consentEnd);
+  return { grant: { ...grant, shares: (grant.shares ?? 0) + 1 }, access, others: [] };
 }

@@ -28,6 +28,12 @@ export function isRedirectUri(uri: string): boolean {
 }
 
 export function isRegistered(uri: string, registered: string[]): boolean {
-  const portless = (text: string): string => text.replace(LOOPBACK, "$1");
+  // Editors register `http://127.0.0.1:33418` and send it with a slash, which is the same address.
+  const portless = (text: string): string => text.replace(LOOPBACK, "$1/").replace(/^(http:\/\/[^/]+\/)\//, "$1");
   return isRedirectUri(uri) && registered.some((known) => portless(known) === portless(uri));
+}
+
+/** For a URI that has passed `isRedirectUri`. */
+export function hasOwnScheme(uri: string): boolean {
+  return !/^https?:/.test(uri);
 }

@@ -2,7 +2,7 @@ import { type Ask, askObject } from "../platform/objects.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import { type Grant, type GrantSummary, holderOf, type Token, type TokenFacts } from "./grant.ts";
 import { GrantTables } from "./object-tables.ts";
-import { judge, type Redemption, type Refusal, succeed } from "./redemption.ts";
+import { judge, type Redemption, type Refusal, share, succeed } from "./redemption.ts";
 
 /** One more approval ends that person's oldest. */
 const MAX_GRANTS_OF_PERSON = 100;
@@ -14,6 +14,8 @@ export interface Issued {
   consentedAt: number;
   refreshable: boolean;
   nonce: string | undefined;
+  /** The refresh token to answer with in place of the offered successor, sealed under the one that was presented. */
+  sharedSuccessor?: string;
 }
 
 export type Redeemed = Issued | Refusal | "grant_ended";
@@ -64,8 +66,8 @@ export class GrantsRole {
       this.#tables.deleteGrant(grant.id);
       return "grant_ended";
     }
-    if (verdict !== "issue" && verdict !== "repeat") return verdict;
-    const next = succeed(grant, token, offer, now, consentEnd);
+    if (verdict !== "issue" && verdict !== "repeat" && verdict !== "share") return verdict;
+    const next = (verdict === "share" ? share : succeed)(grant, token, offer, now, consentEnd);
     this.#tables.save(next.grant, [next.access, ...next.others], now);
     const { subject, refreshable, consent } = grant;
     const { scopes, expiresAt } = next.access;
@@ -76,6 +78,7 @@ export class GrantsRole {
       consentedAt: consent.consentedAt,
       refreshable,
       nonce: token.request?.nonce,
+      sharedSuccessor: verdict === "share" ? grant.redeemed?.successor : undefined,
     };
   }
 
@@ -83,7 +86,7 @@ export class GrantsRole {
   async inspectToken(hash: string): Promise<TokenFacts | null> {
     const { grant, token } = this.#tables.find(hash, Date.now()) ?? {};
     if (!grant || !token) return null;
-    const { kind, audience, scopes, issuedAt } = token;
+    const { kind, audience, everywhere, scopes, issuedAt } = token;
     const isPerson = grant.type === "person";
     const isLive = kind === "access" || (kind === "refresh" && isPerson && token.serial === grant.serial);
     const end = isLive && (await endOf(this.#keeper, grant));
@@ -91,6 +94,7 @@ export class GrantsRole {
     return {
       kind,
       audience,
+      everywhere,
       scopes,
       issuedAt,
       expiresAt: Math.min(token.expiresAt, end),

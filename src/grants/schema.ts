@@ -7,7 +7,7 @@ export interface ClientMetadata {
   redirect_uris: string[];
   grant_types: string[];
   token_endpoint_auth_method: string;
-  /** The most that it may ask for. */
+  /** What it asks for when it names no scope. For a client of the operator's, also the most that it may ask for. */
   scope?: string;
 }
 
@@ -21,7 +21,7 @@ export const oauthClients = sqliteTable(
     /** Where it may be used. `null` is every organization. */
     organizations: text("organizations", { mode: "json" }).$type<string[]>(),
     createdAt: integer("created_at").notNull(),
-    /** Until when the copy of a metadata document may be used without fetching it again. */
+    /** Until when the copy of a metadata document may be used without fetching it again. `null` is for good. */
     freshUntil: integer("fresh_until"),
     /** `null` for the operator's clients, which are never swept. */
     expiresAt: integer("expires_at"),
@@ -51,7 +51,7 @@ export const oauthDeviceCodes = sqliteTable(
     userCodeHash: text("user_code_hash").notNull().unique(),
     clientId: text("client_id").notNull(),
     scopes: text("scopes", { mode: "json" }).$type<string[]>().notNull(),
-    resource: text("resource", { enum: ["api", "mcp"] }).notNull(),
+    resource: text("resource", { enum: ["api", "mcp", "both"] }).notNull(),
     status: text("status", { enum: ["pending", "allowed", "denied"] }).notNull(),
     /** Set by the decision. */
     organizationId: text("organization_id"),
@@ -62,7 +62,7 @@ export const oauthDeviceCodes = sqliteTable(
   (table) => [index("oauth_device_codes_expiry").on(table.expiresAt)],
 );
 
-/** Wrong user codes, counted for each person. */
+/** Counts that last for a while: each person's wrong user codes, and the daily quotas. */
 export const oauthGuesses = sqliteTable(
   "oauth_guesses",
   {
@@ -73,7 +73,7 @@ export const oauthGuesses = sqliteTable(
   (table) => [index("oauth_guesses_expiry").on(table.expiresAt)],
 );
 
-/** Authorization requests that wait while the person is at Qentrah. */
+/** Long authorization requests that wait while the person is at Qentrah. */
 export const oauthRequests = sqliteTable(
   "oauth_requests",
   {

@@ -49,3 +49,12 @@ export async function limitRate(
   meterOf(runtimeOf(c).config)?.count("http_request_rate_limit_requests_total", { kind, result });
   if (!success) throw new EdgeError("rate_limited", { retryAfter: 60 });
 }
+
+const guessed = new WeakSet<AppContext>();
+
+/** Counts a wrong or doubtful token or secret against its address, once for each request. */
+export async function limitGuesses(c: AppContext): Promise<void> {
+  if (guessed.has(c)) return;
+  guessed.add(c);
+  await limitRate(c, "bearer");
+}

@@ -1,9 +1,11 @@
 import { identifyBearer } from "../access/bearers.ts";
 import { parseOrganizationId } from "../access/identify.ts";
-import { type Caller, cachedLease, loadLease, loadTokenFacts } from "../access/leases.ts";
+import { type Caller, cachedLease, loadLease, loadStanding, loadTokenFacts } from "../access/leases.ts";
 import { EdgeError, toEdgeError } from "../errors.ts";
+import { isFor } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { Runtime } from "../platform/env.ts";
 import type { Method } from "../qentrah/editions/edition.ts";
 
 /** A caller whose token is good, and the scopes that decide which tools it sees. */
@@ -13,13 +15,19 @@ export interface Agent {
   method: Method;
 }
 
+/** A connection that gives no lease still has a standing. Where there is none, the next will be made the first way. */
+async function methodOf(runtime: Runtime, caller: Caller): Promise<Method> {
+  const standing = await loadStanding(runtime, caller).catch(() => undefined);
+  return standing?.method ?? runtime.config.qentrah.methods[0] ?? "oauth";
+}
+
 /** A cookie never counts here. */
 export async function identifyAgent(c: AppContext): Promise<Agent> {
   const runtime = runtimeOf(c);
-  const token = bearerOf(c);
-  if (!token) throw new EdgeError("invalid_token");
+  const bearer = bearerOf(c);
+  if (!bearer) throw new EdgeError("invalid_token");
   const named = c.req.query("organizationId");
-  const caller = await identifyBearer(runtime, token, "mcp", named === undefined ? named : parseOrganizationId(named));
+  const caller = await identifyBearer(runtime, bearer, "mcp", named === undefined ? named : parseOrganizationId(named));
   try {
     // A tool call needs this lease anyway, so one call to the object serves both.
     const { scopes, method } = cachedLease(caller) ?? (await loadLease(runtime, caller));
@@ -28,11 +36,11 @@ export async function identifyAgent(c: AppContext): Promise<Agent> {
     if (toEdgeError(thrown).code === "invalid_token") throw thrown;
     // The connection is at fault. The tools stay, so that calling one can tell the person what to do.
     const { organizationId, holder } = caller;
-    const [method = "oauth"] = runtime.config.qentrah.methods;
+    const method = await methodOf(runtime, caller);
     if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [], method };
     if (holder.kind !== "token") throw thrown;
-    const { audience, scopes } = await loadTokenFacts(runtime, organizationId, holder.hash);
-    if (audience !== "mcp") throw thrown;
-    return { caller, scopes, method };
+    const facts = await loadTokenFacts(runtime, organizationId, holder.hash);
+    if (!isFor(facts, "mcp")) throw thrown;
+    return { caller, scopes: facts.scopes, method };
   }
 }

@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject } from "../json.ts";
 /** Of a result's JSON. It goes into a model's context, once as text and once as structured content. */
 export const MAX_RESULT_CHARACTERS = 40_000;
 const MAX_TEXT_CHARACTERS = 1000;
-const NOTICE_CHARACTERS = 200;
+const NOTICE_CHARACTERS = 400;
 
 function shortened(result: JsonObject): JsonObject {
   return JSON.parse(JSON.stringify(result), (_, value: unknown) =>
@@ -17,7 +17,22 @@ function fits(result: JsonObject): boolean {
   return JSON.stringify(result).length <= MAX_RESULT_CHARACTERS;
 }
 
-function firstRows(result: JsonObject, rows: unknown[]): JsonObject {
+/** What a model can do about a list that was cut. */
+export interface Paging {
+  /** The `offset` of the call. */
+  offset: number;
+  /** A value for `fields` that makes rows short. */
+  fewFields: string;
+}
+
+function adviceFor(shown: number, asked: number, { offset, fewFields }: Paging): string {
+  const fields = `fields "${fewFields}"`;
+  if (shown === 0)
+    return `The first row is too large. Call again with ${fields}, or with offset ${offset + 1} to skip it.`;
+  return `Only the first ${shown} of ${asked} rows fit, with long texts cut short. For the rest, repeat the call with offset ${offset + shown} and limit ${asked - shown}. More rows fit with only the fields that you need, such as ${fields}.`;
+}
+
+function firstRows(result: JsonObject, rows: unknown[], paging: Paging): JsonObject {
   let room = MAX_RESULT_CHARACTERS - NOTICE_CHARACTERS - JSON.stringify({ ...result, data: [] }).length;
   const data: unknown[] = [];
   for (const row of rows) {
@@ -25,17 +40,17 @@ function firstRows(result: JsonObject, rows: unknown[]): JsonObject {
     if (room < 0) break;
     data.push(row);
   }
-  const truncated = `Only the first ${data.length} of ${rows.length} rows fit, with long texts cut short. Use search or a filter.`;
-  return { ...result, data, truncated };
+  return { ...result, data, truncated: adviceFor(data.length, rows.length, paging) };
 }
 
-/** Cuts a large result to size: first its long texts, then its last rows. `truncated` says so. */
-export function bounded(result: JsonObject): JsonObject {
+/** Cuts a large result to size: first its long texts, then a list's last rows. `truncated` says so, and what to do. */
+export function bounded(result: JsonObject, paging?: Paging): JsonObject {
   if (fits(result)) return result;
-  const short: JsonObject = { ...shortened(result), truncated: "Long texts were cut short." };
+  const advice = paging ? " To see them whole, ask for fewer rows with limit and offset, or for fewer fields." : "";
+  const short: JsonObject = { ...shortened(result), truncated: `Long texts were cut short.${advice}` };
   if (fits(short)) return short;
   const { data } = short;
-  const fewer = Array.isArray(data) && firstRows(short, data);
+  const fewer = paging && Array.isArray(data) && firstRows(short, data, paging);
   if (fewer && fits(fewer)) return fewer;
   const id = isJsonObject(data) && typeof data.id === "string" && { data: { id: data.id } };
   return { ...id, truncated: "The call succeeded, but its result is too large to show." };

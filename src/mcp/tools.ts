@@ -20,17 +20,52 @@ function described(schema: JsonObject): JsonObject {
   return { description: description ?? (Array.isArray(values) ? values.join(" | ") : schema.type) };
 }
 
-const truncated = z.string().optional().describe("Present when the result was cut to size, and says how.");
+/**
+ * Model providers each refuse other keywords, and one refused schema fails the whole request. All of them take a single
+ * `type` with `description`, `enum`, `items`, `properties` and `required`, so the bounds are put into words.
+ */
+function portable(schema: JsonObject): JsonObject {
+  const {
+    type = "string",
+    description,
+    enum: values,
+    items,
+    properties,
+    required,
+    minimum,
+    maximum,
+    maxLength,
+  } = schema;
+  const words = [
+    description,
+    minimum !== undefined && maximum !== undefined && `From ${minimum} to ${maximum}.`,
+    maxLength !== undefined && `At most ${maxLength} characters.`,
+  ];
+  const fields = Object.entries((properties ?? {}) as Record<string, JsonObject>);
+  const kept = {
+    type,
+    description: words.filter(Boolean).join(" "),
+    enum: values,
+    items: type === "array" && portable(isJsonObject(items) ? items : {}),
+    properties: type === "object" && Object.fromEntries(fields.map(([name, field]) => [name, portable(field)])),
+    required,
+  };
+  return Object.fromEntries(Object.entries(kept).filter(([, value]) => value));
+}
+
+const truncated = z
+  .string()
+  .optional()
+  .describe("Present when the result was cut to size, and says how to get the rest.");
 
 function toolOf(operation: Operation): Tool {
   const { name, kind, method, summary, input, output } = operation;
-  const { $schema: _, ...inputSchema } = z.toJSONSchema(input, { io: "input" });
   const words = name.replaceAll("_", " ");
   return {
     name,
     title: words.charAt(0).toUpperCase() + words.slice(1),
     description: summary,
-    inputSchema: inputSchema as Tool["inputSchema"],
+    inputSchema: portable(z.toJSONSchema(input, { io: "input" })) as Tool["inputSchema"],
     outputSchema: { type: "object", ...described(z.toJSONSchema(output.extend({ truncated }))) },
     annotations: {
       readOnlyHint: method === "GET",

@@ -1,3 +1,4 @@
+import { decodeJwt } from "jose";
 import { type Client, findClient } from "../grants/clients.ts";
 import type { AppContext } from "../http/context.ts";
 import { digest } from "../platform/sealing.ts";
@@ -18,10 +19,21 @@ function basicOf(c: AppContext): { id: string; secret: string } | undefined {
   const encoded = /^basic +(.*)$/i.exec(c.req.header("Authorization") ?? "")?.[1];
   if (encoded === undefined) return undefined;
   try {
-    const [id = "", ...rest] = atob(encoded).replaceAll("+", " ").split(":").map(decodeURIComponent);
-    return { id, secret: rest.join(":") };
+    // Our secrets have no colon, and an id that is a URL often comes with its own unencoded.
+    const [, id = "", secret = ""] = /^(.*?)(?::([^:]*))?$/.exec(atob(encoded).replaceAll("+", " ")) ?? [];
+    return { id: decodeURIComponent(id), secret: decodeURIComponent(secret) };
   } catch {
     throw invalidClient("The Authorization header is not valid Basic authentication.");
+  }
+}
+
+/** A client that prefers `private_key_jwt` may name itself only there. It proves nothing here, just as `client_id`. */
+function namedInAssertion(form: URLSearchParams): string | undefined {
+  try {
+    const { sub } = decodeJwt(form.get("client_assertion") ?? "");
+    return typeof sub === "string" ? sub : undefined;
+  } catch {
+    return undefined;
   }
 }
 
@@ -32,7 +44,7 @@ export async function presentedIn(c: AppContext, form: URLSearchParams): Promise
   if (basic && (posted.secret !== undefined || (posted.id ?? basic.id) !== basic.id)) {
     throw new OAuthError("invalid_request", "Authenticate either in the Authorization header or in the body.");
   }
-  const { id, secret } = basic ?? posted;
+  const { id = namedInAssertion(form), secret } = basic ?? posted;
   if (!id) throw invalidClient("Name the client, with client_id or with Basic authentication.");
   return { id, secretHash: secret ? await digest(secret) : null };
 }

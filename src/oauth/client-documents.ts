@@ -1,34 +1,23 @@
 import { KIB, readAtMost } from "../bytes.ts";
-import type { Config } from "../config.ts";
-import { checkMetadata, PERSON_GRANTS } from "../grants/client-metadata.ts";
+import { checkDocument, isDocumentUrl } from "../grants/client-documents.ts";
 import { type Client, findClient, saveDocumentClient, UNUSED_CLIENT_MS } from "../grants/clients.ts";
-import { isHttpsUrl } from "../grants/redirect-uris.ts";
 import { type JsonObject, parseJsonObject } from "../json.ts";
-import type { Runtime } from "../platform/env.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import type { Env, Runtime } from "../platform/env.ts";
+import { IsolateCache, type Loaded } from "../platform/isolate-cache.ts";
 import { HOUR, MINUTE, SECOND, withDeadline } from "../time.ts";
+import { VERSION } from "../version.ts";
 import { OAuthError } from "./errors.ts";
+import { failed } from "./failures.ts";
 
-/* Client ID metadata documents: the client's id is an https URL, at which it describes itself. */
-
-const MAX_ID_LENGTH = 512;
 const MAX_BYTES = 8 * KIB;
 const DEADLINE_MS = 5 * SECOND;
-const PRIVATE_NAME = /\.(localhost|localdomain|local|internal|intranet|private|corp|home|lan|arpa|onion)$/;
+/** A Worker's fetch has no `User-Agent`, and the firewalls of some hosts refuse a request without one. */
+const HEADERS = { Accept: "application/json", "User-Agent": `qentrah-edge/${VERSION}` };
 
-function refused(reason: string): OAuthError {
-  return new OAuthError("invalid_client", `The client's metadata document ${reason}.`);
-}
+type Copy = Pick<Client, "metadata" | "freshUntil">;
 
-/**
- * Whether a stranger may have us fetch this: a public DNS name on port 443, and never an IP address. It must be
- * spelled as the parser spells it, which rules out dot segments and the other ways to write an address.
- */
-export function isDocumentUrl(id: string): boolean {
-  if (id.length > MAX_ID_LENGTH || !isHttpsUrl(id)) return false;
-  const { href, hostname, port, pathname } = new URL(id);
-  const isPublicName = /^([a-z0-9-]+\.)+[a-z][a-z0-9-]*$/.test(hostname) && !PRIVATE_NAME.test(hostname);
-  return href === id && isPublicName && port === "" && pathname !== "/";
-}
+const copies = new IsolateCache<Copy>(CACHE_BYTES.clientDocuments);
 
 function freshnessOf(headers: Headers): number {
   const control = headers.get("Cache-Control") ?? "";
@@ -39,54 +28,40 @@ function freshnessOf(headers: Headers): number {
 
 async function download(id: string): Promise<{ document: JsonObject; freshMs: number }> {
   const signal = AbortSignal.timeout(DEADLINE_MS);
-  const response = await fetch(id, { headers: { Accept: "application/json" }, redirect: "manual", signal });
+  const response = await fetch(id, { headers: HEADERS, redirect: "manual", signal });
   const bytes = await readAtMost(response, MAX_BYTES);
-  if (response.status !== 200) throw refused("must be served with status 200, without a redirect");
-  if (!bytes) throw refused("is larger than 8 KiB");
+  if (response.status !== 200) throw failed("document_refused", String(response.status));
+  if (!bytes) throw failed("document_too_large");
   const document = await parseJsonObject(bytes);
-  if (!document) throw refused("is not a JSON object");
+  if (!document) throw failed("document_not_json");
   return { document, freshMs: freshnessOf(response.headers) };
 }
 
-/** One document serves many servers, so the scopes and grant types in it that are not ours are passed over. */
-function metadataIn(config: Config, id: string, document: JsonObject): Client["metadata"] {
-  const { client_id, client_secret, token_endpoint_auth_method = "none", grant_types } = document;
-  if (client_id !== id) throw refused("must have its own URL as client_id");
-  if (client_secret !== undefined || token_endpoint_auth_method !== "none") {
-    throw refused("must have no secret, and none as token_endpoint_auth_method");
-  }
-  const grants = Array.isArray(grant_types) ? grant_types.filter((grant) => PERSON_GRANTS.includes(grant)) : null;
-  const ours = { ...document, token_endpoint_auth_method, grant_types: grants, scope: null, response_types: null };
-  const checked = checkMetadata(config, ours, PERSON_GRANTS);
-  if (!checked.ok) throw refused(`is not valid: ${checked.message.slice(0, -1)}`);
-  return { ...checked.metadata, client_name: checked.metadata.client_name ?? new URL(id).hostname };
-}
-
-async function fetchClient({ env, config }: Runtime, id: string): Promise<Client> {
-  if (!isDocumentUrl(id) || id.startsWith(`${config.appUrl}/`)) {
-    throw refused("must be at an https URL with a path, on another public host name and the default port");
-  }
+async function fetchCopy({ config }: Runtime, id: string): Promise<Loaded<Copy>> {
+  if (!isDocumentUrl(id) || id.startsWith(`${config.appUrl}/`)) throw failed("document_address");
   const { document, freshMs } = await withDeadline(DEADLINE_MS, download(id)).catch((thrown: unknown) => {
-    throw thrown instanceof OAuthError ? thrown : refused("could not be fetched within 5 seconds");
+    throw thrown instanceof OAuthError ? thrown : failed("document_unreachable");
   });
-  const now = Date.now();
-  const client: Client = {
-    id,
-    source: "document",
-    secretHash: null,
-    metadata: metadataIn(config, id, document),
-    organizations: [],
-    createdAt: now,
-    freshUntil: now + freshMs,
-    expiresAt: now + UNUSED_CLIENT_MS,
-  };
-  await saveDocumentClient(env, client);
-  return client;
+  const checked = checkDocument(config, id, document);
+  if (!checked.ok) throw failed("document_invalid", checked.message);
+  const value = { metadata: checked.metadata, freshUntil: Date.now() + freshMs };
+  return { value, keepMs: freshMs, bytes: 2 * JSON.stringify(value).length };
 }
 
-/** The client as it stands now. Only the steps that lead to a consent fetch a document; the others use the copy. */
+/**
+ * The client as it stands now. Only the steps that lead to a consent fetch a document; the others use the stored copy.
+ * Anyone can have one fetched, so this stores nothing.
+ */
 export async function currentClient(runtime: Runtime, id: string): Promise<Client | undefined> {
   const stored = await findClient(runtime.env, id);
-  const isFresh = stored && Date.now() < (stored.freshUntil ?? Infinity);
-  return isFresh || !id.includes(":") ? stored : fetchClient(runtime, id);
+  if ((stored && Date.now() < (stored.freshUntil ?? Infinity)) || !id.includes(":")) return stored;
+  const copy = await copies.load(id, () => fetchCopy(runtime, id));
+  const now = Date.now();
+  const term = { createdAt: now, expiresAt: now + UNUSED_CLIENT_MS };
+  return { id, source: "document", secretHash: null, organizations: [], ...term, ...stored, ...copy };
+}
+
+/** Stores a fetched document, once a code has been made that the token endpoint will need it for. */
+export async function keepDocument(env: Env, client: Client): Promise<void> {
+  if (client.freshUntil !== null) await saveDocumentClient(env, client);
 }

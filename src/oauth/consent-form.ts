@@ -1,11 +1,11 @@
 import type { Client } from "../grants/clients.ts";
-import type { Audience } from "../grants/grant.ts";
+import type { Reach } from "../grants/grant.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { open, seal } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
 import { type Approver, findApprover, grantable, organizationNameOf } from "./approver.ts";
 import type { AuthorizationRequest } from "./authorization-request.ts";
-import { OAuthError } from "./errors.ts";
+import { failed } from "./failures.ts";
 import { consentPage } from "./pages/consent-page.ts";
 
 const BINDING = { purpose: "consent form", subject: "consent" };
@@ -15,7 +15,7 @@ export interface DeviceRequest {
   kind: "device";
   clientId: string;
   scopes: string[];
-  audience: Audience;
+  audience: Reach;
   hash: string;
   userCode: string;
 }
@@ -51,17 +51,9 @@ export async function askConsent(
 /** Opens a submitted form, which counts only in the session that it was shown to, and while that one lasts. */
 export async function openConsent(c: AppContext, sealed: string): Promise<{ form: ConsentForm; approver: Approver }> {
   const opened = await open<ConsentForm>(runtimeOf(c).config.secrets, BINDING, sealed);
-  if (!opened.ok || Date.now() >= opened.value.expiresAt) throw expiredRequest();
+  if (!opened.ok || Date.now() >= opened.value.expiresAt) throw failed("request_expired");
   const form = opened.value;
   const approver = await findApprover(c, form.organizationId);
   if (approver?.session.holder.id === form.sessionId) return { form, approver };
-  throw new OAuthError(
-    "access_denied",
-    "The session that this page was made for has ended. Start again from the app.",
-    403,
-  );
-}
-
-export function expiredRequest(): OAuthError {
-  return new OAuthError("invalid_request", "This request has expired. Start again from the app.");
+  throw failed("session_ended");
 }

@@ -1,8 +1,8 @@
 import { saveGrant } from "../access/approvals.ts";
 import { type Client, findClient, nameOf } from "../grants/clients.ts";
-import { newCredential } from "../grants/credentials.ts";
+import { grantIdOf, newCredential } from "../grants/credentials.ts";
 import { decideDeviceCode, findDeviceCode } from "../grants/device-codes.ts";
-import type { PersonGrant, Token } from "../grants/grant.ts";
+import { type PersonGrant, type Token, targetOf } from "../grants/grant.ts";
 import { publishedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
@@ -10,12 +10,14 @@ import { messagePage } from "../http/pages/message-page.ts";
 import { digest } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
 import type { Approver } from "./approver.ts";
-import { type AuthorizationRequest, checkRecipient, replyTo, unknownClient } from "./authorization-request.ts";
+import { type AuthorizationRequest, checkRecipient } from "./authorization-request.ts";
 import { signInFor } from "./authorize.ts";
-import { type ConsentForm, type DeviceRequest, expiredRequest, openConsent } from "./consent-form.ts";
+import { keepDocument } from "./client-documents.ts";
+import { type ConsentForm, type DeviceRequest, openConsent } from "./consent-form.ts";
 import { returnPathOf } from "./device.ts";
-import { OAuthError } from "./errors.ts";
+import { failed } from "./failures.ts";
 import { readForm, required } from "./parameters.ts";
+import { countAuthorization, replyTo } from "./replies.ts";
 import { signIn } from "./sign-in.ts";
 
 const CODE_MS = 5 * MINUTE;
@@ -39,10 +41,11 @@ async function approve(
   const { generation, consentedAt, expiresAt } = approver.standing;
   // The first key is made now, when a failure does not yet cost the client its code.
   if (scopes.includes("openid")) await publishedKeys(runtime);
+  const target = targetOf(request.audience);
   const grant: PersonGrant = {
     type: "person",
     // The same person approving the same code again, by a second click or after a failure, means the same grant.
-    id: newCredential("grant", organizationId, await digest(`${approver.subject} ${code.hash}`)),
+    id: grantIdOf(organizationId, await digest(`${approver.subject} ${code.hash}`)),
     clientId: client.id,
     clientName: nameOf(client),
     clientSecretHash: client.secretHash,
@@ -50,37 +53,38 @@ async function approve(
     subject: approver.subject,
     scopes,
     consent: { generation, consentedAt, expiresAt },
+    everywhere: target.everywhere,
     serial: 0,
     redeemed: null,
     createdAt: Date.now(),
     expiresAt: code.expiresAt,
   };
-  const token = { ...code, grantId: grant.id, serial: 0, audience: request.audience, scopes, issuedAt: Date.now() };
+  const token = { ...code, ...target, grantId: grant.id, serial: 0, scopes, issuedAt: Date.now() };
   return saveGrant(runtime, organizationId, grant, token);
 }
 
 async function decideCode(c: AppContext, submission: Submission, request: AuthorizationRequest): Promise<Response> {
   const { client, redirectUri } = await checkRecipient(runtimeOf(c), request.clientId, request.redirectUri);
   const { decision, form } = submission;
-  if (decision === "switch") return signInFor(c, request);
-  if (decision === "deny")
-    return replyTo(c, request, new OAuthError("access_denied", "The person denied the request."));
-  const code = newCredential("code", form.organizationId);
+  if (decision === "switch") return signInFor(c, client, request);
+  if (decision === "deny") return replyTo(c, request, failed("denied"));
+  await keepDocument(c.env, client);
+  const code = await newCredential(runtimeOf(c).config, "code", form.organizationId);
   const approved = await approve(c, submission, client, {
     kind: "code",
     hash: await digest(code),
     expiresAt: Date.now() + CODE_MS,
     request: { redirectUri, challenge: request.challenge, nonce: request.nonce },
   });
-  if (!approved) throw unknownClient();
+  if (!approved) throw failed("unknown_client");
   return replyTo(c, request, { code });
 }
 
 async function decideDevice(c: AppContext, submission: Submission, request: DeviceRequest): Promise<Response> {
   const { hash } = request;
   const [client, code] = await Promise.all([findClient(c.env, request.clientId), findDeviceCode(c.env, "hash", hash)]);
-  if (!client) throw unknownClient();
-  if (!code || Date.now() >= code.expiresAt) throw expiredRequest();
+  if (!client) throw failed("unknown_client");
+  if (!code || Date.now() >= code.expiresAt) throw failed("request_expired");
   const { decision, form } = submission;
   if (decision === "switch") return signIn(c, returnPathOf(request.userCode));
 
@@ -90,12 +94,13 @@ async function decideDevice(c: AppContext, submission: Submission, request: Devi
     // A grant that loses to another decision can never be opened, and expires with the code.
     const first = { kind: "device", hash, expiresAt: code.expiresAt } as const;
     const isBacked = status === "denied" || (await approve(c, submission, client, first));
-    if (!isBacked) throw expiredRequest();
+    if (!isBacked) throw failed("request_expired");
     await decideDeviceCode(c.env, hash, { status, organizationId });
+    countAuthorization(c, "device_code", status === "allowed" ? "success" : "access_denied");
   }
   // A second click on the same button gets the same answer as the first.
   const decided = await findDeviceCode(c.env, "hash", hash);
-  if (decided?.status !== status || decided.organizationId !== organizationId) throw expiredRequest();
+  if (decided?.status !== status || decided.organizationId !== organizationId) throw failed("request_expired");
   if (status === "denied")
     return messagePage(c, 200, "Access denied", "The device was not connected. You can close this page.");
   return messagePage(c, 200, "Device connected", "Return to your device. You can close this page.");
@@ -104,12 +109,12 @@ async function decideDevice(c: AppContext, submission: Submission, request: Devi
 /** Takes the consent page's form. The session, the client and the redirect URI are checked again for any decision. */
 export async function consent(c: AppContext): Promise<Response> {
   if (c.req.header("Origin") !== runtimeOf(c).config.appUrl) {
-    throw new OAuthError("access_denied", "The decision did not come from this service's own page.", 403);
+    throw failed("foreign_decision");
   }
   await limitRate(c, "authorize");
   const fields = await readForm(c);
   const decision = DECISIONS.find((known) => known === required(fields, "decision"));
-  if (!decision) throw new OAuthError("invalid_request", "decision must be allow or deny.");
+  if (!decision) throw failed("wrong_decision");
   const submission = { ...(await openConsent(c, required(fields, "consent"))), decision };
   const { request, organizationId } = submission.form;
   note(c, { organizationId, clientId: request.clientId, decision });

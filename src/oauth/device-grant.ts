@@ -1,15 +1,19 @@
 import { EdgeError } from "../errors.ts";
 import { DEVICE_GRANT } from "../grants/client-metadata.ts";
-import { addDeviceCode, type DeviceCode, findDeviceCode, notePoll } from "../grants/device-codes.ts";
+import { isApproved } from "../grants/clients.ts";
+import { addDeviceCode, type DeviceCode, findDeviceCode } from "../grants/device-codes.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { limitRate } from "../http/limits.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import { IsolateCache } from "../platform/isolate-cache.ts";
 import { digest, randomText } from "../platform/sealing.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import { authenticate, presentedIn, verified } from "./client-authentication.ts";
-import { currentClient } from "./client-documents.ts";
+import { currentClient, keepDocument } from "./client-documents.ts";
 import { OAuthError } from "./errors.ts";
-import { audienceIn, readForm, required, requireGrantType, scopesIn } from "./parameters.ts";
+import { audienceIn, reachIn, readForm, required, requireGrantType, scopesIn } from "./parameters.ts";
 import { PATHS } from "./paths.ts";
+import { spendQuota } from "./quotas.ts";
 import { invalidGrant, redeem, seconds, type TokenResponse } from "./redeem.ts";
 import { newUserCode } from "./user-codes.ts";
 
@@ -18,6 +22,11 @@ const INTERVAL_SECONDS = 5;
 /** The network may bring two well-spaced polls a little closer together. */
 const JITTER_MS = SECOND;
 const TRIES = 3;
+
+type Polling = Pick<DeviceCode, "intervalSeconds" | "polledAt">;
+
+/** Kept in the isolate, because a written row for each poll would let a stranger spend the day's. */
+const polls = new IsolateCache<Polling>(CACHE_BYTES.devicePolls);
 
 /** RFC 8628 section 3.1. */
 export async function deviceAuthorization(c: AppContext): Promise<Response> {
@@ -32,13 +41,16 @@ export async function deviceAuthorization(c: AppContext): Promise<Response> {
     hash: await digest(deviceCode),
     clientId: client.id,
     scopes: scopesIn(form, runtime.config, client),
-    resource: audienceIn(form, runtime.config) ?? "api",
+    resource: reachIn(form, runtime.config),
     status: "pending",
     organizationId: null,
     intervalSeconds: INTERVAL_SECONDS,
     polledAt: 0,
     expiresAt: Date.now() + LIFE_MS,
   };
+  // An approved client that has shown its secret is no stranger.
+  if (!(client.secretHash && isApproved(client))) await spendQuota(c, "device codes", client);
+  await keepDocument(c.env, client);
   const address = runtime.config.appUrl + PATHS.device;
   for (let tried = 0; tried < TRIES; tried++) {
     const userCode = newUserCode();
@@ -60,19 +72,22 @@ export async function deviceCodeGrant(c: AppContext, form: URLSearchParams): Pro
   const client = await authenticate(c, form);
   requireGrantType(client, DEVICE_GRANT);
   const audience = audienceIn(form, runtimeOf(c).config);
-  const hash = await digest(required(form, "device_code"));
+  const deviceCode = required(form, "device_code");
+  const hash = await digest(deviceCode);
   const code = await findDeviceCode(c.env, "hash", hash);
   if (code?.clientId !== client.id) throw invalidGrant();
   if (Date.now() >= code.expiresAt) throw new OAuthError("expired_token", "The device code has expired. Start again.");
   if (code.status === "denied") throw new OAuthError("access_denied", "The person denied the request.");
   if (code.status === "allowed") {
     const { id, secretHash } = client;
-    return redeem(c, code.organizationId, { kind: "device", hash, client: { id, secretHash }, audience });
+    return redeem(c, code.organizationId, deviceCode, { kind: "device", client: { id, secretHash }, audience });
   }
 
-  const isEarly = Date.now() - code.polledAt < code.intervalSeconds * SECOND - JITTER_MS;
+  const { polledAt, intervalSeconds } = polls.get(hash) ?? code;
+  const isEarly = Date.now() - polledAt < intervalSeconds * SECOND - JITTER_MS;
   if (isEarly) await limitRate(c, "device");
-  await notePoll(c.env, hash, code.intervalSeconds + (isEarly ? INTERVAL_SECONDS : 0));
+  const next = { polledAt: Date.now(), intervalSeconds: intervalSeconds + (isEarly ? INTERVAL_SECONDS : 0) };
+  polls.set(hash, next, code.expiresAt, 0);
   if (isEarly) throw new OAuthError("slow_down", "Wait 5 seconds longer between polls.");
   throw new OAuthError("authorization_pending", "The person has not decided yet.");
 }

@@ -1,8 +1,9 @@
 import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../grants/audiences.ts";
 import { AUTH_METHODS, GRANT_TYPES } from "../grants/client-metadata.ts";
 import type { Audience } from "../grants/grant.ts";
-import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM } from "../grants/signing-keys.ts";
+import { PUBLISH_MS, publishedKeys, SIGNING_ALGORITHM, storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
+import { answerUnclicked } from "../http/navigation.ts";
 import type { JsonObject } from "../json.ts";
 import { SECOND } from "../time.ts";
 import { PATHS } from "./paths.ts";
@@ -40,6 +41,8 @@ export function serverMetadata(c: AppContext): Response {
     request_uri_parameter_supported: false,
     authorization_response_iss_parameter_supported: true,
     client_id_metadata_document_supported: true,
+    resource_indicators_supported: true,
+    service_documentation: issuer + PATHS.documentation,
     protected_resources: [resourceUrlOf(config, "mcp"), resourceUrlOf(config, "api")],
   });
 }
@@ -53,11 +56,15 @@ export function resourceMetadata(c: AppContext, audience: Audience): Response {
     authorization_servers: [config.appUrl, ...(config.externalIssuer ? [config.externalIssuer.url] : [])],
     scopes_supported: workspaceScopesOf(config),
     bearer_methods_supported: ["header"],
+    resource_documentation: config.appUrl + PATHS.documentation,
   });
 }
 
 export async function jwks(c: AppContext): Promise<Response> {
-  const keys = await publishedKeys(runtimeOf(c));
+  // The first key is made for a caller who will read it.
+  const unclicked = answerUnclicked(c);
+  const keys = await (unclicked ? storedKeys(c.env) : publishedKeys(runtimeOf(c)));
+  if (unclicked && keys.length === 0) return unclicked;
   return publish(c, {
     keys: keys.map(({ kid, publicKey }) => ({ ...publicKey, kid, use: "sig", alg: SIGNING_ALGORITHM })),
   });

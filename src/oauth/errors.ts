@@ -1,17 +1,25 @@
-import type { EdgeError } from "../errors.ts";
+import { type EdgeError, toEdgeError } from "../errors.ts";
 import { type AppContext, note } from "../http/context.ts";
 import { prepareError } from "../http/error-response.ts";
+
+export interface Reason {
+  code: string;
+  detail?: string;
+}
 
 /** An error in the words of RFC 6749 and its extensions. Its description is ours, and never quotes the request. */
 export class OAuthError extends Error {
   override readonly name: string = "OAuthError";
   readonly code: string;
   readonly status: number;
+  /** What a page shows it by: a row of `FAILURES` or of the error table, and the text for that row's `%s`. */
+  readonly reason: Reason;
 
-  constructor(code: string, description: string, status: number = 400) {
+  constructor(code: string, description: string, status: number = 400, reason: Reason = { code }) {
     super(description);
     this.code = code;
     this.status = status;
+    this.reason = reason;
   }
 }
 
@@ -29,5 +37,10 @@ export function noteOAuthError(c: AppContext, thrown: unknown): OAuthError {
     return thrown;
   }
   const error = prepareError(c, thrown);
-  return new OAuthError(codeFor(error), error.message, error.status);
+  return new OAuthError(codeFor(error), error.message, error.status, { code: error.code });
+}
+
+/** For a metric's label. Both kinds of code come from closed sets. */
+export function resultOf(thrown: unknown): string {
+  return thrown instanceof OAuthError ? thrown.code : toEdgeError(thrown).code;
 }

@@ -9,5 +9,7 @@ export const PATHS = {
   revoke: "/oauth/revoke",
   introspect: "/oauth/introspect",
   userinfo: "/oauth/userinfo",
+  documentation: "/oauth/documentation",
+  metadata: "/.well-known/oauth-authorization-server",
   jwks: "/.well-known/jwks.json",
 } as const;

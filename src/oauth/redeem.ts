@@ -7,7 +7,7 @@ import { ID_TOKEN_MS, SIGNING_ALGORITHM, signingKey } from "../grants/signing-ke
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import type { Runtime } from "../platform/env.ts";
 import { forgetOrganization } from "../platform/organization-caches.ts";
-import { digest } from "../platform/sealing.ts";
+import { digest, openUnder, sealUnder } from "../platform/sealing.ts";
 import { log } from "../telemetry/log.ts";
 import { SECOND } from "../time.ts";
 import { OAuthError } from "./errors.ts";
@@ -34,7 +34,7 @@ export function invalidGrant(): OAuthError {
 }
 
 function errorFor(refusal: Exclude<Redeemed, Issued>): OAuthError {
-  if (refusal === "invalid_scope") return new OAuthError(refusal, "scope may hold only scopes that were granted.");
+  if (refusal === "invalid_scope") return new OAuthError(refusal, "scope holds none of the scopes that were granted.");
   if (refusal === "invalid_target") return new OAuthError(refusal, "resource must be the one that was authorized.");
   return invalidGrant();
 }
@@ -56,13 +56,17 @@ async function idToken(runtime: Runtime, clientId: string, organizationId: strin
 export async function redeem(
   c: AppContext,
   organizationId: string | null | undefined,
-  offer: Omit<Redemption, "successors">,
+  presented: string,
+  terms: Omit<Redemption, "hash" | "successors">,
 ): Promise<TokenResponse> {
   if (!organizationId) throw invalidGrant();
   const runtime = runtimeOf(c);
-  const [access, refresh] = [newCredential("access", organizationId), newCredential("refresh", organizationId)];
-  const successors = { access: await digest(access), refresh: await digest(refresh) };
-  const issued = await askGrants(c.env, organizationId, (stub) => stub.redeem({ ...offer, successors }));
+  const access = await newCredential(runtime.config, "access", organizationId);
+  const refresh = await newCredential(runtime.config, "refresh", organizationId);
+  const sealed = terms.kind === "refresh" ? await sealUnder(presented, refresh) : undefined;
+  const successors = { access: await digest(access), refresh: await digest(refresh), sealed };
+  const offer = { ...terms, hash: await digest(presented), successors };
+  const issued = await askGrants(c.env, organizationId, (stub) => stub.redeem(offer));
   if (issued === "grant_ended") {
     forgetOrganization(organizationId);
     log("warn", "grant.replayed", { organizationId, clientId: offer.client.id, kind: offer.kind });
@@ -70,6 +74,7 @@ export async function redeem(
   if (typeof issued === "string") throw errorFor(issued);
 
   note(c, { organizationId, clientId: offer.client.id });
+  const successor = issued.sharedSuccessor ? await openUnder(presented, issued.sharedSuccessor) : refresh;
   const signing = issued.scopes.includes("openid")
     ? idToken(runtime, offer.client.id, organizationId, issued)
     : undefined;
@@ -78,7 +83,7 @@ export async function redeem(
     token_type: "Bearer",
     expires_in: Math.ceil(issued.lifeMs / SECOND),
     scope: issued.scopes.join(" "),
-    refresh_token: issued.refreshable ? refresh : undefined,
+    refresh_token: issued.refreshable ? successor : undefined,
     // A refresh need not bring one (OpenID Connect Core section 12.2), and its old token is spent by now.
     id_token: await (offer.kind === "refresh" ? signing?.catch(() => undefined) : signing),
   };

@@ -3,15 +3,17 @@ import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH } from "../grants/audiences.ts";
 import { agentRoute } from "../http/agent-access.ts";
 import type { AppContext, AppEnv } from "../http/context.ts";
 import { onlyMethods } from "../http/error-response.ts";
-import { limitRate } from "../http/limits.ts";
+import { limitGuesses } from "../http/limits.ts";
+import { answerUnclicked } from "../http/navigation.ts";
 import { EXPOSED_HEADERS, isPreflight } from "../http/origins.ts";
-import { messagePage } from "../http/pages/message-page.ts";
 import { authorize, resume } from "./authorize.ts";
 import { consent } from "./consent.ts";
 import { device } from "./device.ts";
 import { deviceAuthorization } from "./device-grant.ts";
 import { jwks, resourceMetadata, serverMetadata } from "./discovery.ts";
 import { noteOAuthError, OAuthError } from "./errors.ts";
+import { documentationPage } from "./pages/documentation-page.ts";
+import { failurePage } from "./pages/failure-page.ts";
 import { PATHS } from "./paths.ts";
 import { register } from "./register.ts";
 import { token } from "./token.ts";
@@ -20,7 +22,7 @@ import { introspect, revoke, userinfo } from "./token-queries.ts";
 type Route = [path: string, methods: string[], answer: (c: AppContext) => Response | Promise<Response>];
 
 const ENDPOINTS: Route[] = [
-  ["/.well-known/oauth-authorization-server", ["GET"], serverMetadata],
+  [PATHS.metadata, ["GET"], serverMetadata],
   ["/.well-known/openid-configuration", ["GET"], serverMetadata],
   // An MCP client falls back to the bare form.
   [RESOURCE_METADATA_PATH, ["GET"], (c) => resourceMetadata(c, "mcp")],
@@ -35,12 +37,25 @@ const ENDPOINTS: Route[] = [
   [PATHS.userinfo, ["GET", "POST"], userinfo],
 ];
 
+/** For a page that counts, stores or fetches something on being opened. */
+function inEarnest(answer: Route[2]): Route[2] {
+  return (c) => answerUnclicked(c) ?? answer(c);
+}
+
 const PAGES: Route[] = [
-  [PATHS.authorize, ["GET", "POST"], authorize],
-  [PATHS.resume, ["GET"], resume],
-  [PATHS.device, ["GET"], device],
+  [PATHS.authorize, ["GET", "POST"], inEarnest(authorize)],
+  [PATHS.resume, ["GET"], inEarnest(resume)],
+  [PATHS.device, ["GET"], inEarnest(device)],
   [PATHS.consent, ["POST"], consent],
+  [PATHS.documentation, ["GET"], documentationPage],
 ];
+
+/** Where a client of MCP 2025-03-26 goes when it has no metadata, as after a restart. */
+const GUESSED_PATHS: Record<string, string> = {
+  [PATHS.authorize]: "/authorize",
+  [PATHS.token]: "/token",
+  [PATHS.register]: "/register",
+};
 
 async function dispatch(c: AppContext, [, methods, answer]: Route): Promise<Response> {
   return methods.includes(c.req.method === "HEAD" ? "GET" : c.req.method) ? answer(c) : onlyMethods(...methods)(c);
@@ -49,7 +64,7 @@ async function dispatch(c: AppContext, [, methods, answer]: Route): Promise<Resp
 /** A wrong secret, code or refresh token counts against its address as a wrong bearer does. */
 async function refuse(c: AppContext, thrown: unknown): Promise<Response> {
   const isGuess = thrown instanceof OAuthError && ["invalid_client", "invalid_grant"].includes(thrown.code);
-  const limited = isGuess ? await limitRate(c, "bearer").catch((error: unknown) => error) : undefined;
+  const limited = isGuess ? await limitGuesses(c).catch((error: unknown) => error) : undefined;
   const { code, message, status } = noteOAuthError(c, limited ?? thrown);
   if (code === "invalid_client" && /^basic /i.test(c.req.header("Authorization") ?? "")) {
     c.header("WWW-Authenticate", 'Basic realm="clients"');
@@ -70,23 +85,32 @@ async function serveEndpoint(c: AppContext, route: Route): Promise<Response> {
 }
 
 function servePage(c: AppContext, route: Route): Promise<Response> {
-  return dispatch(c, route).catch((thrown: unknown) => {
-    const { message, status } = noteOAuthError(c, thrown);
-    return messagePage(c, status, "The app was not connected", message);
-  });
+  return dispatch(c, route).catch((thrown: unknown) => failurePage(c, noteOAuthError(c, thrown)));
+}
+
+function routesAt(pathFor: (path: string) => string | undefined): Hono<AppEnv> {
+  const app = new Hono<AppEnv>();
+  for (const [routes, serve, quietReads] of [
+    [ENDPOINTS, serveEndpoint, true],
+    [PAGES, servePage, false],
+  ] as const) {
+    for (const route of routes) {
+      const path = pathFor(route[0]);
+      if (path)
+        app.all(
+          path,
+          agentRoute((c) => serve(c, route), { quietReads }),
+        );
+    }
+  }
+  return app;
 }
 
 export function oauthRoutes(): Hono<AppEnv> {
-  const app = new Hono<AppEnv>();
-  for (const route of ENDPOINTS)
-    app.all(
-      route[0],
-      agentRoute((c) => serveEndpoint(c, route), { quietReads: true }),
-    );
-  for (const route of PAGES)
-    app.all(
-      route[0],
-      agentRoute((c) => servePage(c, route)),
-    );
-  return app;
+  return routesAt((path) => path);
+}
+
+/** Only for the standalone Worker: an app that mounts us may well have a `/register` of its own. */
+export function guessedOAuthRoutes(): Hono<AppEnv> {
+  return routesAt((path) => GUESSED_PATHS[path]);
 }

@@ -1,8 +1,9 @@
 import { challenge } from "../access/challenge.ts";
 import { loadTokenFacts } from "../access/leases.ts";
+import { screenedHomeOf } from "../access/screening.ts";
 import { EdgeError, scopeDenied } from "../errors.ts";
 import { resourceUrlOf } from "../grants/audiences.ts";
-import { homeOf, organizationAt } from "../grants/credentials.ts";
+import { organizationAt } from "../grants/credentials.ts";
 import { askGrants } from "../grants/role.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
@@ -17,7 +18,7 @@ export async function revoke(c: AppContext): Promise<Response> {
   const form = await readForm(c);
   const client = await authenticate(c, form);
   const token = required(form, "token");
-  const [home, hash] = [homeOf(token, "access", "refresh"), await digest(token)];
+  const [home, hash] = [await screenedHomeOf(c, token, "access", "refresh"), await digest(token)];
   // Not through `changeConnection`: a made-up token must not empty an organization's caches.
   if (home && (await askGrants(c.env, home, (stub) => stub.revokeToken(hash, client.id)))) forgetOrganization(home);
   return c.body(null, 200);
@@ -30,7 +31,7 @@ export async function introspect(c: AppContext): Promise<Response> {
   const client = await authenticate(c, form);
   if (!client.secretHash) throw invalidClient("Only a client with a secret may introspect.");
   const token = required(form, "token");
-  const [home, hash] = [homeOf(token, "access", "refresh"), await digest(token)];
+  const [home, hash] = [await screenedHomeOf(c, token, "access", "refresh"), await digest(token)];
   const facts = home && (await askGrants(c.env, home, (stub) => stub.inspectToken(hash)));
   if (!facts || facts.clientId !== client.id) return c.json({ active: false });
   return c.json({
@@ -50,8 +51,8 @@ export async function introspect(c: AppContext): Promise<Response> {
 /** OpenID Connect Core section 5.3. It takes a token for either resource. */
 export async function userinfo(c: AppContext): Promise<Response> {
   try {
-    const token = bearerOf(c) ?? "";
-    const home = homeOf(token, "access");
+    const token = bearerOf(c)?.token ?? "";
+    const home = await screenedHomeOf(c, token, "access");
     if (!home) throw new EdgeError("invalid_token");
     const { subject, scopes } = await loadTokenFacts(runtimeOf(c), home, await digest(token));
     if (subject && scopes.includes("openid")) return c.json({ sub: subject, organization_id: home });

@@ -1,16 +1,28 @@
 import { saveGrant } from "../access/approvals.ts";
+import { screenedHomeOf } from "../access/screening.ts";
 import { toEdgeError } from "../errors.ts";
-import { PROTOCOL_SCOPES, splitScope } from "../grants/audiences.ts";
+import { PROTOCOL_SCOPES } from "../grants/audiences.ts";
 import { DEVICE_GRANT, GRANT_TYPES } from "../grants/client-metadata.ts";
 import { findClient, nameOf, serviceGrantOf } from "../grants/clients.ts";
-import { homeOf, newCredential } from "../grants/credentials.ts";
+import { newCredential } from "../grants/credentials.ts";
+import { targetOf } from "../grants/grant.ts";
 import { ACCESS_TOKEN_MS } from "../grants/redemption.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { digest } from "../platform/sealing.ts";
+import { meterOf } from "../telemetry/metrics.ts";
 import { authenticate, invalidClient, presentedIn, verified } from "./client-authentication.ts";
 import { deviceCodeGrant } from "./device-grant.ts";
-import { OAuthError } from "./errors.ts";
-import { audienceIn, optional, readForm, required, requireGrantType, scopesIn } from "./parameters.ts";
+import { OAuthError, resultOf } from "./errors.ts";
+import {
+  audienceIn,
+  knownScopesIn,
+  optional,
+  reachIn,
+  readForm,
+  required,
+  requireGrantType,
+  scopesIn,
+} from "./parameters.ts";
 import { invalidGrant, redeem, seconds, type TokenResponse } from "./redeem.ts";
 
 async function authorizationCodeGrant(c: AppContext, form: URLSearchParams): Promise<TokenResponse> {
@@ -20,9 +32,8 @@ async function authorizationCodeGrant(c: AppContext, form: URLSearchParams): Pro
   const verifier = required(form, "code_verifier");
   // RFC 7636 section 4.1.
   if (!/^[\w.~-]{43,128}$/.test(verifier)) throw invalidGrant();
-  return redeem(c, homeOf(code, "code"), {
+  return redeem(c, await screenedHomeOf(c, code, "code"), code, {
     kind: "code",
-    hash: await digest(code),
     client: { id: client.id, secretHash: client.secretHash },
     challenge: await digest(verifier),
     redirectUri: optional(form, "redirect_uri"),
@@ -40,12 +51,10 @@ async function refreshTokenGrant(c: AppContext, form: URLSearchParams): Promise<
     },
   );
   const token = required(form, "refresh_token");
-  const scopes = splitScope(optional(form, "scope") ?? "");
-  return redeem(c, homeOf(token, "refresh"), {
+  return redeem(c, await screenedHomeOf(c, token, "refresh"), token, {
     kind: "refresh",
-    hash: await digest(token),
     client,
-    scopes: scopes.length > 0 ? scopes : undefined,
+    scopes: knownScopesIn(form, runtimeOf(c).config),
     audience: audienceIn(form, runtimeOf(c).config),
   });
 }
@@ -54,12 +63,12 @@ async function clientCredentialsGrant(c: AppContext, form: URLSearchParams): Pro
   const runtime = runtimeOf(c);
   const client = await authenticate(c, form);
   requireGrantType(client, "client_credentials");
-  const audience = audienceIn(form, runtime.config) ?? "api";
+  const target = targetOf(reachIn(form, runtime.config));
   const scopes = scopesIn(form, runtime.config, client).filter((scope) => !PROTOCOL_SCOPES.includes(scope));
   if (scopes.length === 0) throw new OAuthError("invalid_scope", "Client credentials need a Workspace scope.");
 
   const { id, home } = await serviceGrantOf(client);
-  const access = newCredential("access", home);
+  const access = await newCredential(runtime.config, "access", home);
   const now = Date.now();
   const terms = { scopes, expiresAt: now + ACCESS_TOKEN_MS };
   const { id: clientId, organizations, createdAt } = client;
@@ -67,7 +76,7 @@ async function clientCredentialsGrant(c: AppContext, form: URLSearchParams): Pro
     runtime,
     home,
     { type: "service", id, clientId, clientName: nameOf(client), organizations, createdAt, ...terms },
-    { kind: "access", hash: await digest(access), grantId: id, serial: 0, audience, issuedAt: now, ...terms },
+    { kind: "access", hash: await digest(access), grantId: id, serial: 0, issuedAt: now, ...target, ...terms },
   );
   if (!saved) throw invalidClient();
   note(c, { clientId });
@@ -82,8 +91,19 @@ const GRANTS = new Map([
 ]);
 
 export async function token(c: AppContext): Promise<Response> {
-  const form = await readForm(c);
-  const grant = GRANTS.get(required(form, "grant_type"));
-  if (!grant) throw new OAuthError("unsupported_grant_type", `grant_type must be one of ${GRANT_TYPES.join(", ")}.`);
-  return c.json(await grant(c, form), 200, { Pragma: "no-cache" });
+  const meter = meterOf(runtimeOf(c).config);
+  const labels = { grant_type: "other", result: "success" };
+  try {
+    const form = await readForm(c);
+    const grantType = required(form, "grant_type");
+    const grant = GRANTS.get(grantType);
+    if (!grant) throw new OAuthError("unsupported_grant_type", `grant_type must be one of ${GRANT_TYPES.join(", ")}.`);
+    labels.grant_type = grantType === DEVICE_GRANT ? "device_code" : grantType;
+    return c.json(await grant(c, form), 200, { Pragma: "no-cache" });
+  } catch (thrown) {
+    labels.result = resultOf(thrown);
+    throw thrown;
+  } finally {
+    meter?.count("oauth_server_token_grants_total", labels);
+  }
 }

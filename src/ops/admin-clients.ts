@@ -1,7 +1,16 @@
 import { endGrant } from "../access/approvals.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
+import { checkDocument, isDocumentUrl } from "../grants/client-documents.ts";
 import { checkMetadata, GRANT_TYPES, informationOf } from "../grants/client-metadata.ts";
-import { type Client, createClient, deleteClient, findClient, listClients, serviceGrantOf } from "../grants/clients.ts";
+import {
+  type Client,
+  createClient,
+  deleteClient,
+  findClient,
+  listClients,
+  saveDocumentClient,
+  serviceGrantOf,
+} from "../grants/clients.ts";
 import { listIndex } from "../grants/grant-index.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
@@ -51,8 +60,30 @@ async function clientIn(c: AppContext): Promise<Client> {
   return client;
 }
 
+/** For a metadata document whose host refuses our fetch. It is never fetched or swept afterwards. */
+async function addDocument(c: AppContext, document: JsonObject): Promise<Response> {
+  const id = document.client_id;
+  if (typeof id !== "string" || !isDocumentUrl(id)) {
+    throw invalidRequest("client_id is only for a metadata document, and must be its https URL on a public host name.");
+  }
+  const checked = checkDocument(runtimeOf(c).config, id, document);
+  if (!checked.ok) throw invalidRequest(`The metadata document is not valid. ${checked.message}`);
+  const term = { createdAt: Date.now(), freshUntil: null, expiresAt: null };
+  const client: Client = {
+    id,
+    source: "document",
+    secretHash: null,
+    metadata: checked.metadata,
+    organizations: [],
+    ...term,
+  };
+  await saveDocumentClient(c.env, client);
+  return c.json(viewOf(client), 201);
+}
+
 export async function addClient(c: AppContext): Promise<Response> {
   const body = (await readJsonBody(c.req.raw)) ?? {};
+  if (body.client_id !== undefined) return addDocument(c, body);
   if (Object.keys(body).some((member) => !MEMBERS.includes(member))) {
     throw invalidRequest(`The body may hold only ${MEMBERS.join(", ")}.`);
   }

@@ -19,6 +19,7 @@ export type Opened<T> =
 const encoder = new TextEncoder();
 const keyIds = new Map<string, string>();
 const keys = new Map<string, CryptoKey>();
+const macKeys = new Map<string, CryptoKey>();
 
 /** RFC 5869. The salt and the labels are part of the stored format. */
 async function derive(secret: string, label: string, bytes: number): Promise<Uint8Array> {
@@ -68,6 +69,28 @@ export async function open<T>(secrets: Secrets, { purpose, subject }: Binding, s
   } catch {
     return { ok: false, reason: "invalid" };
   }
+}
+
+/** The secret is a token of ours, so its key is not kept. Only a caller who brings that token can open the result. */
+export async function sealUnder(token: string, text: string): Promise<string> {
+  return new CompactEncrypt(encoder.encode(text))
+    .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
+    .encrypt(await derive(token, "seal under token", 32));
+}
+
+export async function openUnder(token: string, sealed: string): Promise<string> {
+  const { plaintext } = await compactDecrypt(sealed, await derive(token, "seal under token", 32));
+  return new TextDecoder().decode(plaintext);
+}
+
+/** The first 64 bits of an HMAC-SHA-256, as 11 characters. */
+export async function macOf(secret: string, text: string): Promise<string> {
+  const hmac = { name: "HMAC", hash: "SHA-256" };
+  const key =
+    macKeys.get(secret) ??
+    (await crypto.subtle.importKey("raw", await derive(secret, "mac", 32), hmac, false, ["sign"]));
+  macKeys.set(secret, key);
+  return base64url.encode(new Uint8Array(await crypto.subtle.sign("HMAC", key, encoder.encode(text)), 0, 8));
 }
 
 export function wrongSecret(): EdgeError {

@@ -8,6 +8,8 @@ export const METRICS = {
   token_refresh_attempts_total: "Refresh tokens presented to Qentrah.",
   token_refresh_duration_seconds: "Time taken by a refresh.",
   mcp_tool_calls_total: "MCP tool calls.",
+  oauth_server_authorizations_total: "Requests of apps for a person's consent, by how they ended.",
+  oauth_server_token_grants_total: "Requests to our own token endpoint.",
   dcr_registrations_total: "Dynamic client registrations.",
 } as const;
 

@@ -1,10 +1,12 @@
 import { createExecutionContext } from "cloudflare:test";
 import { Hono } from "hono";
 import { expect, test, vi } from "vitest";
+import { RESOURCE_SCOPES } from "../../sandbox/apps.ts";
 import { requireOrganization } from "../../src/index.ts";
 import { digest } from "../../src/platform/sealing.ts";
 import { SECOND } from "../../src/time.ts";
 import {
+  API,
   approved,
   configureAgents,
   MCP,
@@ -31,6 +33,7 @@ import {
 useAgentAccess();
 
 const METADATA = `resource_metadata="${APP_URL}/.well-known/oauth-protected-resource/api/qentrah"`;
+const SCOPES = `scope="${RESOURCE_SCOPES.join(" ")}"`;
 const challengeOf = ({ status, headers, body }) => [status, body.error, headers.get("WWW-Authenticate")];
 
 test("refusals keep our JSON shape and carry the challenge", async () => {
@@ -38,10 +41,14 @@ test("refusals keep our JSON shape and carry the challenge", async () => {
   expect(challengeOf(await newBrowser().call("/api/qentrah/me"))).toEqual([
     401,
     "connection_not_found",
-    `Bearer ${METADATA}`,
+    `Bearer ${METADATA}, ${SCOPES}`,
   ]);
   const withCookie = await withBearer("made-up", "/api/qentrah/me", { headers: { Cookie: browser.cookieHeader } });
-  expect(challengeOf(withCookie)).toEqual([401, "invalid_token", `Bearer ${METADATA}, error="invalid_token"`]);
+  expect(challengeOf(withCookie)).toEqual([
+    401,
+    "invalid_token",
+    `Bearer ${METADATA}, error="invalid_token", ${SCOPES}`,
+  ]);
   const path = `/api/qentrah/organizations/${organization}/clients/any`;
   expect(challengeOf(await withBearer(tokens.access_token, path, { method: "DELETE" }))).toEqual([
     403,
@@ -58,7 +65,7 @@ test("a bearer writes without an Origin, and Qentrah never sees it", async () =>
 });
 
 test("a token for one resource is refused at the other, warm or cold", async () => {
-  const { app, browser, tokens } = await approved();
+  const { app, browser, tokens } = await approved({ resource: API });
   const [forApi, forMcp] = [tokens.access_token, (await app.tokens(browser, { resource: MCP })).access_token];
   for (let round = 0; round < 2; round++) {
     expect([await read(forApi), await outcomeOf(mcp(forApi, "tools/list"))]).toEqual(["ok", "invalid_token"]);

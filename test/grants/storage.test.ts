@@ -19,7 +19,9 @@ const sweep = () => admin("/sweep", { method: "POST" });
 async function useEverything() {
   const [tenant, app] = await Promise.all([connect(), newApp({ token_endpoint_auth_method: "client_secret_post" })]);
   const { browser, organization } = tenant;
-  const start = (await newBrowser().fetch(await app.authorizePath())).headers.get("Location");
+  const start = (await newBrowser().fetch(await app.authorizePath({ state: "s".repeat(3000) }))).headers.get(
+    "Location",
+  );
   await browser.fetch(new URL(start).searchParams.get("return_to"));
   const code = await app.code(browser, { scope: "openid organization:read" });
   const first = (await app.exchange(code)).body;
@@ -40,7 +42,7 @@ async function useEverything() {
   return { ...tenant, app, service, secrets, subject: decodeJwt(first.id_token).sub };
 }
 
-test("codes, secrets and tokens are stored only as hashes, and neither they nor a user reach the log", async () => {
+test("codes, secrets and tokens are never stored in the clear, and neither they nor a user reach the log", async () => {
   const logs = captureLogs();
   const { organization, user, subject, secrets } = await useEverything();
   const stored = JSON.stringify([
@@ -80,14 +82,20 @@ test("the sweep takes what has expired, and spares the operator's clients and th
   expect(await statuses()).toEqual([200, 200, 200]);
   advance(DAY);
   await sweep();
-  expect(await statuses()).toEqual([404, 200, 200]);
+  expect(await statuses()).toEqual([200, 200, 200]);
   for (const table of ["device_codes", "guesses", "requests"]) expect(await rowsOf(table)).toEqual([]);
   expect(await inObject(organization, "SELECT id FROM grants")).toHaveLength(2);
   advance(14 * DAY);
   await sweep();
   expect(await rowsOf("grant_index")).toEqual([]);
   expect(await inObject(organization, "SELECT id FROM grants UNION SELECT hash FROM tokens")).toEqual([]);
-  advance(90 * DAY);
+  advance(14 * DAY);
+  await sweep();
+  expect(await statuses()).toEqual([200, 200, 200]);
+  advance(DAY);
+  await sweep();
+  expect(await statuses()).toEqual([404, 200, 200]);
+  advance(60 * DAY);
   await sweep();
   expect(await statuses()).toEqual([404, 404, 200]);
 });

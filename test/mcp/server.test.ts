@@ -1,15 +1,18 @@
 import { expect, test } from "vitest";
+import { RESOURCE_SCOPES } from "../../sandbox/apps.ts";
 import { bounded, MAX_RESULT_CHARACTERS } from "../../src/mcp/bounded.ts";
 import { editions } from "../../src/qentrah/editions/index.ts";
 import { operationsOf } from "../../src/qentrah/operations.ts";
 import { SECOND } from "../../src/time.ts";
 import {
   approved,
+  callTool,
   configureAgents,
   MCP,
   mcp,
   newApp,
   newService,
+  toolsOf,
   useAgentAccess,
   withBearer,
 } from "../support/agents.ts";
@@ -26,14 +29,13 @@ async function agent(scope) {
   return { ...context, token: context.tokens.access_token };
 }
 
-const toolsOf = async (token) => (await mcp(token, "tools/list")).body.result.tools;
-const call = async (token, name, input, options) =>
-  (await mcp(token, "tools/call", { name, arguments: input }, options)).body.result;
-
 test("without a token the answer points to the metadata, and a cookie is no token", async () => {
   const { browser } = await connect();
   const { status, headers } = await browser.call("/mcp", { method: "POST", json: {} });
-  expect([status, headers.get("WWW-Authenticate")]).toEqual([401, `Bearer ${METADATA}`]);
+  expect([status, headers.get("WWW-Authenticate")]).toEqual([
+    401,
+    `Bearer ${METADATA}, scope="${RESOURCE_SCOPES.join(" ")}"`,
+  ]);
 });
 
 test("every operation is a tool, with schemas and hints", async () => {
@@ -58,29 +60,42 @@ test("a caller sees only the tools of its scopes, and calling another asks for i
 
 test("tools write, search and filter, and give the same result as text and as structure", async () => {
   const { token } = await agent();
-  const { data } = (await call(token, "create_client", { fields: { name: "Zoë Madeup", type: "Broker" } }))
+  const { data } = (await callTool(token, "create_client", { fields: { name: "Zoë Madeup", type: "Broker" } }))
     .structuredContent;
-  const found = await call(token, "list_clients", { search: "zoe madeup", type: "Broker" });
+  const found = await callTool(token, "list_clients", { search: "zoe madeup", type: "Broker" });
   expect(found.structuredContent.data.map(({ id }) => id)).toEqual([data.id]);
   expect(JSON.parse(found.content[0].text)).toEqual(found.structuredContent);
-  await call(token, "delete_client", { id: data.id });
-  expect(await call(token, "get_client", { id: data.id })).toMatchObject({ isError: true });
+  await callTool(token, "delete_client", { id: data.id });
+  expect(await callTool(token, "get_client", { id: data.id })).toMatchObject({ isError: true });
 });
 
 test("bad input is a tool error that names the cause", async () => {
-  const result = await call((await agent()).token, "list_clients", { limit: 0 });
+  const result = await callTool((await agent()).token, "list_clients", { limit: 501 });
   expect([result.isError, result.content[0].text]).toEqual([true, expect.stringContaining("limit must be")]);
 });
 
-test("a long list is cut to size, and says so", async () => {
+test("a long list is cut to size, and its advice leads through every row once", async () => {
   const [{ browser }, app] = await Promise.all([connect({ clients: 300 }), newApp()]);
-  const result = await call((await app.tokens(browser, { resource: MCP })).access_token, "list_clients", {
-    limit: 500,
-  });
-  const { data, truncated } = result.structuredContent;
-  expect(result.content[0].text.length).toBeLessThanOrEqual(MAX_RESULT_CHARACTERS);
-  expect(data.length).toBeGreaterThan(25);
-  expect(truncated).toContain(`first ${data.length} of 300 rows`);
+  const token = (await app.tokens(browser, { resource: MCP })).access_token;
+  const list = async (input) => (await callTool(token, "list_clients", input)).structuredContent;
+  const first = await list({ limit: 500, offset: 20 });
+  expect(first.data.length).toBeGreaterThan(25);
+  expect(first.truncated).toContain(`first ${first.data.length} of 280 rows`);
+  const ids = [];
+  for (let page = first; page; ) {
+    expect(JSON.stringify(page).length).toBeLessThanOrEqual(MAX_RESULT_CHARACTERS);
+    ids.push(...page.data.map(({ id }) => id));
+    const [, offset, limit] = /offset (\d+) and limit (\d+)/.exec(page.truncated) ?? [];
+    page = offset && (await list({ offset: Number(offset), limit: Number(limit) }));
+  }
+  const whole = await list({ limit: 500, offset: 20, fields: /fields "(.+?)"/.exec(first.truncated)[1] });
+  expect([whole.truncated, whole.data.map(({ id }) => id)]).toEqual([undefined, ids]);
+  expect(ids).toHaveLength(280);
+});
+
+test("a row that never fits is stepped over", () => {
+  const { data, truncated } = bounded({ data: [{ tags: Array(50_000).fill(1) }] }, { offset: 7, fewFields: "name" });
+  expect([data, truncated]).toEqual([[], expect.stringContaining("offset 8")]);
 });
 
 test.each([
@@ -97,12 +112,12 @@ test("a dead connection keeps its tools, which give the reconnect URL, and work 
   const { token, browser, user, organization } = await agent();
   await sandbox.setConnection(organization, "expired");
   for (let n = 0; n < 2; n++) {
-    const result = await call(token, "get_organization");
+    const result = await callTool(token, "get_organization");
     expect([result.isError, result.content[0].text]).toEqual([true, expect.stringContaining(RECONNECT_URL)]);
   }
   expect(await toolsOf(token)).toHaveLength(operations.length);
   await browser.authorize(user, organization);
-  expect((await call(token, "get_organization")).structuredContent.organizationId).toBe(organization);
+  expect((await callTool(token, "get_organization")).structuredContent.organizationId).toBe(organization);
 });
 
 test("after a disconnect the client is told to sign in again, with the reconnect URL", async () => {
@@ -116,21 +131,65 @@ test("a service with several organizations names one in the URL", async () => {
   const { organization } = await connect();
   const token = (await (await newService({ organizations: "all" })).credentials({ resource: MCP })).body.access_token;
   expect((await mcp(token, "tools/list")).body.error.message).toContain("/mcp?organizationId=");
-  const me = (id) => call(token, "get_organization", {}, { path: `/mcp?organizationId=${id}` });
+  const me = (id) => callTool(token, "get_organization", {}, { path: `/mcp?organizationId=${id}` });
   expect((await me(organization)).structuredContent.organizationId).toBe(organization);
   expect((await me("org_absent")).content[0].text).toContain(RECONNECT_URL);
 });
 
-test("an Origin must be ours or allowed, and an allowed one gets CORS for MCP's headers", async () => {
+test("any https or loopback origin may call, without credentials, and no other", async () => {
   const { token } = await agent();
+  const from = async (Origin) => {
+    const { status, headers } = await mcp(token, "tools/list", {}, { headers: { Origin } });
+    return [status, headers.get("Access-Control-Allow-Origin"), headers.get("Access-Control-Allow-Credentials")];
+  };
+  for (const origin of [APP_URL, "https://assistant.example", "http://localhost:6274", "http://[::1]:6274"]) {
+    expect(await from(origin)).toEqual([200, origin, null]);
+  }
+  for (const origin of [
+    "http://other.example",
+    "http://localhost.other.example",
+    "null",
+    "file://",
+    "https://a.example/b",
+  ]) {
+    expect(await from(origin)).toEqual([403, null, null]);
+  }
   configureAgents({ ALLOWED_ORIGINS: "https://spa.example" });
-  const from = async (Origin) => (await mcp(token, "tools/list", {}, { headers: { Origin } })).status;
-  const origins = [APP_URL, "https://spa.example", "https://other.example", "null"];
-  expect(await Promise.all(origins.map(from))).toEqual([200, 200, 403, 403]);
-  const headers = { Origin: "https://spa.example", "Access-Control-Request-Method": "POST" };
-  const preflight = await newBrowser().fetch("/mcp", { method: "OPTIONS", headers });
-  expect(preflight.headers.get("Access-Control-Allow-Headers")).toContain("Mcp-Method");
+  expect(await from("https://spa.example")).toEqual([200, "https://spa.example", "true"]);
+  expect(await from("https://assistant.example")).toEqual([200, "https://assistant.example", null]);
 });
+
+test("a browser inspector passes its preflight with any header, and can read the challenge", async () => {
+  const asked = "authorization,mcp-method,x-custom-auth-headers";
+  const Origin = "http://localhost:6274";
+  const headers = { Origin, "Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": asked };
+  const preflight = await newBrowser().fetch("/mcp", { method: "OPTIONS", headers });
+  expect([preflight.status, preflight.headers.get("Access-Control-Allow-Headers")]).toEqual([204, asked]);
+  const refused = await newBrowser().fetch("/mcp", { method: "POST", headers: { Origin } });
+  expect([refused.status, refused.headers.get("Access-Control-Allow-Origin")]).toEqual([401, Origin]);
+  expect(refused.headers.get("Access-Control-Expose-Headers")).toContain("WWW-Authenticate");
+});
+
+test.each(["application/json", "*/*", "application/*", null])(
+  "Accept %s is answered in JSON, in either era",
+  async (Accept) => {
+    const { token } = await agent("client:read");
+    const send = (message, headers) =>
+      withBearer(token, "/mcp", {
+        method: "POST",
+        json: { jsonrpc: "2.0", ...message },
+        headers: { Accept, ...headers },
+      });
+    const params = { protocolVersion: "2025-03-26", capabilities: {}, clientInfo: { name: "made-up", version: "1" } };
+    const { headers, body } = await send({ id: 1, method: "initialize", params });
+    expect([headers.get("Content-Type"), body.result.protocolVersion]).toEqual(["application/json", "2025-03-26"]);
+    expect((await send({ method: "notifications/initialized" })).status).toBe(202);
+    const call = { id: 2, method: "tools/call", params: { name: "list_clients", arguments: null } };
+    const called = await send(call, { "Content-Type": "text/plain" });
+    expect(called.body.result.structuredContent.data.length).toBeGreaterThan(0);
+    expect((await mcp(token, "tools/list", {}, { headers: { Accept } })).body.result.tools).toHaveLength(2);
+  },
+);
 
 test("what is not a request gets a quick, clear answer", async () => {
   const { token } = await agent();
@@ -148,7 +207,7 @@ test("tool calls are counted, and warm ones cost one object call in 5 seconds an
   configureAgents({ METRICS_TOKEN: "made-up" });
   advance(5 * SECOND);
   Object.assign(probes, { queries: [], objectCalls: [] });
-  for (const input of [{}, {}, { limit: 0 }]) await call(token, "list_properties", input);
+  for (const input of [{}, {}, { limit: 501 }]) await callTool(token, "list_properties", input);
   expect([probes.queries.length, probes.objectCalls.filter(({ name }) => name === organization).length]).toEqual([
     0, 1,
   ]);

@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
+import { FAILURES } from "../../src/oauth/failures.ts";
 import { HOUR, MINUTE } from "../../src/time.ts";
 import {
-  API,
   configureAgents,
   consentIn,
   decide,
-  MCP,
+  failureIn,
   newApp,
+  newService,
   outcomeOf,
   REDIRECT_URI,
   read,
@@ -36,14 +37,17 @@ async function asked(parameters) {
   return { ...tenant, app, consent: await consentIn(tenant.browser, await app.authorizePath(parameters)) };
 }
 
-test("with no session the person goes through Qentrah and comes back, even with a long state", async () => {
-  const state = "s&".repeat(1500);
-  const { app, browser, back } = await signedOut({ state });
-  const response = await decide(browser, await consentIn(browser, back));
-  expect(response.status).toBe(303);
-  expect(replyIn(response)).toEqual({ code: expect.any(String), state, iss: APP_URL });
-  expect(await read((await app.exchange(replyIn(response).code)).body.access_token)).toBe("ok");
-});
+test.each([10, 600, 800, 3000])(
+  "with no session the person goes through Qentrah and comes back, with a state of %i",
+  async (length) => {
+    const state = "s&".repeat(length / 2);
+    const { app, browser, back } = await signedOut({ state });
+    const response = await decide(browser, await consentIn(browser, back));
+    expect(response.status).toBe(303);
+    expect(replyIn(response)).toEqual({ code: expect.any(String), state, iss: APP_URL });
+    expect(await read((await app.exchange(replyIn(response).code)).body.access_token)).toBe("ok");
+  },
+);
 
 test("a refusal at Qentrah reaches the client as access_denied", async () => {
   const { browser, back } = await signedOut({}, "deny");
@@ -100,21 +104,54 @@ test.each([
   [{ code_challenge_method: undefined }, "invalid_request"],
   [{ response_type: "token" }, "unsupported_response_type"],
   [{ response_mode: "fragment" }, "invalid_request"],
-  [{ scope: "client:read everything" }, "invalid_scope"],
   [{ resource: "https://other.example/mcp" }, "invalid_target"],
   [{ request_uri: "urn:made-up" }, "request_uri_not_supported"],
   [{ prompt: "none" }, "consent_required"],
-])("%j goes back to the client as %s, before any sign-in", async (parameters, error) => {
-  const response = await newBrowser().fetch(await (await newApp()).authorizePath(parameters));
-  expect(replyIn(response)).toMatchObject({ error, state: "the state", iss: APP_URL });
+])(
+  "%j is %s: a redirect for the operator's client, and a page with a link for any other",
+  async (parameters, error) => {
+    const reply = { error, state: "the state", iss: APP_URL };
+    const operators = await newService({ redirect_uris: [REDIRECT_URI] });
+    expect(replyIn(await newBrowser().fetch(await operators.authorizePath(parameters)))).toMatchObject(reply);
+    const response = await newBrowser().fetch(await (await newApp()).authorizePath(parameters));
+    expect([response.status, response.headers.get("Location")]).toEqual([400, null]);
+    const shown = await failureIn(response);
+    expect([FAILURES[shown.code][0], shown.reply]).toMatchObject([error, reply]);
+  },
+);
+
+test("no link sends a visitor on to a self-registered site without a click", async () => {
+  const [{ browser }, app] = await Promise.all([connect(), newApp({ redirect_uris: ["com.example.app:/cb"] })]);
+  const start = await locationOf(newBrowser(), await app.authorizePath({ redirect_uri: undefined }));
+  const forged = `${new URL(start).searchParams.get("return_to")}&qentrah_error=access_denied`;
+  for (const visitor of [newBrowser(), browser]) {
+    for (const [path, code] of [
+      [`/oauth/authorize?client_id=${app.id}`, "missing_parameter"],
+      [forged, "denied_at_qentrah"],
+    ]) {
+      const response = await visitor.fetch(path);
+      expect([response.headers.get("Location"), response.headers.get("Refresh")]).toEqual([null, null]);
+      expect(await failureIn(response)).toMatchObject({ code, reply: { iss: APP_URL } });
+    }
+  }
 });
 
-test("a repeated parameter, two resources and a scope beyond the registered ones are refused", async () => {
-  const app = await newApp({ scope: "client:read" });
+test("the operator's client is refused a repeated parameter, an unknown scope and one beyond its own", async () => {
+  const app = await newService({ redirect_uris: [REDIRECT_URI], scope: "client:read" });
   const errorOf = async (more) => replyIn(await newBrowser().fetch((await app.authorizePath()) + more)).error;
   expect(await errorOf("&response_type=code")).toBe("invalid_request");
-  expect(await errorOf(`&resource=${API}&resource=${MCP}`)).toBe("invalid_target");
+  expect(await errorOf("&scope=client:read+email")).toBe("invalid_scope");
   expect(await errorOf("&scope=client:delete")).toBe("invalid_scope");
+});
+
+test("an app's own scheme is opened from a page that links to it", async () => {
+  const redirect_uri = "editor://publisher.extension/callback";
+  const [{ browser }, app] = await Promise.all([connect(), newApp({ redirect_uris: [redirect_uri] })]);
+  const response = await decide(browser, await consentIn(browser, await app.authorizePath({ redirect_uri })));
+  expect(await response.clone().text()).toContain("you can close this tab");
+  const { reply } = await failureIn(response);
+  expect(response.headers.get("Refresh")).toBe(`0; url=${redirect_uri}?${new URLSearchParams(reply)}`);
+  expect(await outcomeOf(app.exchange(reply.code, { redirect_uri }))).toBe("ok");
 });
 
 test("a loopback redirect may use any port but no other path, and keeps its own query", async () => {

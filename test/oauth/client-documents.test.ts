@@ -1,11 +1,18 @@
 import { env } from "cloudflare:workers";
+import { UnsecuredJWT } from "jose";
 import { beforeEach, expect, test, vi } from "vitest";
-import { isDocumentUrl } from "../../src/oauth/client-documents.ts";
-import { MINUTE } from "../../src/time.ts";
-import { App, outcomeOf, REDIRECT_URI, read, useAgentAccess } from "../support/agents.ts";
-import { APP_URL, advance, connect, newBrowser } from "../support/edge.ts";
+import { isDocumentUrl } from "../../src/grants/client-documents.ts";
+import { DAY, MINUTE } from "../../src/time.ts";
+import { App, DEVICE_GRANT, outcomeOf, post, REDIRECT_URI, read, useAgentAccess } from "../support/agents.ts";
+import { APP_URL, admin, advance, connect, newBrowser, probes } from "../support/edge.ts";
 
 useAgentAccess();
+
+const SIGNING = {
+  token_endpoint_auth_method: "private_key_jwt",
+  token_endpoint_auth_methods_supported: ["none", "private_key_jwt"],
+  jwks_uri: "https://app.example/jwks.json",
+};
 
 let fetched = [];
 let serve = null;
@@ -99,10 +106,51 @@ test.each([
   ["own URL", () => Response.json(documentOf({ client_id: "https://other.example/c" }))],
   ["no secret", () => Response.json(documentOf({ token_endpoint_auth_method: "client_secret_basic" }))],
   ["redirect_uris", () => Response.json(documentOf({ redirect_uris: ["javascript:void(0)"] }))],
-  ["logo_uri", () => Response.json(documentOf({ logo_uri: "http://app.example/logo.png" }))],
+  ["no secret", () => Response.json(documentOf({ token_endpoint_auth_method: "private_key_jwt" }))],
+  [
+    "no secret",
+    () => Response.json(documentOf({ ...SIGNING, token_endpoint_auth_methods_supported: ["private_key_jwt"] })),
+  ],
+  ["no secret", () => Response.json(documentOf({ ...SIGNING, token_endpoint_auth_methods_supported: "none" }))],
+  ["answered 403", () => new Response("Blocked", { status: 403 })],
   ["within 5 seconds", () => new Promise(() => {})],
 ])("a bad document is refused: %s", async (reason, answer) => {
   serve = answer;
   expect(await refusal()).toContain(reason);
   expect(fetched).toHaveLength(1);
+});
+
+test("a client that prefers private_key_jwt and lists none is public, however it then names itself", async () => {
+  const more = { logo_uri: "data:image/png;base64,AA", redirect_uris: ["http://intranet.example/cb", REDIRECT_URI] };
+  serve = ({ headers }) =>
+    headers["User-Agent"] ? Response.json(documentOf({ ...SIGNING, ...more })) : new Response(null, { status: 403 });
+  const first = await app.tokens((await connect()).browser);
+  const client_assertion = new UnsecuredJWT({ sub: app.id }).encode();
+  const second = (await app.refresh(first.refresh_token, { client_id: undefined, client_assertion })).body;
+  const fields = { grant_type: "refresh_token", refresh_token: second.refresh_token };
+  const third = await post("/oauth/token", fields, { Authorization: `Basic ${btoa(`${app.id}:`)}` });
+  expect(await read(third.body.access_token)).toBe("ok");
+  expect((await admin(`/clients/${encodeURIComponent(app.id)}`)).body).not.toHaveProperty("logo_uri");
+  expect((await newBrowser().fetch(await app.authorizePath({ redirect_uri: more.redirect_uris[0] }))).status).toBe(400);
+});
+
+test("a document is not stored for a visitor, only with a code", async () => {
+  serve = () => Response.json(documentOf({ grant_types: ["authorization_code", DEVICE_GRANT] }));
+  expect((await newBrowser().fetch(await app.authorizePath())).status).toBe(302);
+  expect(probes.queries.filter(({ sql }) => !sql.startsWith("select"))).toEqual([]);
+  expect(await outcomeOf(app.poll(await app.startDevice()))).toBe("authorization_pending");
+});
+
+test("the operator can store a document whose host refuses us, and it is never fetched or swept", async () => {
+  serve = () => new Response("Blocked", { status: 403 });
+  const store = (json) => admin("/clients", { method: "POST", json });
+  expect(await outcomeOf(store(documentOf({ client_id: "client_mine" })))).toBe("invalid_request");
+  expect(await outcomeOf(store(documentOf({ client_secret: "made-up" })))).toBe("invalid_request");
+  await store(documentOf({ redirect_uris: ["https://app.example/old"] }));
+  expect((await store(documentOf(SIGNING))).body).toMatchObject({ source: "document", expiresAt: null });
+  const tokens = await app.tokens((await connect()).browser, { scope: "email organization:read" });
+  expect(await read(tokens.access_token)).toBe("ok");
+  advance(100 * DAY);
+  await admin("/sweep", { method: "POST" });
+  expect([(await newBrowser().fetch(await app.authorizePath())).status, fetched]).toEqual([302, []]);
 });

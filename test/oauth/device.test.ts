@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { MINUTE, SECOND } from "../../src/time.ts";
-import { consentIn, decide, newApp, outcomeOf, read, useAgentAccess } from "../support/agents.ts";
+import { consentIn, decide, newApp, outcomeOf, reachOf, read, useAgentAccess } from "../support/agents.ts";
 import { APP_URL, advance, connect, newBrowser, sandbox } from "../support/edge.ts";
 
 useAgentAccess();
@@ -104,9 +104,13 @@ test.each([
   expect(await back.text()).toContain(text);
 });
 
-test("a client needs the device grant, and known scopes", async () => {
+test("a client needs the device grant, and unknown scopes are left out", async () => {
   expect((await (await newApp({ grant_types: ["authorization_code"] })).startDevice()).error).toBe(
     "unauthorized_client",
   );
-  expect((await (await newApp()).startDevice({ scope: "everything" })).error).toBe("invalid_scope");
+  const { app, browser } = await started();
+  const device = await app.startDevice({ scope: "everything organization:read" });
+  await decide(browser, await consentIn(browser, device.verification_uri_complete));
+  const { scope, access_token } = (await app.poll(device)).body;
+  expect([scope, await reachOf(access_token)]).toEqual(["organization:read", [true, true]]);
 });

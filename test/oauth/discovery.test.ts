@@ -84,3 +84,30 @@ test("an app that mounts the routes keeps its own paths beside them, and ours to
   configure();
   expect(await Promise.all(paths.map(isMine))).toEqual([true, true, true, true]);
 });
+
+test("the documentation that the metadata names answers, also in an app that has turned our page off", async () => {
+  const app = new Hono().route("/", createApp({ page: false }));
+  const open = (url) => app.fetch(new Request(new URL(url, APP_URL)), currentEnv(), createExecutionContext());
+  const [server, ...resources] = await Promise.all([0, 3, 4].map((n) => get(DOCUMENTS[n])));
+  expect(server.resource_indicators_supported).toBe(true);
+  for (const url of [server.service_documentation, ...resources.map((one) => one.resource_documentation)]) {
+    const page = await (await open(url)).text();
+    expect(page).toContain(MCP);
+    const links = [...page.matchAll(/href="([^"]+)"/g)];
+    expect(await Promise.all(links.map(async ([, href]) => (await open(href)).status))).toEqual([200, 200]);
+  }
+});
+
+test("only the standalone Worker answers at the paths that a client guesses", async () => {
+  const { app, browser, tokens } = await approved();
+  const fields = { grant_type: "refresh_token", refresh_token: tokens.refresh_token };
+  expect(await read((await app.post("/token", fields)).body.access_token)).toBe("ok");
+  expect((await browser.fetch((await app.authorizePath()).replace("/oauth", ""))).status).toBe(200);
+  expect(await browser.outcome("/register", { method: "POST", json: { redirect_uris: [MCP] } })).toBe("ok");
+  const host = new Hono().route("/", createApp()).all("*", (c) => c.text("mine"));
+  for (const path of ["/token", "/authorize", "/register"]) {
+    expect(await (await host.request(path, { method: "POST" }, currentEnv(), createExecutionContext())).text()).toBe(
+      "mine",
+    );
+  }
+});

@@ -52,6 +52,10 @@ describeInBrowser("the consent and device pages", () => {
 
     const { client_id } = await register({ grant_types: [DEVICE_GRANT] });
     const device = await post("/oauth/device_authorization", { client_id, scope: "client:read" });
+    for (const path of ["/oauth/documentation", `/oauth/authorize?client_id=${client_id}`]) {
+      await page.goto(stack.url + path);
+      await expectTidy(page);
+    }
     await page.goto(device.verification_uri);
     await page.getByLabel("Code").fill("aaaa-aaaa");
     await page.keyboard.press("Enter");
@@ -77,6 +81,9 @@ describeInBrowser("the consent and device pages", () => {
     const requested = page.waitForRequest((request) => request.url().startsWith("com.example.madeup:"));
     await page.getByRole("button", { name }).click({ noWaitAfter: true });
     expect((await requested).url()).toContain(outcome);
+    await page.getByText("you can close this tab").waitFor();
+    expect(await page.getByRole("link", { name: "Return to the app" }).getAttribute("href")).toContain(outcome);
+    await expectTidy(page);
     expect(violations).toEqual([]);
   });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { configureAgents, outcomeOf, REDIRECT_URI, register, useAgentAccess } from "../support/agents.ts";
+import { configureAgents, DEVICE_GRANT, outcomeOf, REDIRECT_URI, register, useAgentAccess } from "../support/agents.ts";
 import { newBrowser } from "../support/edge.ts";
 
 useAgentAccess();
@@ -59,22 +59,44 @@ test.each([
 });
 
 test.each([
-  { logo_uri: "http://app.example/logo.png" },
-  { logo_uri: "data:image/png;base64,AA" },
   { grant_types: ["client_credentials"], token_endpoint_auth_method: "client_secret_post" },
   { grant_types: ["implicit"] },
   { grant_types: [] },
   { response_types: ["token"] },
   { token_endpoint_auth_method: "private_key_jwt" },
-  { id_token_signed_response_alg: "none" },
-  { scope: "client:read everything" },
-  { client_name: "x".repeat(101) },
+  { redirect_uris: ["a", "b", "c"].map((path) => `https://app.example/${path.repeat(1500)}`) },
   { client_name: "a\u202eb" },
   { client_name: 7 },
 ])("%j is refused, naming the member", async (metadata) => {
   const { status, body } = await register(metadata);
   expect([status, body.error]).toEqual([400, "invalid_client_metadata"]);
   expect(body.error_description).toContain(Object.keys(metadata)[0]);
+});
+
+test.each([
+  [
+    { grant_types: ["authorization_code", "urn:ietf:params:oauth:grant-type:jwt-bearer", "client_credentials"] },
+    { grant_types: ["authorization_code"] },
+  ],
+  [{ grant_types: ["authorization_code", DEVICE_GRANT], redirect_uris: [] }, { grant_types: [DEVICE_GRANT] }],
+  [{ response_types: ["code", "token", "id_token"] }, { response_types: ["code"] }],
+  [
+    {
+      token_endpoint_auth_method: "private_key_jwt",
+      token_endpoint_auth_methods_supported: ["private_key_jwt", "none"],
+    },
+    { token_endpoint_auth_method: "none", client_secret: undefined },
+  ],
+  [{ scope: "openid email offline_access client:read" }, { scope: "openid offline_access client:read" }],
+  [{ scope: ["client:read", "mcp:tools"] }, { scope: "client:read" }],
+  [{ scope: "claudeai" }, { scope: undefined }],
+  [{ logo_uri: "http://app.example/logo.png" }, { logo_uri: undefined }],
+  [{ logo_uri: "data:image/png;base64,AA" }, { logo_uri: undefined }],
+  [{ id_token_signed_response_alg: "none" }, { id_token_signed_response_alg: undefined }],
+  [{ client_name: "x".repeat(101) }, { client_name: "x".repeat(100) }],
+])("%j is registered as the part that we support", async (metadata, part) => {
+  const { status, body } = await register(metadata);
+  expect([status, Object.keys(part).map((member) => body[member])]).toEqual([201, Object.values(part)]);
 });
 
 test("a body that is no JSON object is refused", async () => {

@@ -1,18 +1,40 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
 import { digest, randomText } from "../../src/platform/sealing.ts";
-import { DAY, HOUR, MINUTE, SECOND } from "../../src/time.ts";
-import { approved, consentIn, decide, MCP, newApp, outcomeOf, post, read, useAgentAccess } from "../support/agents.ts";
-import { admin, advance, connect, newBrowser, objectOf, probes, resetObject, sandbox } from "../support/edge.ts";
+import { DAY, HOUR, MINUTE } from "../../src/time.ts";
+import {
+  API,
+  approved,
+  consentIn,
+  decide,
+  MCP,
+  newApp,
+  outcomeOf,
+  post,
+  read,
+  useAgentAccess,
+} from "../support/agents.ts";
+import {
+  admin,
+  advance,
+  configure,
+  connect,
+  newBrowser,
+  objectOf,
+  probes,
+  resetObject,
+  SETTINGS,
+  sandbox,
+} from "../support/edge.ts";
 
 useAgentAccess();
 
 const CONFIDENTIAL = { token_endpoint_auth_method: "client_secret_basic" };
 const basic = (id, secret) => ({ Authorization: `Basic ${btoa(`${id}:${secret}`)}` });
 
-async function coded(metadata) {
+async function coded(metadata, parameters) {
   const [tenant, app] = await Promise.all([connect(), newApp(metadata)]);
-  return { ...tenant, app, code: await app.code(tenant.browser) };
+  return { ...tenant, app, code: await app.code(tenant.browser, parameters) };
 }
 
 test.each([
@@ -21,13 +43,6 @@ test.each([
     async () => {
       const { app, code } = await coded();
       return [app, () => app.exchange(code)];
-    },
-  ],
-  [
-    "refresh token",
-    async () => {
-      const { app, tokens } = await approved();
-      return [app, () => app.refresh(tokens.refresh_token)];
     },
   ],
   [
@@ -64,7 +79,7 @@ describe("a code", () => {
   });
 
   test("is bound to its client, verifier, redirect URI and resource, and a wrong try does not spend it", async () => {
-    const { app, code } = await coded();
+    const { app, code } = await coded({}, { resource: API });
     const thief = Object.assign(await newApp(), { verifier: app.verifier });
     expect(await outcomeOf(thief.exchange(code))).toBe("invalid_grant");
     expect(await outcomeOf(app.exchange(code, { code_verifier: randomText(32) }))).toBe("invalid_grant");
@@ -102,25 +117,47 @@ describe("a refresh token", () => {
     const sibling = await app.tokens(browser);
     advance(0);
     const next = (await app.refresh(tokens.refresh_token)).body;
-    advance(10 * SECOND + 1);
-    expect(await read(next.access_token)).toBe("ok");
+    advance(HOUR + 1);
     expect(await outcomeOf(app.refresh(tokens.refresh_token))).toBe("invalid_grant");
-    expect(await read(next.access_token)).toBe("invalid_token");
     expect(await outcomeOf(app.refresh(next.refresh_token))).toBe("invalid_grant");
-    expect(await read(sibling.access_token)).toBe("ok");
-    expect(await outcomeOf(app.refresh(sibling.refresh_token))).toBe("ok");
+    expect(await read((await app.refresh(sibling.refresh_token)).body.access_token)).toBe("ok");
     expect(await browser.outcome()).toBe("ok");
   });
 
-  test("that was just replaced is only refused for 10 seconds, but an older one is a replay at once", async () => {
+  test("that 20 processes send at once gives each its own access token, and all the same successor", async () => {
     const { app, tokens } = await approved();
+    const answers = await Promise.all(Array.from({ length: 20 }, () => app.refresh(tokens.refresh_token)));
+    const distinct = (name) => [...new Set(answers.map(({ body }) => body[name]))];
+    expect(await Promise.all(distinct("access_token").map((token) => read(token)))).toEqual(Array(20).fill("ok"));
+    expect(distinct("refresh_token")).toHaveLength(1);
+    expect(await outcomeOf(app.refresh(distinct("refresh_token")[0]))).toBe("ok");
+  });
+
+  test("that was just replaced serves for an hour from the first refresh, through a reset and a new secret", async () => {
+    const { app, tokens, organization } = await approved();
     advance(0);
     const second = (await app.refresh(tokens.refresh_token)).body;
-    advance(10 * SECOND);
+    configure({
+      AGENT_ACCESS: "true",
+      SESSION_SECRET: "another-made-up-secret-for-the-tests",
+      SESSION_SECRET_PREVIOUS: SETTINGS.SESSION_SECRET,
+    });
+    await resetObject(organization);
+    advance(HOUR);
+    const late = (await app.refresh(tokens.refresh_token, { scope: "organization:read" })).body;
+    expect(late).toMatchObject({ refresh_token: second.refresh_token, scope: "organization:read", expires_in: 3600 });
+    expect(await read(late.access_token)).toBe("ok");
+    advance(1);
     expect(await outcomeOf(app.refresh(tokens.refresh_token))).toBe("invalid_grant");
+    expect(await read(late.access_token)).toBe("invalid_token");
+  });
+
+  test("is a replay at once when its successor has been used", async () => {
+    const { app, tokens } = await approved();
+    const second = (await app.refresh(tokens.refresh_token)).body;
     const third = (await app.refresh(second.refresh_token)).body;
     expect(await read(third.access_token)).toBe("ok");
-    await app.refresh(tokens.refresh_token);
+    expect(await outcomeOf(app.refresh(tokens.refresh_token))).toBe("invalid_grant");
     expect(await read(third.access_token)).toBe("invalid_token");
   });
 
@@ -138,12 +175,15 @@ describe("a refresh token", () => {
   });
 
   test("narrows scopes but never widens them, and keeps its resource", async () => {
-    const { app, tokens } = await approved({ scope: "client:read property:read" });
-    expect(await outcomeOf(app.refresh(tokens.refresh_token, { scope: "client:read client:delete" }))).toBe(
-      "invalid_scope",
-    );
+    const { app, tokens } = await approved({ scope: "client:read property:read", resource: API });
+    expect(await outcomeOf(app.refresh(tokens.refresh_token, { scope: "client:delete" }))).toBe("invalid_scope");
     expect(await outcomeOf(app.refresh(tokens.refresh_token, { resource: MCP }))).toBe("invalid_target");
-    const narrow = (await app.refresh(tokens.refresh_token, { scope: "client:read" })).body;
+    for (const scope of ["client:read property:read offline_access", "offline_access", "email"]) {
+      expect((await app.refresh(tokens.refresh_token, { scope })).body.scope).toBe("client:read property:read");
+    }
+    expect(await outcomeOf(app.refresh(tokens.refresh_token, { resource: MCP }))).toBe("invalid_target");
+    const narrow = (await app.refresh(tokens.refresh_token, { scope: "client:read client:delete" })).body;
+    expect(narrow.scope).toBe("client:read");
     expect(await read(narrow.access_token, "/api/qentrah/properties")).toBe("scope_denied");
     expect((await app.refresh(narrow.refresh_token)).body.scope).toBe("client:read property:read");
   });

@@ -107,6 +107,13 @@ export function decide(browser, consent, decision = "allow", headers = {}) {
 /** The query that a response sends back to the client. */
 export const replyIn = (response) => Object.fromEntries(new URL(response.headers.get("Location")).searchParams);
 
+/** The code that a page shows for its failure, and the query of its link back to the client. */
+export async function failureIn(response) {
+  const page = await response.text();
+  const href = /<a [^>]*href="([^"]+)"/.exec(page)?.[1].replaceAll("&amp;", "&");
+  return { code: /<code>(\w+)<\/code>/.exec(page)?.[1], reply: href && Object.fromEntries(new URL(href).searchParams) };
+}
+
 /** A connected organization whose person has approved a new app. */
 export async function approved(parameters, metadata) {
   const [tenant, app] = await Promise.all([connect(), newApp(metadata)]);
@@ -144,3 +151,13 @@ export function mcp(token, method, params = {}, { path = "/mcp", headers } = {})
     },
   });
 }
+
+/** Whether a token works at the API, and at MCP. */
+export async function reachOf(token) {
+  return [await read(token), await outcomeOf(mcp(token, "tools/list"))].map((outcome) => outcome === "ok");
+}
+
+export const toolsOf = async (token) => (await mcp(token, "tools/list")).body.result.tools;
+
+export const callTool = async (token, name, input, options) =>
+  (await mcp(token, "tools/call", { name, arguments: input }, options)).body.result;
