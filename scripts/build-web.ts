@@ -31,13 +31,15 @@ async function publish(name: string, text: string): Promise<void> {
   await rename(draft, path);
 }
 
-const [script, styles, icon, page] = await Promise.all([
+const [script, operatorScript, styles, formStyles, icon] = await Promise.all([
   bundle("main.ts"),
+  bundle("operator/main.ts"),
   bundle("styles/index.css"),
+  bundle("styles/forms.css"),
   markup("icon.svg"),
-  markup("page.html"),
 ]);
-const version = hash("sha256", script + styles + icon).slice(0, 16);
+const version = hash("sha256", script + operatorScript + styles + icon).slice(0, 16);
+const files = { script, "operator-script": operatorScript, styles, "form-styles": formStyles, icon, version };
 
 await mkdir(OUTPUT, { recursive: true });
-await Promise.all(Object.entries({ script, styles, icon, page, version }).map(([name, text]) => publish(name, text)));
+await Promise.all(Object.entries(files).map(([name, text]) => publish(name, text)));

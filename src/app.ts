@@ -6,8 +6,11 @@ import { connectRoutes } from "./connect/routes.ts";
 import { EdgeError } from "./errors.ts";
 import type { AppEnv } from "./http/context.ts";
 import { errorResponse } from "./http/error-response.ts";
+import { assetRoutes } from "./http/pages/scripted.ts";
+import { languageRoutes } from "./http/pages/switch.ts";
 import { mcpRoutes } from "./mcp/routes.ts";
 import { guessedOAuthRoutes, oauthRoutes } from "./oauth/routes.ts";
+import { operatorPageRoutes } from "./ops/operator-page.ts";
 import { opsRoutes } from "./ops/routes.ts";
 
 export interface AppOptions {
@@ -53,6 +56,9 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
   mount(app, oauthRoutes());
   mount(app, mcpRoutes());
   mount(app, opsRoutes(), withoutTrailingSlash);
+  mount(app, operatorPageRoutes());
+  mount(app, languageRoutes());
+  mount(app, assetRoutes());
   if (page) mount(app, pageRoutes());
   return app.notFound((c) => errorResponse(new EdgeError("not_found"), c)).onError(errorResponse);
 }

@@ -15,6 +15,7 @@ const LAYERS = [
   ["grants"],
   ["vault"],
   ["http"],
+  ["language"],
   ["qentrah"],
   ["telemetry"],
   ["platform"],

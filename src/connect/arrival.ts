@@ -2,6 +2,7 @@ import type { Config } from "../config.ts";
 import type { EdgeError } from "../errors.ts";
 import { type AppContext, settingsIn } from "../http/context.ts";
 import { isNavigation } from "../http/navigation.ts";
+import { errorText } from "../http/pages/markup.ts";
 import { messagePage } from "../http/pages/message-page.ts";
 import { nearestReturnTo, parseReturnTo } from "./return-to.ts";
 
@@ -28,7 +29,12 @@ export function moveToOwnHost(c: AppContext, config: Config, path: string, retur
   return isElsewhere && !c.req.query(MOVED) ? c.redirect(`${stepUrl(config, path, returnTo)}&${MOVED}=1`) : undefined;
 }
 
-export function errorPage(c: AppContext, { status, message }: EdgeError): Promise<Response> {
+export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {
   const href = settingsIn(c).config?.authorizeUrl;
-  return messagePage(c, status, "You were not signed in", message, href ? { href, label: "Try again" } : undefined);
+  return messagePage(c, error.status, (words) => ({
+    title: words.keyForm.notSignedIn,
+    message: errorText(words, error),
+    code: error.code,
+    link: href ? { href, label: ({ common }) => common.tryAgain } : undefined,
+  }));
 }

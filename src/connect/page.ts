@@ -1,64 +1,67 @@
 import { Hono } from "hono";
 import { html } from "hono/html";
-import icon from "../../.generated/icon.txt";
-import page from "../../.generated/page.txt";
-import script from "../../.generated/script.txt";
-import styles from "../../.generated/styles.txt";
-import version from "../../.generated/version.txt";
-import { type ParsedSettings, START_PATH } from "../config.ts";
-import type { AppEnv } from "../http/context.ts";
-import { settingsIn } from "../http/context.ts";
+import { readSessions } from "../access/session-cookie.ts";
+import { type Config, KEY_PATH } from "../config.ts";
+import { type AppContext, type AppEnv, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
+import { ownPathOf, switchLink } from "../http/pages/document.ts";
+import { languageOf } from "../http/pages/language.ts";
+import { scriptedPage } from "../http/pages/scripted.ts";
+import type { PageHandover } from "../language/handover.ts";
+import type { Language } from "../language/languages.ts";
+import { wordsIn } from "../language/words.ts";
+import { DAY } from "../time.ts";
+import { controlsMarkup, mainMarkup, setupMarkup } from "./page-markup.ts";
+import { profileOf, tablesOf } from "./page-tables.ts";
 
-const ASSETS = {
-  script: { path: "/_qentrah-edge/page.js", type: "text/javascript", text: script },
-  styles: { path: "/_qentrah-edge/page.css", type: "text/css", text: styles },
-  icon: { path: "/_qentrah-edge/icon.svg", type: "image/svg+xml", text: icon },
-};
+/** From the cookie alone, so that the HTML waits for no object. A fault here is one that /session will report. */
+async function claimedIn(c: AppContext, config: Config): Promise<string[]> {
+  try {
+    return (await readSessions(c, config)).map(({ organizationId }) => organizationId);
+  } catch {
+    return [];
+  }
+}
 
-const PAGE_HEADERS = {
-  "Content-Security-Policy": [
-    "default-src 'none'",
-    "script-src 'self'",
-    "style-src 'self'",
-    "img-src 'self'",
-    "connect-src 'self'",
-    "base-uri 'none'",
-    "form-action 'none'",
-    "frame-ancestors 'none'",
-    "require-trusted-types-for 'script'",
-  ].join("; "),
-  "X-Frame-Options": "DENY",
-  // Under `no-referrer` a browser may send `Origin: null`, and signing out would be refused.
-  "Referrer-Policy": "same-origin",
-};
-
-/** Fills each `%slot%` of src/web/page.html. */
-function render(settings: ParsedSettings): string {
-  const { config } = settings;
-  const slots: Record<string, unknown> = {
-    ...Object.fromEntries(Object.entries(ASSETS).map(([name, { path }]) => [name, `${path}?v=${version}`])),
-    view: settings.ok ? "start" : "setup",
-    problems: settings.ok ? "" : settings.problems.map(({ message }) => html`<li>${message}</li>`),
-    // In full, so that someone who came by another host name gets the cookie where the callback will look for it.
-    authorizeUrl: config?.authorizeUrl ?? START_PATH,
-    mcpUrl: config?.agentAccess ? `${config.appUrl}/mcp` : "",
+function handoverOf(config: Config, language: Language, claimed: string[]): PageHandover {
+  const { edition, methods, scopes } = config.qentrah;
+  const words = wordsIn(language);
+  const { common, statuses, errors, page, callback, values } = words;
+  // In full, so that someone who came by another host name gets the cookie where it will be looked for.
+  const starts = { oauth: config.authorizeUrl, api_key: config.appUrl + KEY_PATH };
+  return {
+    appName: config.appName,
+    words: { [language]: { common, statuses, errors, page, callback, values } },
+    claimed,
+    likelyScopes: scopes,
+    tables: tablesOf(edition, words),
+    profile: profileOf(words),
+    maxRows: edition.maxRows,
+    ways: Object.fromEntries(methods.map((method) => [method, starts[method]])),
+    consentEnds: Boolean(edition.oauth?.consentMs),
   };
-  return page.replace(/%(\w+)%/g, (_, name: string) => String(html`${slots[name]}`));
+}
+
+async function page(c: AppContext): Promise<Response> {
+  const [settings, language] = [settingsIn(c), languageOf(c)];
+  const words = wordsIn(language);
+  const toOther = switchLink(language, ownPathOf(c));
+  if (!settings.ok)
+    return scriptedPage(c, { language, controls: toOther, main: setupMarkup(words, settings.problems) });
+
+  const { config } = settings;
+  const handover = handoverOf(config, language, await claimedIn(c, config));
+  const consentMs = handover.ways.oauth ? config.qentrah.edition.oauth?.consentMs : undefined;
+  const mcpUrl = config.agentAccess ? `${config.appUrl}/mcp` : undefined;
+  return scriptedPage(c, {
+    language,
+    script: { name: "page.js", handover },
+    view: handover.claimed.length > 0 ? "checking" : "welcome",
+    controls: html`${toOther}${controlsMarkup(words)}`,
+    main: mainMarkup(words, { ...handover, language, mcpUrl, consentDays: consentMs ? consentMs / DAY : undefined }),
+  });
 }
 
 export function pageRoutes(): Hono<AppEnv> {
-  const app = new Hono<AppEnv>();
-  const around = envelope({ quietReads: true });
-  app.get("/", around, (c) => c.html(render(settingsIn(c)), 200, PAGE_HEADERS));
-  for (const { path, type, text } of Object.values(ASSETS)) {
-    app.get(path, around, (c) =>
-      c.body(text, 200, {
-        "Content-Type": `${type}; charset=utf-8`,
-        // During a deploy one release may be asked for another's file. That answer must not be kept.
-        "Cache-Control": c.req.query("v") === version ? "public, max-age=31536000, immutable" : "no-store",
-      }),
-    );
-  }
-  return app;
+  return new Hono<AppEnv>().get("/", envelope({ quietReads: true }), page);
 }

@@ -101,9 +101,11 @@ async function decideDevice(c: AppContext, submission: Submission, request: Devi
   // A second click on the same button gets the same answer as the first.
   const decided = await findDeviceCode(c.env, "hash", hash);
   if (decided?.status !== status || decided.organizationId !== organizationId) throw failed("request_expired");
-  if (status === "denied")
-    return messagePage(c, 200, "Access denied", "The device was not connected. You can close this page.");
-  return messagePage(c, 200, "Device connected", "Return to your device. You can close this page.");
+  return messagePage(c, 200, ({ agents }) =>
+    status === "denied"
+      ? { title: agents.accessDenied, message: agents.deviceNotConnected }
+      : { title: agents.deviceConnected, message: agents.returnToDevice },
+  );
 }
 
 /** Takes the consent page's form. The session, the client and the redirect URI are checked again for any decision. */

@@ -12,7 +12,7 @@ export class OAuthError extends Error {
   override readonly name: string = "OAuthError";
   readonly code: string;
   readonly status: number;
-  /** What a page shows it by: a row of `FAILURES` or of the error table, and the text for that row's `%s`. */
+  /** What a page shows it by: a row of `FAILURES` or of the error table, and the text for the slot in that row's sentence. */
   readonly reason: Reason;
 
   constructor(code: string, description: string, status: number = 400, reason: Reason = { code }) {

@@ -2,6 +2,7 @@ import type { Client } from "../grants/clients.ts";
 import { hasOwnScheme } from "../grants/redirect-uris.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { type Link, messagePage } from "../http/pages/message-page.ts";
+import { filled } from "../language/phrases.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { MAX_STATE_LENGTH, type Reply } from "./authorization-request.ts";
 import { OAuthError } from "./errors.ts";
@@ -28,7 +29,7 @@ function conclude(c: AppContext, { redirectUri, state }: Reply, outcome: Outcome
   const { protocol, host } = new URL(redirectUri);
   return {
     href: `${redirectUri}${redirectUri.includes("?") ? "&" : "?"}${query}`,
-    label: protocol === "https:" ? `Return to ${host}` : "Return to the app",
+    label: ({ agents }) => (protocol === "https:" ? filled(agents.returnToHost, { host }) : agents.returnToApp),
   };
 }
 
@@ -38,8 +39,11 @@ export function replyTo(c: AppContext, reply: Reply, outcome: Outcome): Response
   if (!hasOwnScheme(reply.redirectUri)) return c.redirect(link.href, c.req.method === "POST" ? 303 : 302);
   // An app opens beside the browser, so a redirect would leave the tab on the page before.
   c.header("Refresh", `0; url=${link.href}`);
-  const title = outcome instanceof OAuthError ? "The app was not connected" : "Access allowed";
-  return messagePage(c, 200, title, "Once the app has opened, you can close this tab.", link);
+  return messagePage(c, 200, ({ agents }) => ({
+    title: outcome instanceof OAuthError ? agents.notConnected : agents.accessAllowed,
+    message: agents.closeTab,
+    link,
+  }));
 }
 
 /**

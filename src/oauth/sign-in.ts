@@ -1,6 +1,7 @@
 import { START_PATH } from "../config.ts";
 import { type ErrorCode, errors } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import type { Link } from "../http/pages/message-page.ts";
 import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
 import { failurePage } from "./pages/failure-page.ts";
@@ -23,6 +24,6 @@ function failureFor(code: string | undefined): OAuthError {
 /** For someone who is back from Qentrah and still cannot approve. Another redirect could loop, so they get a link. */
 export function signInFailed(c: AppContext, returnTo: string): Promise<Response> {
   note(c, { error: "sign_in_failed" });
-  const link = { href: startUrl(c, returnTo), label: "Try again" };
+  const link: Link = { href: startUrl(c, returnTo), label: ({ common }) => common.tryAgain };
   return failurePage(c, failureFor(c.req.query("qentrah_error")), link);
 }

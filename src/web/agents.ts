@@ -1,66 +1,63 @@
-import { type Grant, type QentrahClient, QentrahError } from "../client/index.ts";
-import { button, byId, element, textOf } from "./dom.ts";
-import { panel, type Visit } from "./panel.ts";
-import { alertBox, sentenceOf } from "./problem.ts";
+import { type QentrahClient, QentrahError } from "../client/index.ts";
+import { byId, element, named, placeholder } from "./dom.ts";
+import { words } from "./given.ts";
+import { grantRow } from "./grant-row.ts";
+import { alertBox, sentenceOf } from "./notices.ts";
+import { panel } from "./panel.ts";
+import { problem } from "./problem.ts";
 
-const mcpUrl = byId<HTMLInputElement>("mcp-url");
-const day = new Intl.DateTimeFormat("en", { dateStyle: "medium" });
-
-export async function copyMcpUrl(): Promise<void> {
+async function copyMcpUrl(): Promise<void> {
+  const mcpUrl = byId<HTMLInputElement>("mcp-url");
   try {
     await navigator.clipboard.writeText(mcpUrl.value);
-    byId("copied").textContent = "Copied.";
+    byId("copied").textContent = words.page.copied;
   } catch {
     mcpUrl.focus();
     mcpUrl.select();
-    byId("copied").textContent = "The browser did not allow copying. The address is selected for you to copy.";
+    byId("copied").textContent = words.page.notCopied;
   }
 }
 
-function rowOf(grant: Grant, revoke: (grant: Grant, name: string) => Promise<void>): HTMLElement {
-  const name = textOf(grant.clientName) || grant.clientId;
-  const control = button("Revoke", () => revoke(grant, name));
-  control.ariaLabel = `Revoke ${name}`;
-  const period = `Allowed ${day.format(new Date(grant.createdAt))}, until ${day.format(new Date(grant.expiresAt))}`;
-  const about = element(
-    "div",
-    {},
-    element("strong", {}, element("bdi", { dir: "auto" }, name)),
-    element("p", { class: "small" }, period),
-    element("p", { class: "small" }, grant.scopes.join(", ")),
-  );
-  return element("li", {}, about, control);
-}
-
-/** The MCP URL and the connected apps. The Worker leaves the URL empty while agent access is off. */
-export function showAgents(client: QentrahClient, visit: Visit): void {
-  byId("agents").hidden = mcpUrl.value === "";
-  if (mcpUrl.value === "") return;
+/** The MCP URL and the connected apps. These need nothing of Qentrah, so they stay while it refuses the connection. */
+export function showAgents(client: QentrahClient, signal: AbortSignal): void {
+  const section = document.getElementById("agents");
+  if (!section) return;
   const [area, outcome] = [byId("apps"), byId("revoked")];
 
-  async function revoke({ id }: Grant, name: string): Promise<void> {
+  async function revoke(id: string, name: string): Promise<void> {
     try {
       await client.grants.revoke(id);
     } catch (thrown) {
       const alreadyGone = thrown instanceof QentrahError && thrown.code === "not_found";
       if (!alreadyGone) {
-        if (!visit.signal.aborted && !visit.escalate(thrown)) outcome.replaceChildren(alertBox(sentenceOf(thrown)));
+        if (!signal.aborted) outcome.replaceChildren(alertBox(sentenceOf(thrown)));
         return;
       }
     }
-    if (!visit.signal.aborted) outcome.replaceChildren(element("bdi", {}, name), " no longer has access.");
+    if (!signal.aborted) outcome.replaceChildren(...named(words.common.revoked, name));
     await load();
   }
 
   async function content(signal: AbortSignal): Promise<Node[]> {
     const { data } = await client.grants.list({ signal });
-    if (data.length === 0) return [element("p", { class: "placeholder" }, "No apps are connected.")];
-    return [element("ul", { class: "apps" }, ...data.map((grant) => rowOf(grant, revoke)))];
+    const rows = data.map((grant) => grantRow(grant, (name) => revoke(grant.id, name)));
+    return [rows.length > 0 ? element("ul", { class: "items" }, ...rows) : placeholder(words.common.noApps)];
   }
 
-  const load = panel(visit, { what: "apps", area, heading: byId("apps-title"), content });
-  outcome.replaceChildren();
+  function failure(thrown: unknown, retry: () => void): Node | undefined {
+    const isSignedOut = thrown instanceof QentrahError && ["authorize", "reconnect"].includes(thrown.action);
+    byId("agents").hidden = isSignedOut;
+    return isSignedOut ? undefined : problem(thrown, retry);
+  }
+
+  const load = panel({ signal, area, heading: byId("apps-title"), content, failure });
+  section.hidden = false;
+  signal.addEventListener("abort", () => {
+    area.replaceChildren();
+    outcome.replaceChildren();
+  });
+  byId("copy").addEventListener("click", copyMcpUrl, { signal });
   // An app is approved in another tab, and should be listed when the person comes back.
-  document.addEventListener("visibilitychange", () => document.hidden || load(), { signal: visit.signal });
+  document.addEventListener("visibilitychange", () => document.hidden || load(), { signal });
   void load();
 }

@@ -1,4 +1,8 @@
-/** An element of page.html. */
+import { pieces } from "../language/phrases.ts";
+
+export type Child = Node | string;
+
+/** An element of the HTML that the Worker sent. */
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
@@ -7,7 +11,7 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string> = {},
-  ...children: (Node | string)[]
+  ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
   const created = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) created.setAttribute(name, value);
@@ -15,21 +19,45 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return created;
 }
 
-export function button(label: string, onClick: () => void): HTMLButtonElement {
-  const created = element("button", { type: "button" }, label);
-  created.addEventListener("click", onClick);
+export function button(label: Child, onClick: () => void, attributes: Record<string, string> = {}): HTMLButtonElement {
+  const created = element("button", { type: "button", ...attributes }, label);
+  created.addEventListener("click", () => onClick());
   return created;
 }
 
-/** Replaces an area's content. If that removes the focused control, focus goes to `heading` and is not lost. */
-export function fill(area: HTMLElement, heading: HTMLElement, ...content: Node[]): void {
-  const hadFocus = area.contains(document.activeElement);
-  area.replaceChildren(...content);
-  if (hadFocus) heading.focus({ preventScroll: true });
+/** Text of unknown direction, which must not disturb the sentence around it. */
+export function isolated(text: string): HTMLElement {
+  return element("bdi", {}, text);
 }
 
-export function loading(what: string): HTMLElement {
-  return element("p", { class: "placeholder loading", role: "status" }, `Loading ${what}…`);
+export function literal(text: string): HTMLElement {
+  return element("bdi", { dir: "ltr" }, text);
+}
+
+export function named(sentence: string, name: string): Child[] {
+  return pieces(sentence, { name: isolated(name) });
+}
+
+export function tag(value: string, label: string): HTMLElement {
+  return element("span", { class: "tag", "data-value": value }, isolated(label));
+}
+
+export function details(pairs: [label: string, value: Child | undefined][]): HTMLElement {
+  const rows = pairs.flatMap(([label, value]) =>
+    value ? [element("div", {}, element("dt", {}, label), element("dd", {}, value))] : [],
+  );
+  return element("dl", {}, ...rows);
+}
+
+export function placeholder(...sentence: Child[]): HTMLElement {
+  return element("p", { class: "placeholder" }, ...sentence);
+}
+
+/** Replaces an area's content. The focus goes to the new control with the same id, or else to `heading`. */
+export function fill(area: HTMLElement, heading: HTMLElement, ...content: Node[]): void {
+  const focused = area.contains(document.activeElement) && document.activeElement;
+  area.replaceChildren(...content);
+  if (focused) (document.getElementById(focused.id) ?? heading).focus({ preventScroll: true });
 }
 
 /** A record's field as text. Qentrah's shapes vary between versions, so no type is taken on trust. */
@@ -40,4 +68,9 @@ export function textOf(value: unknown): string {
 /** The stylesheet shows the parts of the page that belong to the view. */
 export function showView(view: "checking" | "welcome" | "workspace"): void {
   document.body.dataset.view = view;
+}
+
+/** After a button that is then gone, so that the keyboard starts again from the view's heading. */
+export function focusHeading(): void {
+  for (const heading of document.querySelectorAll("h1")) if (heading.offsetParent) heading.focus();
 }

@@ -1,42 +1,66 @@
 import { createQentrahClient, type HeldOrganization } from "../client/index.ts";
-import { copyMcpUrl } from "./agents.ts";
-import { callbackSentence } from "./callback-sentences.ts";
-import { confirmDisconnect } from "./disconnect.ts";
-import { byId, element, loading, showView } from "./dom.ts";
-import { alertBox, announce, authorizeAgain, goodNews, problem } from "./problem.ts";
-import { chosenOrganization, nameOf, onSwitch, showSwitcher } from "./switcher.ts";
-import { closeWorkspace, openWorkspace } from "./workspace.ts";
+import { lookUp } from "../language/phrases.ts";
+import { confirm } from "./dialog.ts";
+import { byId, focusHeading, named, showView } from "./dom.ts";
+import { given, words } from "./given.ts";
+import { alertBox, announce, goodNews } from "./notices.ts";
+import { moveTo, placed, TOP_OF_LIST } from "./place.ts";
+import { problem } from "./problem.ts";
+import { nameOf, onSwitch, showSwitcher } from "./switcher.ts";
+import { connect } from "./ways.ts";
+import { openWorkspace, type Workspace } from "./workspace.ts";
 
 const qentrah = createQentrahClient();
-const title = document.title;
 let held: HeldOrganization[] = [];
-let shown: HeldOrganization | undefined;
+let workspace: Workspace | undefined;
 
-function show(): void {
-  shown = chosenOrganization(held);
-  showView(shown ? "workspace" : "welcome");
-  if (!shown) return;
-  showSwitcher(qentrah, held, shown);
-  openWorkspace(qentrah, shown, refresh);
+function chosenOf(ids: string[]): string | undefined {
+  return ids.find((id) => id === placed("organization")) ?? ids[0];
 }
 
-async function readSession(): Promise<void> {
-  closeWorkspace();
-  document.title = title;
-  showView("checking");
-  byId("checking").replaceChildren(loading("your connection"));
+function open(organizationId: string | undefined, known?: HeldOrganization): void {
+  workspace?.close();
+  workspace = organizationId ? openWorkspace(qentrah, organizationId, known, refresh) : undefined;
+}
+
+function show(): void {
+  const id = chosenOf(held.map(({ organizationId }) => organizationId));
+  const shown = held.find(({ organizationId }) => organizationId === id);
+  if (id !== placed("organization")) moveTo({ organization: "" });
+  if (shown && id === workspace?.organizationId) workspace?.learn(shown);
+  else open(id, shown);
+  if (shown) showSwitcher(qentrah, held, shown);
+  showView(shown ? "workspace" : "welcome");
+}
+
+/** The rows of the organization that the browser probably holds are asked for together with the session. */
+async function start(likely: string | undefined): Promise<void> {
+  const asking = qentrah.session();
+  open(likely);
   try {
-    held = (await qentrah.session()).organizations;
+    held = (await asking).organizations;
     show();
   } catch (thrown) {
-    byId("checking").replaceChildren(problem(thrown, refresh));
+    const retry = (): Promise<void> => {
+      announce();
+      return refresh();
+    };
+    announce(problem(thrown, retry));
+    showView(workspace ? "workspace" : "welcome");
   }
 }
 
-/** After a button that is then gone, so the keyboard starts again from the view's heading. */
 async function refresh(): Promise<void> {
-  await readSession();
-  for (const heading of document.querySelectorAll("h1")) if (heading.offsetParent) heading.focus();
+  showView("checking");
+  await start(workspace?.organizationId);
+  focusHeading();
+}
+
+function leave(news: HTMLElement): Promise<void> {
+  open(undefined);
+  moveTo({ ...TOP_OF_LIST, organization: "", resource: "" });
+  announce(news);
+  return refresh();
 }
 
 async function signOut(): Promise<void> {
@@ -45,31 +69,33 @@ async function signOut(): Promise<void> {
   } catch (thrown) {
     return announce(problem(thrown, signOut));
   }
-  announce(goodNews("You are signed out."));
-  await refresh();
+  await leave(goodNews(words.page.signedOut));
 }
 
 function disconnect(): void {
-  if (!shown) return;
-  const name = nameOf(shown.organizationId) ?? shown.organizationId;
-  confirmDisconnect(qentrah.forOrganization(shown.organizationId), name, () => {
-    announce(goodNews(element("bdi", {}, name), " is disconnected."));
-    void refresh();
+  if (!workspace) return;
+  const { common } = words;
+  const { organizationId } = workspace;
+  const name = nameOf(organizationId) ?? organizationId;
+  confirm({
+    title: named(common.disconnectTitle, name),
+    text: common.disconnectText,
+    yes: common.disconnect,
+    act: () => qentrah.forOrganization(organizationId).disconnect(),
+    done: () => leave(goodNews(...named(common.disconnected, name))),
   });
 }
 
+// Anyone can put anything in `qentrah_error`, so it only chooses among our sentences.
 const callbackError = qentrah.takeCallbackError();
-if (document.body.dataset.view !== "setup") {
-  if (callbackError) announce(alertBox(callbackSentence(callbackError)));
-  byId("sign-out").addEventListener("click", signOut);
-  byId("disconnect").addEventListener("click", disconnect);
-  byId("add-organization").addEventListener("click", authorizeAgain);
-  byId("copy").addEventListener("click", copyMcpUrl);
-  onSwitch(() => {
-    announce();
-    show();
-  });
-  // The back button can revive a page whose session has since changed.
-  addEventListener("pageshow", ({ persisted }) => persisted && readSession());
-  void readSession();
-}
+if (callbackError) announce(alertBox([lookUp(words.callback, callbackError) ?? words.callback.unknown]));
+byId("sign-out").addEventListener("click", signOut);
+byId("disconnect").addEventListener("click", disconnect);
+byId("add-organization").addEventListener("click", () => connect());
+onSwitch(() => {
+  announce();
+  show();
+});
+// The back button can revive a page whose session has since changed.
+addEventListener("pageshow", ({ persisted }) => persisted && refresh());
+void start(chosenOf(given.claimed));

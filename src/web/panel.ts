@@ -1,38 +1,32 @@
-import { fill, loading } from "./dom.ts";
-import { problem } from "./problem.ts";
-
-/** What the panels of one organization share while it is on show. */
-export interface Visit {
-  /** Aborts when the page moves on to another organization, or signs out. */
-  signal: AbortSignal;
-  /** True if the error concerns the whole connection, and so has been shown once for all panels. */
-  escalate(thrown: unknown): boolean;
-  /** Says that Qentrah has just answered, so the connection works. */
-  reached(): void;
-}
+import { fill } from "./dom.ts";
+import { loading } from "./notices.ts";
 
 interface Panel {
-  /** As in "Loading clients…". */
-  what: string;
+  /** Aborts when the panel is no longer on show. */
+  signal: AbortSignal;
   area: HTMLElement;
   heading: HTMLElement;
   content(signal: AbortSignal): Promise<Node[]>;
-  onFailure?(): void;
+  /** What stands in its place after an error, or nothing if the error has been shown for the whole page. */
+  failure(thrown: unknown, retry: () => void): Node | undefined;
 }
 
 /** Gives the function that loads an area. Each area fails alone, and only its latest load may draw. */
-export function panel(visit: Visit, { what, area, heading, content, onFailure }: Panel): () => Promise<void> {
+export function panel({ signal: shown, area, heading, content, failure }: Panel): () => Promise<void> {
   let latest: AbortController | undefined;
-  visit.signal.addEventListener("abort", () => latest?.abort());
-  area.replaceChildren(loading(what));
+  shown.addEventListener("abort", () => {
+    latest?.abort();
+    area.ariaBusy = null;
+  });
+  area.replaceChildren(loading());
 
   function retry(): void {
-    fill(area, heading, loading(what));
+    fill(area, heading, loading());
     void load();
   }
 
   async function load(): Promise<void> {
-    if (visit.signal.aborted) return;
+    if (shown.aborted) return;
     latest?.abort();
     latest = new AbortController();
     const { signal } = latest;
@@ -42,9 +36,9 @@ export function panel(visit: Visit, { what, area, heading, content, onFailure }:
       if (signal.aborted) return;
       fill(area, heading, ...nodes);
     } catch (thrown) {
-      if (signal.aborted || visit.escalate(thrown)) return;
-      onFailure?.();
-      fill(area, heading, problem(thrown, retry));
+      if (signal.aborted) return;
+      const standIn = failure(thrown, retry);
+      if (standIn) fill(area, heading, standIn);
     }
     area.ariaBusy = null;
   }

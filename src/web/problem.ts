@@ -1,39 +1,29 @@
-import { createQentrahClient, QentrahError } from "../client/index.ts";
-import { button, byId, element } from "./dom.ts";
+import { type HeldOrganization, QentrahError } from "../client/index.ts";
+import { pieces } from "../language/phrases.ts";
+import { button, literal } from "./dom.ts";
+import { words } from "./given.ts";
+import { alertBox, sentenceOf } from "./notices.ts";
+import { connect, wayLinks } from "./ways.ts";
 
-/** Qentrah decides which organization comes back, so the address must not name the one that was on show. */
-export function authorizeAgain(): void {
-  createQentrahClient().authorize({ returnTo: "/" });
-}
-
-export function alertBox(sentence: string, ...controls: Node[]): HTMLElement {
-  return element("div", { class: "problem", role: "alert" }, element("p", {}, sentence), ...controls);
-}
-
-export function sentenceOf(thrown: unknown): string {
-  if (thrown instanceof QentrahError) return thrown.message;
-  reportError(thrown);
-  return "This could not be shown. Try again in a moment.";
+interface Circumstances {
+  /** The scope that the failed read needs. */
+  scope?: string;
+  method?: () => HeldOrganization["method"];
 }
 
 /** The error's sentence, with the button that its action calls for. */
-export function problem(thrown: unknown, retry: () => void): HTMLElement {
+export function problem(thrown: unknown, retry: () => void, { scope, method }: Circumstances = {}): HTMLElement {
+  const { page, common } = words;
+  const error = thrown instanceof QentrahError ? thrown : undefined;
+  const sentence = sentenceOf(thrown);
+  if (scope && error?.code === "scope_denied")
+    sentence.push(" ", ...pieces(page.needsScope, { scope: literal(scope) }));
   const controls = {
-    authorize: () =>
-      element("a", { class: "button", href: byId<HTMLAnchorElement>("authorize").href }, "Authorize with Qentrah"),
-    reconnect: () => button("Reconnect", authorizeAgain),
-    contact_admin: () => button("Check again", retry),
-    retry: () => button("Try again", retry),
-    none: () => button("Try again", retry),
+    authorize: wayLinks,
+    reconnect: () => [button(page.reconnect, () => connect(method?.()))],
+    contact_admin: () => [button(page.checkAgain, retry)],
+    retry: () => [button(common.tryAgain, retry)],
+    none: () => [button(common.tryAgain, retry)],
   };
-  return alertBox(sentenceOf(thrown), controls[thrown instanceof QentrahError ? thrown.action : "retry"]());
-}
-
-/** News about the whole page, above everything else. */
-export function announce(...content: Node[]): void {
-  byId("notice").replaceChildren(...content);
-}
-
-export function goodNews(...sentence: (Node | string)[]): HTMLElement {
-  return element("p", { class: "news", role: "status" }, ...sentence);
+  return alertBox(sentence, ...controls[error?.action ?? "retry"]());
 }

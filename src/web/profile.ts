@@ -1,33 +1,28 @@
-import type { Me, QentrahClient } from "../client/index.ts";
-import { byId, element, textOf } from "./dom.ts";
-import { panel, type Visit } from "./panel.ts";
+import { byId, details, isolated } from "./dom.ts";
+import { given, words } from "./given.ts";
+import { panel } from "./panel.ts";
 import { nameOf, rememberName } from "./switcher.ts";
+import { shownValue } from "./values.ts";
+import type { Row, Visit } from "./visit.ts";
 
-const FIELDS = { type: "Type", email: "Email", phone: "Phone", website: "Website", address: "Address" } as const;
+export const PROFILE_SCOPE = "organization:read";
 
-function detailsOf({ organization }: Me): HTMLElement {
-  const pairs = Object.entries(FIELDS).flatMap(([field, label]) => {
-    const text = textOf(organization?.[field as keyof typeof FIELDS]);
-    const value = element("dd", {}, element("bdi", { dir: "auto" }, text));
-    return text ? [element("div", {}, element("dt", {}, label), value)] : [];
-  });
-  return element("dl", {}, ...pairs);
+export function showName(organizationId: string): void {
+  const name = nameOf(organizationId) ?? words.page.yourOrganization;
+  byId("organization-name").replaceChildren(isolated(name));
+  document.title = `${name} · ${given.appName}`;
 }
 
-export function showProfile(client: QentrahClient, visit: Visit, organizationId: string): Promise<void> {
-  const heading = byId("organization-name");
-  function showName(): void {
-    heading.textContent = nameOf(organizationId) ?? "Your organization";
-    document.title = `${heading.textContent} · Qentrah Edge`;
-  }
+export function showProfile(visit: Visit, organizationId: string): void {
   async function content(signal: AbortSignal): Promise<Node[]> {
-    const me = await client.me({ signal });
+    const me = await visit.client.me({ signal });
     signal.throwIfAborted();
     visit.reached();
     rememberName(organizationId, me);
-    showName();
-    return [detailsOf(me)];
+    showName(organizationId);
+    const row: Row = me.organization ?? {};
+    return [details(given.profile.map((field) => [field.label, shownValue(field, row[field.name])]))];
   }
-  showName();
-  return panel(visit, { what: "the organization", area: byId("profile"), heading, content })();
+  const [area, heading] = [byId("profile"), byId("organization-name")];
+  void panel({ signal: visit.signal, area, heading, content, failure: visit.failure(PROFILE_SCOPE) })();
 }

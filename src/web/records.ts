@@ -1,95 +1,126 @@
-import type { ListOf, QentrahClient, RecordOf } from "../client/index.ts";
-import type { Column, Table } from "./columns.ts";
-import { button, element, textOf } from "./dom.ts";
-import { panel, type Visit } from "./panel.ts";
+import type { Table } from "../language/handover.ts";
+import { filled, pieces } from "../language/phrases.ts";
+import { button, element, isolated, placeholder } from "./dom.ts";
+import { given, words } from "./given.ts";
+import { panel } from "./panel.ts";
+import { moveTo, placed } from "./place.ts";
+import { rowsOf } from "./rows.ts";
+import { count, numeral } from "./speech.ts";
+import { readerOf, type Visit } from "./visit.ts";
 
-type Shown = "clients" | "properties";
+const PAGE_ROWS = 25;
+const MAX_SEARCH_LENGTH = 200;
+const TYPING_PAUSE_MS = 250;
+const NEWEST_FIRST = "-createdAt";
+/** Qentrah takes deleted rows out of the most that it lists, so a list that was cut short can be shorter than that. */
+const NEARLY_ALL = 0.8;
+/** In seconds. The Worker keeps a list only for a `maxAge` above 0, so a first look asks for the least that does. */
+const MAX_AGE = { refresh: 0, firstLook: 1, again: 60 };
 
-const FIRST_ROWS = 25;
-const MORE_ROWS = 100;
-const MAX_ROWS = 500;
-/** Qentrah takes deleted rows out of its 500, so a list that was cut short can be shorter than that. */
-const NEARLY_MAX_ROWS = 400;
-
-export interface RecordsCard {
-  card: HTMLElement;
-  search(words: string): Promise<void>;
+interface Query {
+  search: string;
+  sort: string;
+  offset: number;
 }
 
-function cell<Name extends Shown>(record: RecordOf<Name>, { field, label, kind }: Column<Name>, n: number): Node {
-  const text = textOf(record[field]);
-  if (n === 0) return element("th", { scope: "row" }, element("bdi", { dir: "auto" }, text || "Unnamed"));
-  if (text === "") return element("td", { class: "blank" }, "–");
-  if (kind === "tag") return element("td", {}, element("span", { class: "tag", "data-value": text }, text));
-  return element("td", kind === "count" ? { "data-label": label } : {}, element("bdi", { dir: "auto" }, text));
+/** Anyone can write the address, so what does not fit the table is dropped. */
+function queryIn({ columns }: Table): Query {
+  const [sort, offset] = [placed("sort"), placed("offset")];
+  return {
+    search: placed("search").slice(0, MAX_SEARCH_LENGTH),
+    sort: columns.includes(sort.replace(/^-/, "")) ? sort : NEWEST_FIRST,
+    offset: /^\d{1,5}$/.test(offset) ? Number(offset) : 0,
+  };
 }
 
-function tableOf<Name extends Shown>({ title, columns }: Table<Name>, records: RecordOf<Name>[]): HTMLTableElement {
-  const headers = columns.map(({ label }) => element("th", { scope: "col" }, label));
-  const rows = records.map((record) => element("tr", {}, ...columns.map((column, n) => cell(record, column, n))));
-  const head = element("thead", {}, element("tr", {}, ...headers));
-  return element("table", { "aria-label": title }, head, element("tbody", {}, ...rows));
+function summaryOf({ search, offset }: Query, shown: number, matched: number): string {
+  const { page } = words;
+  const total = count(search ? page.matches : page.total, matched);
+  if (shown === matched) return total;
+  return filled(page.range, { first: numeral(offset + 1), last: numeral(offset + shown), total });
 }
 
-function countOf(shown: number, matched: number, words: string): string {
-  const total = words ? `${matched} ${matched === 1 ? "match" : "matches"}` : String(matched);
-  return shown < matched ? `${shown} of ${total}` : words ? total : `${total} in all`;
+function footerOf(offset: number, scanned: number, matched: number, turn: (offset: number) => void): HTMLElement {
+  const footer = element("div", { class: "footer" });
+  if (scanned >= NEARLY_ALL * given.maxRows) {
+    footer.append(element("p", { class: "small" }, filled(words.page.ceiling, { n: numeral(given.maxRows) })));
+  }
+  // A button that is `disabled` cannot keep the keyboard's focus.
+  const step = (id: "previous" | "next", to: number, exists: boolean): Node =>
+    button(words.page[id], () => exists && turn(to), { id, "aria-disabled": String(!exists) });
+  if (matched > PAGE_ROWS || offset > 0) {
+    const previous = step("previous", Math.max(0, offset - PAGE_ROWS), offset > 0);
+    const next = step("next", offset + PAGE_ROWS, offset + PAGE_ROWS < matched);
+    footer.append(element("div", { class: "inline" }, previous, next));
+  }
+  return footer;
 }
 
-/** A resource's card: its table, how much of it is on show, and a way to see more. */
-export function recordsCard<Name extends Shown>(client: QentrahClient, visit: Visit, table: Table<Name>): RecordsCard {
-  const { resource, title } = table;
-  const heading = element("h2", { id: `${resource}-title`, tabindex: "-1" }, title);
-  const count = element("p", { class: "small", role: "status" });
+/** One resource's list. Searching, sorting and paging it cost one list at Qentrah in a minute. */
+export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSeen: boolean): HTMLElement {
+  const { page, common } = words;
+  let query = queryIn(table);
+  let maxAge = wasSeen ? MAX_AGE.again : MAX_AGE.firstLook;
+  let typing: number | undefined;
+  const heading = element("h2", { id: "records-title", class: "unseen", tabindex: "-1" }, table.title);
+  const summary = element("p", { class: "small", role: "status" });
   const area = element("div");
-  let words = "";
-  let limit = FIRST_ROWS;
 
-  async function showMore(): Promise<void> {
-    const shown = area.querySelectorAll("tbody tr").length;
-    const scrolled = area.querySelector(".rows")?.scrollTop ?? 0;
-    limit = Math.min(shown + MORE_ROWS, MAX_ROWS);
-    await load();
-    area.querySelector(".rows")?.scrollTo({ top: scrolled });
-    const firstNew = area.querySelectorAll<HTMLElement>("tbody th")[shown];
-    if (!firstNew || document.activeElement !== heading) return;
-    firstNew.tabIndex = -1;
-    firstNew.focus();
+  function change(changed: Partial<Query>): Promise<void> | undefined {
+    if (signal.aborted) return undefined;
+    query = { ...query, offset: 0, ...changed };
+    moveTo({ ...query, sort: query.sort === NEWEST_FIRST ? "" : query.sort });
+    return load();
   }
 
-  async function content(signal: AbortSignal): Promise<Node[]> {
-    // Even an empty search brings `meta`, which is the only way to learn whether there are more rows.
-    const { data, meta } = (await client[resource].list({ search: words, limit }, { signal })) as ListOf<Name>;
-    signal.throwIfAborted();
+  async function turn(offset: number): Promise<void> {
+    await change({ offset });
+    if (area.getBoundingClientRect().top < 0) heading.scrollIntoView();
+  }
+
+  async function content(latest: AbortSignal): Promise<Node[]> {
+    const asked = { ...query, limit: PAGE_ROWS, maxAge };
+    maxAge = MAX_AGE.again;
+    const { data, meta } = await readerOf(visit, table.resource).list(asked, { signal: latest });
+    latest.throwIfAborted();
     visit.reached();
     const { scanned, matched } = meta ?? { scanned: data.length, matched: data.length };
-    count.textContent = scanned === 0 ? "" : countOf(data.length, matched, words);
-
-    const footer: Node[] = [];
-    if (scanned >= NEARLY_MAX_ROWS) {
-      const note = words
-        ? `Only the first ${MAX_ROWS} ${resource} were searched: Qentrah lists no more than that.`
-        : `Qentrah lists only the first ${MAX_ROWS} ${resource}.`;
-      footer.push(element("p", { class: "small" }, note));
+    if (data.length === 0 && query.offset > 0) {
+      query.offset = Math.max(0, Math.min(query.offset - 1, matched - 1 - ((matched - 1) % PAGE_ROWS)));
+      return content(latest);
     }
-    if (data.length < matched) footer.push(button(`Show more ${resource}`, showMore));
-
-    const nothing = words ? [`No ${resource} match “`, element("bdi", {}, words), "”."] : [`No ${resource} yet.`];
-    const rows = { class: "rows", tabindex: "0", role: "group", "aria-labelledby": heading.id };
+    summary.textContent = scanned === 0 ? "" : summaryOf(query, data.length, matched);
+    const rows = rowsOf(visit, table, data, { sort: query.sort, resort: (sort) => change({ sort }) });
+    const nothing = query.search ? pieces(page.noMatch, { words: isolated(query.search) }) : [page.empty];
     return [
-      data.length > 0 ? element("div", rows, tableOf(table, data)) : element("p", { class: "placeholder" }, ...nothing),
-      element("div", { class: "footer" }, ...footer),
+      data.length > 0 ? element("div", { class: "rows" }, rows) : placeholder(...nothing),
+      footerOf(query.offset, scanned, matched, turn),
     ];
   }
 
-  const load = panel(visit, { what: resource, area, heading, content, onFailure: () => count.replaceChildren() });
-  const top = element("div", { class: "heading" }, heading, count);
-  return {
-    card: element("section", { class: "card records", "aria-labelledby": heading.id }, top, area),
-    search(next: string): Promise<void> {
-      words = next;
-      limit = FIRST_ROWS;
-      return load();
-    },
-  };
+  function failure(thrown: unknown, retry: () => void): Node | undefined {
+    summary.replaceChildren();
+    return visit.failure(table.scope)(thrown, retry);
+  }
+
+  const load = panel({ signal, area, heading, content, failure });
+  const searchBox = element("input", {
+    type: "search",
+    value: query.search,
+    maxlength: String(MAX_SEARCH_LENGTH),
+    autocomplete: "off",
+    placeholder: page.search,
+    "aria-label": page.search,
+  });
+  searchBox.addEventListener("input", () => {
+    clearTimeout(typing);
+    typing = setTimeout(() => change({ search: searchBox.value.trim() }), TYPING_PAUSE_MS);
+  });
+  const refresh = button(common.refresh, () => {
+    maxAge = MAX_AGE.refresh;
+    void load();
+  });
+  void load();
+  const tools = element("div", { class: "tools" }, searchBox, summary, refresh);
+  return element("section", { "aria-labelledby": heading.id }, heading, tools, area);
 }

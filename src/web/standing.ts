@@ -1,16 +1,14 @@
 import type { HeldOrganization, QentrahErrorCode } from "../client/index.ts";
-import { byId } from "./dom.ts";
+import { filled } from "../language/phrases.ts";
+import { button, byId, element, fill, tag } from "./dom.ts";
+import { given, words } from "./given.ts";
+import { count, locale } from "./speech.ts";
+import { connect } from "./ways.ts";
 
 const HOUR = 3_600_000;
-const LABELS = {
-  connected: "Connected",
-  paused: "Paused",
-  reconnect_required: "Reconnect needed",
-  disconnected: "Disconnected",
-  blocked: "Unavailable",
-};
+const RENEWAL_HOURS = 48;
 
-type Standing = keyof typeof LABELS;
+export type Standing = keyof typeof words.statuses;
 
 /** The errors that hold for everything an organization has, and what each says of its connection. */
 export const STANDING_AFTER: Partial<Record<QentrahErrorCode, Standing>> = {
@@ -24,16 +22,35 @@ export const STANDING_AFTER: Partial<Record<QentrahErrorCode, Standing>> = {
   misconfigured: "blocked",
 };
 
-function timeLeft(expiresAt: string): string {
-  const hours = Math.round((Date.parse(expiresAt) - Date.now()) / HOUR);
-  if (hours < 1) return "Less than an hour left";
-  const [amount, unit] = hours < 24 ? [hours, "hour"] : [Math.round(hours / 24), "day"];
-  return `${amount} ${unit}${amount === 1 ? "" : "s"} left`;
+function timeLeft(hours: number): string {
+  const { page } = words;
+  if (hours < 1) return page.minutesLeft;
+  return hours < RENEWAL_HOURS
+    ? count(page.hoursLeft, Math.round(hours))
+    : count(page.daysLeft, Math.round(hours / 24));
 }
 
-export function showStanding(standing: Standing, { expiresAt }: HeldOrganization): void {
-  byId("status").textContent = LABELS[standing];
-  byId("status").dataset.value = standing;
+function renewal({ method }: HeldOrganization, hours: number, consentEnds: boolean): HTMLElement {
+  const { page } = words;
+  const [amount, unit] = hours < 1 ? ([hours * 60, "minute"] as const) : ([hours, "hour"] as const);
+  const when = new Intl.RelativeTimeFormat(locale()).format(Math.max(1, Math.round(amount)), unit);
+  const [text, label] = consentEnds
+    ? [page.renewText, page.renew]
+    : [filled(page.sessionEnds, { when }), page.signInAgain];
+  const control = button(label, () => connect(method), { id: "renew" });
+  return element("div", { class: "warning" }, element("p", {}, text), control);
+}
+
+/** A key has no end, and nor has a consent in some editions. There, only a session that is about to end is spoken of. */
+export function showStanding(standing: Standing | undefined, held: HeldOrganization | undefined): void {
   const lasts = standing === "connected" || standing === "paused";
-  byId("time-left").textContent = lasts && expiresAt ? timeLeft(expiresAt) : "";
+  const hours = lasts && held?.expiresAt ? (Date.parse(held.expiresAt) - Date.now()) / HOUR : undefined;
+  const consentEnds = given.consentEnds && held?.method === "oauth";
+  byId("standing").replaceChildren(
+    standing ? tag(standing, words.statuses[standing]) : "",
+    held?.method === "api_key" ? element("span", {}, words.common.apiKey) : "",
+    consentEnds && hours !== undefined ? element("span", {}, timeLeft(hours)) : "",
+  );
+  const isEnding = held && hours !== undefined && hours <= RENEWAL_HOURS;
+  fill(byId("renewal"), byId("organization-name"), ...(isEnding ? [renewal(held, hours, consentEnds)] : []));
 }

@@ -1,7 +1,7 @@
 import type { HeldOrganization, Me, QentrahClient } from "../client/index.ts";
 import { byId, textOf } from "./dom.ts";
+import { moveTo, TOP_OF_LIST } from "./place.ts";
 
-const PARAMETER = "organization";
 const select = byId<HTMLSelectElement>("organizations");
 const names = new Map<string, string>();
 
@@ -14,21 +14,6 @@ export function rememberName(organizationId: string, { organization }: Me): void
   if (!name) return;
   names.set(organizationId, name);
   for (const option of select.options) if (option.value === organizationId) option.text = name;
-}
-
-/** The choice is kept in the address, so that it survives a reload and each tab has its own. */
-export function chosenOrganization(held: HeldOrganization[]): HeldOrganization | undefined {
-  const wanted = new URL(location.href).searchParams.get(PARAMETER);
-  const chosen = held.find(({ organizationId }) => organizationId === wanted);
-  if (wanted !== null && !chosen) choose(null);
-  return chosen ?? held[0];
-}
-
-function choose(organizationId: string | null): void {
-  const url = new URL(location.href);
-  if (organizationId) url.searchParams.set(PARAMETER, organizationId);
-  else url.searchParams.delete(PARAMETER);
-  history.replaceState(null, "", url);
 }
 
 export function showSwitcher(qentrah: QentrahClient, held: HeldOrganization[], shown: HeldOrganization): void {
@@ -51,7 +36,7 @@ export function showSwitcher(qentrah: QentrahClient, held: HeldOrganization[], s
 
 export function onSwitch(listener: () => void): void {
   select.addEventListener("change", () => {
-    choose(select.value);
+    moveTo({ ...TOP_OF_LIST, organization: select.value });
     listener();
   });
 }

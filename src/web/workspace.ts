@@ -1,63 +1,91 @@
 import { type HeldOrganization, type QentrahClient, QentrahError } from "../client/index.ts";
 import { showAgents } from "./agents.ts";
-import { CLIENTS, PROPERTIES } from "./columns.ts";
-import { byId, fill } from "./dom.ts";
-import type { Visit } from "./panel.ts";
+import { closeDialogs } from "./dialog.ts";
+import { byId, fill, showView } from "./dom.ts";
+import { given } from "./given.ts";
 import { problem } from "./problem.ts";
-import { showProfile } from "./profile.ts";
-import { recordsCard } from "./records.ts";
-import { STANDING_AFTER, showStanding } from "./standing.ts";
+import { PROFILE_SCOPE, showName, showProfile } from "./profile.ts";
+import { STANDING_AFTER, type Standing, showStanding } from "./standing.ts";
+import { tabsOf } from "./tabs.ts";
+import type { Visit } from "./visit.ts";
 
-const TYPING_PAUSE_MS = 250;
-const searchBox = byId<HTMLInputElement>("search");
-let current: AbortController | undefined;
+const CLOCK_MS = 60_000;
 
-/** Stops what is loading, and takes the organization's records out of the document. */
-export function closeWorkspace(): void {
-  current?.abort();
-  for (const id of ["profile", "tables", "apps", "revoked"]) fill(byId(id), byId("organization-name"));
-  searchBox.value = "";
-}
-
-function onSearch(signal: AbortSignal, search: (words: string) => void): void {
-  let timer: number | undefined;
-  function typed(): void {
-    clearTimeout(timer);
-    timer = setTimeout(() => search(searchBox.value.trim()), TYPING_PAUSE_MS);
-  }
-  searchBox.addEventListener("input", typed, { signal });
+export interface Workspace {
+  organizationId: string;
+  /** Takes what /session says, which may come before or after the first rows. */
+  learn(held: HeldOrganization): void;
+  /** Stops what is loading, and takes the organization's records out of the document. */
+  close(): void;
 }
 
 /** Reads are tried whatever the session says: only Qentrah knows that a pause is over, or why a connection ended. */
-export function openWorkspace(qentrah: QentrahClient, held: HeldOrganization, retry: () => void): void {
-  closeWorkspace();
-  current = new AbortController();
-  const { signal } = current;
-  const client = qentrah.forOrganization(held.organizationId);
+export function openWorkspace(
+  qentrah: QentrahClient,
+  organizationId: string,
+  known: HeldOrganization | undefined,
+  retry: () => void,
+): Workspace {
+  const [open, reading] = [new AbortController(), new AbortController()];
+  let held = known;
+  let proven: Standing | undefined;
+  let hasProfile = false;
+  const method = (): HeldOrganization["method"] => held?.method ?? null;
+  const showStatus = (): void => showStanding(proven ?? held?.status, held);
+  const clock = setInterval(showStatus, CLOCK_MS);
 
-  function escalate(thrown: unknown): boolean {
-    const standing = thrown instanceof QentrahError && STANDING_AFTER[thrown.code];
-    if (!standing) return false;
-    const hadFocus = byId("data").contains(document.activeElement);
-    closeWorkspace();
-    showStanding(standing, held);
-    byId("profile").replaceChildren(problem(thrown, retry));
-    byId("data").hidden = true;
-    byId("agents").hidden = true;
-    if (hadFocus) byId("organization-name").focus();
-    return true;
+  function stopReading(): void {
+    reading.abort();
+    closeDialogs();
+    for (const id of ["profile", "tabs", "table"]) fill(byId(id), byId("organization-name"));
   }
 
-  const visit: Visit = { signal, escalate, reached: () => showStanding("connected", held) };
-  const cards = [recordsCard(client, visit, CLIENTS), recordsCard(client, visit, PROPERTIES)];
-  function search(words: string): void {
-    for (const card of cards) void card.search(words);
+  const visit: Visit = {
+    client: qentrah.forOrganization(organizationId),
+    signal: reading.signal,
+    // A session that has ended has no scopes, and a read is what says why.
+    may: (scope) => (held?.method ? held.scopes : given.likelyScopes).includes(scope),
+    reached() {
+      proven = "connected";
+      showStatus();
+      showView("workspace");
+    },
+    failure: (scope) => (thrown, again) => {
+      const standing = thrown instanceof QentrahError && STANDING_AFTER[thrown.code];
+      if (!standing) return problem(thrown, again, { scope, method });
+      stopReading();
+      proven = standing;
+      showStatus();
+      byId("profile").replaceChildren(problem(thrown, retry, { method }));
+      byId("data").hidden = true;
+      return undefined;
+    },
+  };
+  const drawTabs = tabsOf(visit);
+
+  function draw(): void {
+    showStatus();
+    drawTabs();
+    if (hasProfile || reading.signal.aborted || !visit.may(PROFILE_SCOPE)) return;
+    hasProfile = true;
+    showProfile(visit, organizationId);
   }
-  byId("tables").replaceChildren(...cards.map(({ card }) => card));
+
   byId("data").hidden = false;
-  showStanding(held.status, held);
-  onSearch(signal, search);
-  showAgents(client, visit);
-  void showProfile(client, visit, held.organizationId);
-  search("");
+  showName(organizationId);
+  draw();
+  showAgents(visit.client, open.signal);
+  return {
+    organizationId,
+    learn(told) {
+      held = told;
+      draw();
+    },
+    close() {
+      clearInterval(clock);
+      open.abort();
+      stopReading();
+      document.title = given.appName;
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { wordsIn } from "../../src/language/words.ts";
 import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
 import { axeViolations, describeInBrowser, launchChromium } from "../support/chromium.ts";
 import { listen } from "../support/listener.ts";
@@ -14,7 +15,7 @@ describeInBrowser("the consent and device pages", () => {
   afterAll(() => Promise.all([stack.close(), chromium.close()]));
 
   async function newPage(options) {
-    const page = await chromium.newPage(options);
+    const page = await chromium.newPage({ locale: "en", ...options });
     const violations = [];
     page.on("console", (message) => /Content Security Policy/i.test(message.text()) && violations.push(message.text()));
     return { page, violations };
@@ -33,7 +34,7 @@ describeInBrowser("the consent and device pages", () => {
     const tenant = await sandbox.createTenant();
     await page.goto(url);
     await allowAtQentrah(page, tenant);
-    await heading(page, "Made-up assistant asks for access");
+    await heading(page, /^(Made-up assistant asks for access|يطلب Made-up assistant إذنًا بالوصول)$/);
     return url;
   }
 
@@ -43,33 +44,64 @@ describeInBrowser("the consent and device pages", () => {
   }
 
   test.each([
-    ["light", 1100],
-    ["dark", 320],
-  ])("in %s at %i pixels they are accessible, and a device connects by keyboard", async (colorScheme, width) => {
-    const { page, violations } = await newPage({ colorScheme, viewport: { width, height: 700 } });
-    await openConsent(page, "https://assistant.example/a/rather/long/path/to/its/oauth/callback");
-    await expectTidy(page);
+    ["en", "light", 1100],
+    ["en", "dark", 320],
+    ["ar", "light", 320],
+  ])(
+    "in %s, %s, at %i pixels they are accessible, and a device connects by keyboard",
+    async (locale, colorScheme, width) => {
+      const { agents } = wordsIn(locale);
+      const { page, violations } = await newPage({ locale, colorScheme, viewport: { width, height: 700 } });
+      await openConsent(page, "https://assistant.example/a/rather/long/path/to/its/oauth/callback");
+      await expectTidy(page);
+
+      const { client_id } = await register({ grant_types: [DEVICE_GRANT] });
+      const device = await post("/oauth/device_authorization", { client_id, scope: "client:read" });
+      for (const path of ["/oauth/documentation", `/oauth/authorize?client_id=${client_id}`]) {
+        await page.goto(stack.url + path);
+        await expectTidy(page);
+      }
+      await page.goto(device.verification_uri);
+      await page.getByLabel(agents.code).fill("aaaa-aaaa");
+      await page.keyboard.press("Enter");
+      await page.getByRole("alert").waitFor();
+      await expectTidy(page);
+      await page.getByLabel(agents.code).fill(device.user_code.toLowerCase());
+      await page.keyboard.press("Enter");
+      await page.getByText(device.user_code).waitFor();
+      await expectTidy(page);
+      for (const key of ["Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+      await heading(page, agents.deviceConnected);
+      await expectTidy(page);
+      const tokens = await post("/oauth/token", {
+        grant_type: DEVICE_GRANT,
+        client_id,
+        device_code: device.device_code,
+      });
+      expect([tokens.scope, violations]).toEqual(["client:read", []]);
+    },
+  );
+
+  test("without script, the switch keeps the request on the consent page, and the outcome after it", async () => {
+    const [en, ar] = [wordsIn("en"), wordsIn("ar")];
+    const { page } = await newPage({ javaScriptEnabled: false });
+    await openConsent(page, "https://assistant.example/callback");
+    await page.getByRole("link", { name: "العربية" }).click();
+    await page.getByText("الاطلاع على العملاء").waitFor();
+    expect(await page.locator("main").innerText()).toContain("assistant.example");
+    expect(await page.locator("li span").allTextContents()).not.toContain("");
 
     const { client_id } = await register({ grant_types: [DEVICE_GRANT] });
     const device = await post("/oauth/device_authorization", { client_id, scope: "client:read" });
-    for (const path of ["/oauth/documentation", `/oauth/authorize?client_id=${client_id}`]) {
-      await page.goto(stack.url + path);
-      await expectTidy(page);
-    }
-    await page.goto(device.verification_uri);
-    await page.getByLabel("Code").fill("aaaa-aaaa");
+    await page.goto(`${device.verification_uri}?user_code=BCDF-BCDF`);
+    await page.getByText(ar.failures.wrong_user_code).waitFor();
+    await page.getByRole("button", { name: "English" }).click();
+    await page.getByText(en.failures.wrong_user_code).waitFor();
+    await page.getByLabel("Code").fill(device.user_code);
     await page.keyboard.press("Enter");
-    await page.getByRole("alert").waitFor();
-    await expectTidy(page);
-    await page.getByLabel("Code").fill(device.user_code.toLowerCase());
-    await page.keyboard.press("Enter");
-    await page.getByText(device.user_code).waitFor();
-    await expectTidy(page);
-    for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
-    await heading(page, "Device connected");
-    await expectTidy(page);
-    const tokens = await post("/oauth/token", { grant_type: DEVICE_GRANT, client_id, device_code: device.device_code });
-    expect([tokens.scope, violations]).toEqual(["client:read", []]);
+    await page.getByRole("button", { name: "Allow" }).click();
+    await page.getByRole("button", { name: "العربية" }).click();
+    await heading(page, ar.agents.deviceConnected);
   });
 
   test.each([

@@ -1,27 +1,29 @@
 import { expect, test } from "vitest";
-import { axeViolations, describeInBrowser } from "../support/chromium.ts";
+import { wordsIn } from "../../src/language/words.ts";
+import { describeInBrowser } from "../support/chromium.ts";
 import {
   authorize,
   authorizeLink,
   button,
-  card,
   consent,
   expectRows,
+  expectSound,
+  link,
   newPage,
   newTenant,
+  PHONE,
+  pasteKey,
   settled,
   useSite,
 } from "./visitor.ts";
 
-const PHONE = { width: 320, height: 640 };
-
 describeInBrowser("for everyone", () => {
-  const site = useSite(() => ({ AGENT_ACCESS: "true" }));
+  const site = useSite(() => ({ AGENT_ACCESS: "true", QENTRAH_CONNECT: "oauth api_key", SESSION_HOURS: "30" }));
   const focused = (page) => page.evaluate(() => document.activeElement.textContent);
 
   async function tabTo(page, control) {
     await control.waitFor();
-    for (let presses = 0; presses < 15; presses++) {
+    for (let presses = 0; presses < 60; presses++) {
       await page.keyboard.press("Tab");
       if (await control.evaluate((node) => node === document.activeElement)) return;
     }
@@ -29,28 +31,37 @@ describeInBrowser("for everyone", () => {
   }
 
   test.each([
-    ["light", { colorScheme: "light" }],
-    ["dark", { colorScheme: "dark" }],
-    ["a light phone", { colorScheme: "light", viewport: PHONE }],
-    ["a dark phone", { colorScheme: "dark", viewport: PHONE }],
-  ])("%s: no view breaks an axe rule or scrolls sideways", async (_, options) => {
-    const [page, tenant] = await Promise.all([newPage(site, options), newTenant({ organizations: 2, clients: 8 })]);
-    async function expectSound() {
-      expect(await axeViolations(page)).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
-    }
+    ["en", "light", { colorScheme: "light" }],
+    ["ar", "dark", { colorScheme: "dark" }],
+    ["ar", "a light phone", { colorScheme: "light", viewport: PHONE }],
+    ["en", "a dark phone", { colorScheme: "dark", viewport: PHONE }],
+  ])("%s, %s: no view breaks an axe rule or scrolls sideways", async (locale, _, options) => {
+    const words = wordsIn(locale);
+    const page = await newPage(site, { locale, ...options });
+    const tenant = await newTenant({ organizations: 2, clients: 26 });
     await page.goto(`${site.stack.url}/?qentrah_error=access_denied`);
-    await authorizeLink(page).waitFor();
-    await expectSound();
+    await page.getByRole("alert").waitFor();
+    await expectSound(page);
+
+    await link(page, words.page.useKey).click();
+    await pasteKey(page, tenant.organization, "not a key");
+    await page.getByRole("alert").waitFor();
+    await expectSound(page);
 
     await authorize(site, page, tenant);
-    await button(page, "Add organization").click();
+    await button(page, words.page.addOrganization).click();
+    await expectSound(page);
+    await authorizeLink(page).click();
     await consent(page, { ...tenant, organization: tenant.organizations[1] });
     await settled(page);
-    await expectSound();
+    await expectSound(page);
 
-    await button(page, "Disconnect").click();
-    await expectSound();
+    await page.getByRole("rowheader").getByRole("button").last().click();
+    await settled(page);
+    await expectSound(page);
+    await page.keyboard.press("Escape");
+    await button(page, words.common.disconnect).click();
+    await expectSound(page);
   });
 
   test("the keyboard alone gets from authorizing to signing out, and never loses its place", async () => {
@@ -66,13 +77,21 @@ describeInBrowser("for everyone", () => {
     await page.keyboard.press("Escape");
     expect(await focused(page)).toBe("Disconnect");
 
-    await press(button(page, "Show more clients"));
-    await expectRows(page, "Clients", 30);
-    expect(await card(page, "Clients").getByRole("rowheader").nth(25).and(page.locator(":focus")).count()).toBe(1);
+    await press(button(page, "Name"));
+    await page.locator("th[aria-sort=ascending]").waitFor();
+    expect(await focused(page)).toBe("Name");
+
+    await press(button(page, "Next"));
+    await expectRows(page, "Clients", 5);
+    expect(await focused(page)).toBe("Next");
 
     await tabTo(page, page.getByRole("searchbox"));
     await page.keyboard.type("jose alvarez");
     await expectRows(page, "Clients", 1);
+    await press(button(page, "José Álvarez"));
+    await page.getByRole("dialog", { name: "José Álvarez" }).waitFor();
+    await page.keyboard.press("Escape");
+    expect(await focused(page)).toBe("José Álvarez");
 
     await press(button(page, "Sign out"));
     await expect.poll(() => focused(page)).toBe("Connect your workspace");

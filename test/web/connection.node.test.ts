@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../support/chromium.ts";
-import { sandbox, seen } from "../support/stack.ts";
+import { SETTINGS, sandbox, seen } from "../support/stack.ts";
 import {
   authorize,
   authorizeLink,
@@ -10,12 +10,16 @@ import {
   consent,
   expectAlerts,
   expectRows,
+  find,
   namesIn,
   newPage,
   newTenant,
   settled,
+  tabsOf,
   useSite,
 } from "./visitor.ts";
+
+const fresh = (url) => url.replace(/maxAge=\d+/, "maxAge=0");
 
 describeInBrowser("connecting and leaving", () => {
   const site = useSite();
@@ -32,7 +36,7 @@ describeInBrowser("connecting and leaving", () => {
     return { ...connected, firstName, switcher: page.getByRole("combobox", { name: "Organization" }) };
   }
 
-  test("a person authorizes, consents and sees the organization, its clients and its properties", async () => {
+  test("a person authorizes, consents and sees the organization and its clients, and nothing else is fetched", async () => {
     const page = await newPage(site);
     const answers = [];
     page.on("response", (response) => answers.push([response.status(), new URL(response.url())]));
@@ -42,7 +46,9 @@ describeInBrowser("connecting and leaving", () => {
 
     await page.getByRole("heading", { name: "Palm Court Realty", level: 1 }).waitFor();
     await expectRows(page, "Clients", 25);
-    await expectRows(page, "Properties", 12);
+    await settled(page);
+    expect(await tabsOf(page)).toEqual(["Clients", "Properties", "Projects", "Tasks", "Calendar"]);
+    expect(await button(page, "Renew").count()).toBe(0);
     expect(await card(page, "Palm Court Realty").innerText()).toMatch(/Connected\s+14 days left.*office@example.com/s);
     expect(await authorizeLink(page).count()).toBe(0);
     expect(await card(page, "Connected apps").count()).toBe(0);
@@ -55,7 +61,26 @@ describeInBrowser("connecting and leaving", () => {
         .map(([, url]) => url.pathname)
         .filter((path) => path.startsWith("/api/qentrah"))
         .sort(),
-    ).toEqual(["clients", "me", "properties"].map((name) => `/api/qentrah/organizations/org_palm/${name}`));
+    ).toEqual(["clients", "me"].map((name) => `/api/qentrah/organizations/org_palm/${name}`));
+  });
+
+  test("the rows are on show while /session has not answered", async () => {
+    const { page } = await connectedPage(site);
+    const asked = Promise.withResolvers();
+    await page.route("**/session", asked.resolve);
+    await page.reload();
+    await expectRows(page, "Clients", 25);
+    await (await asked.promise).continue();
+    await page.getByText("14 days left").waitFor();
+  });
+
+  test("a cookie whose session has been ended leads to the welcome, with no alert", async () => {
+    const { page, organization } = await connectedPage(site);
+    const headers = { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` };
+    await fetch(`${site.stack.url}/admin/connections/${organization}/sessions`, { method: "DELETE", headers });
+    await page.reload();
+    await page.getByRole("heading", { name: "Connect your workspace" }).waitFor();
+    await expectAlerts(page, []);
   });
 
   test("no Qentrah token is in a response, in the browser's storage or in the Worker's log", async () => {
@@ -71,8 +96,10 @@ describeInBrowser("connecting and leaving", () => {
     await authorize(site, page, tenant);
     await settled(page);
     await sandbox.expireAccessTokens(tenant.organization);
-    await button(page, "Show more clients").click();
-    await expectRows(page, "Clients", 30);
+    await button(page, "Next").click();
+    await expectRows(page, "Clients", 5);
+    await button(page, "Properties").click();
+    await expectRows(page, "Properties", 12);
 
     const responses = JSON.stringify(await Promise.all(received));
     const stored = JSON.stringify(await page.context().storageState({ indexedDB: true }));
@@ -104,8 +131,10 @@ describeInBrowser("connecting and leaving", () => {
 
   test("signing out takes the records off the page and ends the session", async () => {
     const { page, organization } = await connectedPage(site);
+    await find(page, "amelia hart");
     await button(page, "Sign out").click();
     await authorizeLink(page).waitFor();
+    expect(page.url()).toBe(`${site.stack.url}/`);
     expect(await page.getByRole("status").allTextContents()).toEqual(["You are signed out."]);
     expect(await page.content()).not.toMatch(/Amelia Hart|office@example.com/);
     expect(await page.evaluate(async () => (await fetch("/api/qentrah/me")).status)).toBe(401);
@@ -139,7 +168,7 @@ describeInBrowser("connecting and leaving", () => {
     await expectAlerts(dialog, [expect.stringContaining("could not be reached")]);
 
     await page.context().setOffline(false);
-    await button(dialog, "Try again").click();
+    await button(dialog, "Disconnect").click();
     await authorizeLink(page).waitFor();
     await expectAlerts(page, []);
   });
@@ -160,10 +189,11 @@ describeInBrowser("connecting and leaving", () => {
       organizations: [first, second],
     } = await withTwoOrganizations();
     await expect.poll(async () => await switcher.getByRole("option").allTextContents()).not.toContain(first);
-    await sandbox.addFault({ organization: first, endpoint: "api", hold: "after", times: 3 });
+    await sandbox.addFault({ organization: first, endpoint: "api", hold: "after", times: 2 });
+    await page.route(`**/${first}/clients?*`, (route) => route.continue({ url: fresh(route.request().url()) }));
     await switcher.selectOption(first);
-    await expect.poll(async () => (await seen(first, "api")).filter(({ held }) => held)).toHaveLength(3);
-    expect(await page.getByText("Loading clients…").isVisible()).toBe(true);
+    await expect.poll(async () => (await seen(first, "api")).filter(({ held }) => held)).toHaveLength(2);
+    expect(await card(page, "Clients").getByText("Loading…").isVisible()).toBe(true);
     expect(await page.content()).not.toContain("Only in the second");
 
     await switcher.selectOption(second);

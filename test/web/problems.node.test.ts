@@ -1,7 +1,7 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { errors } from "../../src/errors.ts";
 import { axeViolations, describeInBrowser } from "../support/chromium.ts";
-import { sandbox } from "../support/stack.ts";
+import { sandbox, seen } from "../support/stack.ts";
 import {
   authorize,
   authorizeLink,
@@ -11,8 +11,12 @@ import {
   consent,
   expectAlerts,
   expectRows,
+  find,
   newPage,
   newTenant,
+  restartWith,
+  settled,
+  tabsOf,
   useSite,
 } from "./visitor.ts";
 
@@ -21,11 +25,6 @@ const sentenceOf = (code) => errors[code][2];
 describeInBrowser("when something is wrong", () => {
   const site = useSite();
 
-  async function restartWith(settings) {
-    await site.stack.restart(settings);
-    onTestFinished(() => site.stack.restart());
-  }
-
   test.each([
     ["expired", "connection_expired", "Reconnect needed", (page) => button(page, "Reconnect")],
     ["revoked", "connection_revoked", "Reconnect needed", (page) => button(page, "Reconnect")],
@@ -33,7 +32,7 @@ describeInBrowser("when something is wrong", () => {
   ])("a connection that is %s gets one sentence, and a way back that works", async (state, code, label, control) => {
     const { page, ...tenant } = await connectedPage(site);
     await sandbox.setConnection(tenant.organization, state);
-    await page.getByRole("searchbox").fill("a");
+    await button(page, "Refresh").click();
     await expectAlerts(page, [sentenceOf(code)]);
     expect(await page.getByText(label, { exact: true }).isVisible()).toBe(true);
     expect(await page.getByRole("table").count()).toBe(0);
@@ -48,6 +47,7 @@ describeInBrowser("when something is wrong", () => {
     await sandbox.setConnection(organization, "paused");
     await page.reload();
     await expectAlerts(page, [sentenceOf("connection_paused")]);
+    await settled(page);
     expect(await page.getByText("Paused", { exact: true }).isVisible()).toBe(true);
     expect(await axeViolations(page)).toEqual([]);
 
@@ -61,8 +61,8 @@ describeInBrowser("when something is wrong", () => {
     ["app_not_approved", 401, "app_not_approved", 1, "Check again"],
     ["missing_bearer", 401, "Bearer token is required.", 1, "Check again"],
     ["wrong_organization", 403, "wrong_organization", 1, "Reconnect"],
-    ["upstream_unsupported", 410, "Gone", 3, "Check again"],
-    ["upstream_error", 500, "Qentrah's own words", 3, "Try again"],
+    ["upstream_unsupported", 410, "Gone", 2, "Check again"],
+    ["upstream_error", 500, "Qentrah's own words", 2, "Try again"],
   ])("%s has its sentence and its button", async (code, status, error, places, label) => {
     const [page, tenant] = await Promise.all([newPage(site), newTenant()]);
     const answer = { status, body: { error } };
@@ -75,8 +75,9 @@ describeInBrowser("when something is wrong", () => {
   test("trying a table again keeps the search", async () => {
     const { page, organization } = await connectedPage(site);
     await sandbox.addFault({ organization, endpoint: "api", times: Infinity, answer: { status: 500 } });
-    await page.getByRole("searchbox").fill("jose alvarez");
-    await expectAlerts(page, Array(2).fill(sentenceOf("upstream_error")));
+    await find(page, "jose alvarez");
+    await button(page, "Refresh").click();
+    await expectAlerts(page, [sentenceOf("upstream_error")]);
     await sandbox.clearFaults(organization);
     await button(card(page, "Clients"), "Try again").click();
     await expectRows(page, "Clients", 1);
@@ -121,22 +122,42 @@ describeInBrowser("when something is wrong", () => {
     }
   });
 
-  test("a missing scope is named where it matters, and the other table still shows", async () => {
-    await restartWith({ QENTRAH_SCOPES: "property:read offline_access" });
-    const { page } = await connectedPage(site);
-    await expectAlerts(page, [expect.stringContaining("organization:read"), expect.stringContaining("client:read")]);
+  test("only what the session may read is shown, and a scope that Qentrah withholds is named", async () => {
+    await restartWith(site, { QENTRAH_SCOPES: "property:read task:read offline_access" });
+    const { page, organization } = await connectedPage(site);
     await expectRows(page, "Properties", 12);
-    expect(await button(card(page, "Clients"), "Reconnect").count()).toBe(1);
+    expect(await tabsOf(page)).toEqual(["Properties", "Tasks"]);
+    await expectAlerts(page, []);
+
+    await sandbox.addFault({ organization, endpoint: "api", answer: { status: 403, body: { error: "scope_denied" } } });
+    await button(page, "Tasks").click();
+    await expectAlerts(page, [expect.stringContaining("task:read")]);
+    expect(await button(card(page, "Tasks"), "Reconnect").count()).toBe(1);
   });
 
   test("a short session shows its hours", async () => {
-    await restartWith({ SESSION_HOURS: "8" });
+    await restartWith(site, { SESSION_HOURS: "8" });
     const { page } = await connectedPage(site);
     expect(await page.getByText(/ left$/).textContent()).toBe("8 hours left");
   });
 
+  test("renewal is offered in the last 48 hours, also on a page that was left open", async () => {
+    const [page, tenant] = await Promise.all([newPage(site), newTenant({ clients: 1 })]);
+    await page.clock.install();
+    await authorize(site, page, tenant);
+    await settled(page);
+    await page.clock.fastForward((336 - 49) * 3_600_000);
+    await page.getByText("2 days left").waitFor();
+    expect(await button(page, "Renew").count()).toBe(0);
+    await page.clock.fastForward(2 * 3_600_000);
+    await page.getByText("47 hours left").waitFor();
+    await button(page, "Renew").click();
+    await consent(page, tenant);
+    expect(await seen(tenant.organization, "exchange")).toHaveLength(2);
+  });
+
   test("a bad setting is named, in place of a link that cannot work", async () => {
-    await restartWith({ SESSION_SECRET: "short" });
+    await restartWith(site, { SESSION_SECRET: "short" });
     const page = await newPage(site);
     await page.goto(site.stack.url);
     expect(await page.getByRole("listitem").allInnerTexts()).toEqual([

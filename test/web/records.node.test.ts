@@ -1,79 +1,184 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../support/chromium.ts";
 import { sandbox, seen } from "../support/stack.ts";
-import { button, card, connectedPage, expectRows, namesIn, settled, useSite } from "./visitor.ts";
+import {
+  authorize,
+  button,
+  card,
+  connectedPage,
+  expectRows,
+  find,
+  namesIn,
+  newPage,
+  newTenant,
+  settled,
+  useSite,
+} from "./visitor.ts";
 
 describeInBrowser("the tables", () => {
   const site = useSite();
   const textOf = (page, name) => card(page, name).innerText();
+  const listsOf = async (organization) =>
+    (await seen(organization, "api")).map(({ path }) => /\/(\w+)\?/.exec(path)?.[1]).filter(Boolean);
+
+  async function pageWith(records, options) {
+    const [page, tenant] = await Promise.all([newPage(site, options), newTenant({ clients: 0 })]);
+    const added = [];
+    for (const [resource, fields] of records) {
+      added.push(await sandbox.addRecord(tenant.organization, resource, fields.call ? fields(added) : fields));
+    }
+    await authorize(site, page, tenant);
+    await settled(page);
+    return { page, ...tenant };
+  }
 
   test("markup in a record or a search is shown as text, and Arabic runs right to left", async () => {
-    const { page } = await connectedPage(site);
-    expect(await namesIn(page, "Clients")).toContain('<img src=x onerror="alert(1)"> <b>Bold</b> & Sons');
+    const { page } = await connectedPage(site, { clients: 20 });
+    const name = '<img src=x onerror="alert(1)"> <b>Bold</b> & Sons';
+    expect(await namesIn(page, "Clients")).toContain(name);
     const direction = (name) => page.getByText(name).evaluate((node) => getComputedStyle(node).direction);
     expect([await direction("أحمد إبراهيم"), await direction("Amelia Hart")]).toEqual(["rtl", "ltr"]);
 
-    await page.getByRole("searchbox").fill("<b>Bold");
-    await expectRows(page, "Clients", 1);
-    await expect.poll(() => textOf(page, "Properties")).toContain("No properties match “<b>Bold”.");
-    expect(await page.locator("main b, table img").count()).toBe(0);
+    await page.getByRole("searchbox").fill("<b>Nobody");
+    await expect.poll(() => textOf(page, "Clients")).toContain("Nothing matches “<b>Nobody”.");
+    expect(await page.locator("b, img").count()).toBe(0);
+    await find(page, "<b>Bold");
+    await button(page, name).click();
+    await page.getByRole("dialog", { name }).waitFor();
+    expect(await page.locator("b, img").count()).toBe(0);
   });
 
   test("an empty table says so, and a record of an odd shape is still a row", async () => {
-    const { page, organization } = await connectedPage(site, { clients: 0 });
-    expect(await textOf(page, "Clients")).toContain("No clients yet.");
-    await sandbox.addRecord(organization, "clients", { name: null, budget: 5, contact: { email: "x" }, type: [] });
-    await page.reload();
-    await settled(page);
+    const { page, organization } = await pageWith([]);
+    expect(await textOf(page, "Clients")).toContain("There are no records here yet.");
+    const odd = {
+      name: null,
+      budget: 5,
+      phone: { home: "x" },
+      type: [],
+      pipelineStage: "constructor",
+      createdAt: 1e18,
+    };
+    await sandbox.addRecord(organization, "clients", odd);
+    await button(page, "Refresh").click();
+    await expectRows(page, "Clients", 1);
     const cells = await card(page, "Clients").locator("tbody tr > *").allTextContents();
-    expect(cells).toEqual(["Unnamed", "–", "–", "–", "5", "–"]);
+    expect(cells).toEqual(["Unnamed", "–", "–", "–", "5", "constructor", expect.stringMatching(/\d/)]);
+  });
+
+  test("the newest comes first, and a header sorts both ways", async () => {
+    const budgets = { Old: "SAR 900", Middle: "١٠٬٠٠٠ ريال", New: "SAR 2,000" };
+    const { page } = await pageWith(Object.entries(budgets).map(([name, budget]) => ["clients", { name, budget }]));
+    expect(await namesIn(page, "Clients")).toEqual(["New", "Middle", "Old"]);
+    for (const [header, names] of [
+      ["Budget", ["Old", "New", "Middle"]],
+      ["Budget", ["Middle", "New", "Old"]],
+      ["Added", ["New", "Middle", "Old"]],
+    ]) {
+      await button(page, header).click();
+      await expect.poll(() => namesIn(page, "Clients")).toEqual(names);
+    }
+  });
+
+  test("six keystrokes, sorting and paging cost no second list, and a tab costs one", async () => {
+    const { page, organization } = await connectedPage(site);
+    const answered = (act) => Promise.all([page.waitForResponse(/\/clients\?/), act()]);
+    await answered(() => button(page, "Next").click());
+    await answered(() => button(page, "Name").click());
+    for (const letter of "amelia") await answered(() => page.getByRole("searchbox").press(letter));
+    expect(await listsOf(organization)).toEqual(["clients"]);
+
+    await button(page, "Properties").click();
+    await expectRows(page, "Properties", 12);
+    await button(page, "Clients").click();
+    await expectRows(page, "Clients", 25);
+    expect(await listsOf(organization)).toEqual(["clients", "properties"]);
   });
 
   test("a search finds other spellings, and clearing it brings the rows back", async () => {
     const { page } = await connectedPage(site);
     await page.getByRole("searchbox").fill("احمد ابراهيم");
-    await expect.poll(() => namesIn(page, "Clients")).toEqual(["أحمد إبراهيم", "احمد ابراهيم"]);
+    await expect.poll(() => namesIn(page, "Clients")).toEqual(["احمد ابراهيم", "أحمد إبراهيم"]);
     expect(await textOf(page, "Clients")).toContain("2 matches");
-    expect(await textOf(page, "Clients")).not.toContain("500 clients");
+    expect(await textOf(page, "Clients")).not.toContain("first 500");
     await page.getByRole("searchbox").fill("");
     await expectRows(page, "Clients", 25);
   });
 
   test("the late answer to an earlier search does not replace a newer one", async () => {
-    const { page, organization } = await connectedPage(site);
-    await sandbox.addFault({ organization, endpoint: "api", hold: "after", times: 2 });
+    const { page } = await connectedPage(site);
+    const earlier = Promise.withResolvers();
+    await page.route(/search=amelia/, earlier.resolve);
     await page.getByRole("searchbox").fill("amelia hart");
-    await expect.poll(async () => (await seen(organization, "api")).filter(({ held }) => held)).toHaveLength(2);
-    await page.getByRole("searchbox").fill("jose alvarez");
-    await expect.poll(() => namesIn(page, "Clients")).toEqual(["José Álvarez"]);
+    const route = await earlier.promise;
+    await find(page, "jose alvarez");
 
-    await sandbox.release(organization);
+    await route.continue();
     await page.evaluate(() => fetch("/api/qentrah/clients?search=").then((answer) => answer.text()));
     expect(await namesIn(page, "Clients")).toEqual(["José Álvarez"]);
     expect(await page.getByRole("alert").count()).toBe(0);
   });
 
-  test("all 500 listed rows can be shown, and the page says that there it stops", async () => {
+  test("the last of the listed rows can be reached, and the page says that there it stops", async () => {
     const { page } = await connectedPage(site, { clients: 620 });
-    expect(await textOf(page, "Clients")).toMatch(/25 of 500.*Qentrah lists only the first 500 clients/s);
-    for (const rows of [125, 225, 325, 425, 500]) {
-      await page.getByText("Show more clients").click();
-      await expect.poll(() => page.locator("table[aria-label=Clients] tbody tr").count()).toBe(rows);
-    }
-    expect(await page.getByText("Show more clients").count()).toBe(0);
-    await page.locator("input[type=search]").fill("nobody has this name");
-    await expect.poll(() => textOf(page, "Clients")).toContain("Only the first 500 clients were searched");
-  });
-
-  test("deleted rows hide neither the way to more rows nor the ceiling", async () => {
-    const { page } = await connectedPage(site, { clients: 620 });
+    expect(await textOf(page, "Clients")).toMatch(/1–25 of 500 records.*Qentrah lists only the first 500/s);
     await page.evaluate(async () => {
       const { data } = await (await fetch("/api/qentrah/clients?limit=2")).json();
       for (const { id } of data) await fetch(`/api/qentrah/clients/${id}`, { method: "DELETE" });
     });
-    await page.reload();
-    await settled(page);
-    expect(await textOf(page, "Clients")).toMatch(/25 of 498.*only the first 500 clients/s);
-    expect(await button(page, "Show more clients").count()).toBe(1);
+    await page.goto(`${site.stack.url}/?offset=9000&sort=nonsense&resource=constructor&organization=org_other`);
+    await expect.poll(() => textOf(page, "Clients")).toMatch(/476–498 of 498 records.*only the first 500/s);
+    expect(await button(page, "Next").isDisabled()).toBe(true);
+    await button(page, "Previous").click();
+    await expect.poll(() => textOf(page, "Clients")).toContain("451–475 of 498");
+    await page.getByRole("searchbox").fill("nobody has this name");
+    await expect.poll(() => textOf(page, "Clients")).toMatch(/Nothing matches.*only the first 500/s);
+  });
+
+  test("a record shows its fields, the records that it names and its files, and only http(s) is a link", async () => {
+    const file = (name, url) => (added) => ({ name, url, resourceType: "client", resourceId: added[0].id });
+    const { page } = await pageWith(
+      [
+        ["clients", { name: "Rana Odeh", nationality: "Jordanian", secretOfQentrah: "unlisted" }],
+        [
+          "tasks",
+          ([{ id }]) => ({ title: "Call Rana", clientId: id, dueAt: Date.UTC(2027, 0, 5, 10), status: "open" }),
+        ],
+        ["media", file("plan.pdf", "https://files.example.com/plan")],
+        ["media", file("trap.pdf", "javascript:alert(1)//https://example.com")],
+        ["media", file("data.pdf", "data:text/html,x")],
+      ],
+      { timezoneId: "Asia/Riyadh" },
+    );
+    await button(page, "Tasks").click();
+    await button(page, "Call Rana").click();
+    const [task, client] = ["Call Rana", "Rana Odeh"].map((name) => page.getByRole("dialog", { name }));
+    expect(await task.innerText()).toMatch(/Status\s+Open.*Due\s+Jan 5, 2027, 1:00\sPM/s);
+    await button(task, "Open: Client").click();
+    await client.getByText("trap.pdf").waitFor();
+    expect(await client.innerText()).toMatch(/Nationality\s+Jordanian/);
+    expect(await page.content()).not.toContain("unlisted");
+    const links = await client.getByRole("link").evaluateAll((all) => all.map(({ href }) => href));
+    expect(links).toEqual(["https://files.example.com/plan"]);
+  });
+
+  test("in Arabic, a phone reads left to right in either kind of digits", async () => {
+    const phones = ["+966 55 000 0102", "+٩٦٦ ٥٥ ٠٠٠ ٠١٠٢"];
+    const { page } = await pageWith(
+      phones.map((phone) => ["clients", { name: "رنا", phone }]),
+      { locale: "ar-SA" },
+    );
+    expect(await textOf(page, "العملاء")).toContain("سجلان");
+    for (const phone of phones) {
+      const lefts = await page.getByText(phone).evaluate(({ firstChild: text }) =>
+        [...text.data].map((_, at) => {
+          const range = new Range();
+          range.setStart(text, at);
+          range.setEnd(text, at + 1);
+          return range.getBoundingClientRect().left;
+        }),
+      );
+      expect(lefts).toEqual(lefts.toSorted((a, b) => a - b));
+    }
   });
 });

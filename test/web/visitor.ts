@@ -1,6 +1,9 @@
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
-import { launchChromium } from "../support/chromium.ts";
+import { axeViolations, launchChromium } from "../support/chromium.ts";
+import { editionOf } from "../support/editions.ts";
 import { sandbox, startStack } from "../support/stack.ts";
+
+export const PHONE = { width: 320, height: 640 };
 
 /** One Worker and one Chromium for the enclosing suite. */
 export function useSite(settings = () => ({})) {
@@ -12,9 +15,29 @@ export function useSite(settings = () => ({})) {
   return site;
 }
 
+/** Runs the suite's Worker with other settings until the test ends. */
+export async function restartWith({ stack }, settings) {
+  await stack.restart(settings);
+  onTestFinished(() => stack.restart());
+}
+
+export async function restartAs(site, edition, settings) {
+  const { control, settings: ofEdition } = editionOf(edition);
+  await control.addRedirectUri(`${site.stack.url}/api/auth/qentrah/callback`);
+  await site.stack.restart({ ...ofEdition, ...settings });
+  return control;
+}
+
+export async function expectSound(page) {
+  expect(await axeViolations(page)).toEqual([]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+}
+
+export const languageOf = (page) => page.evaluate(() => [document.documentElement.lang, document.dir]);
+
 /** A new browser profile. Its test fails on an uncaught error, a CSP violation or a script's dialog. */
 export async function newPage({ chromium }, options = {}) {
-  const context = await chromium.newContext(options);
+  const context = await chromium.newContext({ locale: "en-US", ...options });
   context.setDefaultTimeout(20_000);
   const page = await context.newPage();
   const faults = [];
@@ -33,6 +56,8 @@ export async function newPage({ chromium }, options = {}) {
 
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const authorizeLink = (page) => page.getByRole("link", { name: "Authorize with Qentrah", exact: true });
+export const link = (scope, name) => scope.getByRole("link", { name, exact: true });
+export const tabsOf = (page) => page.getByRole("navigation").getByRole("button").allTextContents();
 export const card = (page, name) => page.getByRole("region", { name, exact: true });
 export const namesIn = (page, name) => card(page, name).getByRole("rowheader").allTextContents();
 export const expectRows = (page, name, rows) => expect.poll(() => namesIn(page, name)).toHaveLength(rows);
@@ -59,16 +84,21 @@ export async function authorize(site, page, tenant) {
   await consent(page, tenant);
 }
 
+export async function pasteKey(page, organization, key) {
+  await page.locator("#organization").fill(organization);
+  await page.locator("#key").fill(key);
+  await page.keyboard.press("Enter");
+}
+
 export async function settled(page) {
-  await card(page, "Clients").waitFor();
-  await expect
-    .poll(() =>
-      page
-        .getByText(/^Loading .*…$/)
-        .filter({ visible: true })
-        .count(),
-    )
-    .toBe(0);
+  await page.locator("#standing .tag").waitFor();
+  await expect.poll(() => page.locator(".loading, [aria-busy]").filter({ visible: true }).count()).toBe(0);
+}
+
+/** Searches the list on show, and waits for the one row that it finds. */
+export async function find(page, words) {
+  await page.getByRole("searchbox").fill(words);
+  await expect.poll(() => page.getByRole("rowheader").count()).toBe(1);
 }
 
 /** The page, showing a new organization. */

@@ -1,22 +1,27 @@
 import { html } from "hono/html";
+import type { Words } from "../../language/words.ts";
 import type { AppContext } from "../context.ts";
-import { page } from "./layout.ts";
+import { scriptlessPage } from "./layout.ts";
+import type { Markup } from "./markup.ts";
 
 export interface Link {
   href: string;
-  label: string;
+  label(words: Words): string;
 }
 
-/** `code` names a failure in every language, for the person to quote. */
-export function messagePage(
-  c: AppContext,
-  status: number,
-  title: string,
-  message: string,
-  link?: Link,
-  code?: string,
-): Promise<Response> {
-  const action = link && html`<a class="button primary" href="${link.href}">${link.label}</a>`;
-  const named = code && html`<p class="small"><code>${code}</code></p>`;
-  return page(c, status, title, html`<h1>${title}</h1><p>${message}</p>${named}${action}`);
+interface Message {
+  title: string;
+  message: Markup | string;
+  /** Names a failure in every language, for the person to quote. */
+  code?: string;
+  link?: Link;
+}
+
+export function messagePage(c: AppContext, status: number, say: (words: Words) => Message): Promise<Response> {
+  return scriptlessPage(c, status, (words) => {
+    const { title, message, code, link } = say(words);
+    const named = code && html`<p class="small"><code>${code}</code></p>`;
+    const action = link && html`<a class="button primary" href="${link.href}">${link.label(words)}</a>`;
+    return { title, content: html`<h1>${title}</h1><p>${message}</p>${named}${action}` };
+  });
 }

@@ -1,7 +1,10 @@
 import { html } from "hono/html";
 import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
-import { type Markup, page } from "../../http/pages/layout.ts";
+import { scriptlessPage } from "../../http/pages/layout.ts";
+import { literal, type Markup, sentence } from "../../http/pages/markup.ts";
+import { filled, lookUp } from "../../language/phrases.ts";
+import type { Words } from "../../language/words.ts";
 import { editions } from "../../qentrah/editions/index.ts";
 import { operationsOf } from "../../qentrah/operations.ts";
 import { PATHS } from "../paths.ts";
@@ -14,57 +17,55 @@ export interface ConsentView {
   sealed: string;
 }
 
-const SENTENCES: Record<string, string> = {
-  openid: "Recognize you, without your name",
-  offline_access: "Stay connected while you are away",
-  "organization:read": "Read the organization's profile",
-};
-const VERBS: Record<string, string> = { read: "Read", create: "Add or overwrite", update: "Change", delete: "Delete" };
-
-function sentenceOf(scope: string): string {
+function sentenceOf({ scopes, rights, resources }: Words, scope: string): string | undefined {
   const resource = Object.values(editions)
     .flatMap(operationsOf)
     .find((operation) => operation.scope === scope)?.resource;
-  return SENTENCES[scope] ?? `${VERBS[scope.split(":")[1] ?? ""]} ${resource}`;
+  const [right, what] = [lookUp(rights, scope.split(":")[1] ?? ""), lookUp(resources, resource ?? "")];
+  return lookUp(scopes, scope) ?? (right && what && filled(right, { what: what.toLowerCase() }));
 }
 
-function destinationOf(redirectUri: string): Markup {
+function destinationOf({ agents }: Words, redirectUri: string): Markup {
   const { protocol, host } = new URL(redirectUri);
-  const where = protocol === "https:" ? host : "A program on this device";
-  return html`<dt>Redirects to</dt><dd><strong>${where}</strong></dd><dd class="small"><code>${redirectUri}</code></dd>`;
+  const where = protocol === "https:" ? host : agents.localProgram;
+  return html`<dt>${agents.redirectsTo}</dt><dd><strong><bdi>${where}</bdi></strong></dd><dd class="small">${literal(redirectUri)}</dd>`;
 }
 
 /** A name is whatever the client typed, so the page says how far it can be trusted. */
-function cautionOf({ client, request }: ConsentView): string | undefined {
-  if (request.kind === "device") {
-    return "Continue only if your own device is showing this code right now. If someone sent it to you, they would get the access.";
-  }
-  if (client.source === "operator") return undefined;
-  return "This app chose its own name, and nobody has checked it. Continue only if you have just started this yourself.";
+function cautionOf({ agents }: Words, { client, request }: ConsentView): string | undefined {
+  if (request.kind === "device") return agents.deviceCaution;
+  return client.source === "operator" ? undefined : agents.nameCaution;
 }
 
-export function consentPage(c: AppContext, view: ConsentView): Promise<Response> {
+function contentOf(words: Words, view: ConsentView): Markup {
+  const { agents, common } = words;
   const { client, request, organization, scopes, sealed } = view;
   const logo = client.metadata.logo_uri;
-  const caution = cautionOf(view);
-  const content = html`${logo && html`<img src="${logo}" alt="" width="48" height="48">`}
-<h1><bdi>${nameOf(client)}</bdi> asks for access</h1>
+  const caution = cautionOf(words, view);
+  return html`${logo && html`<img src="${logo}" alt="" width="48" height="48">`}
+<h1>${sentence(agents.asks, { name: html`<bdi>${nameOf(client)}</bdi>` })}</h1>
 <dl>
-  ${request.kind === "device" && html`<dt>Code</dt><dd class="code">${request.userCode}</dd>`}
-  <dt>Organization</dt><dd><strong><bdi>${organization}</bdi></strong></dd>
-  ${client.source === "document" && html`<dt>Published by</dt><dd><strong>${new URL(client.id).host}</strong></dd>`}
-  ${request.kind === "code" && destinationOf(request.redirectUri)}
+  ${request.kind === "device" && html`<dt>${agents.code}</dt><dd class="code">${request.userCode}</dd>`}
+  <dt>${common.organization}</dt><dd><strong><bdi>${organization}</bdi></strong></dd>
+  ${client.source === "document" && html`<dt>${agents.publishedBy}</dt><dd><strong dir="ltr">${new URL(client.id).host}</strong></dd>`}
+  ${request.kind === "code" && destinationOf(words, request.redirectUri)}
 </dl>
-<h2>It will be able to</h2>
-<ul>${scopes.map((scope) => html`<li><span>${sentenceOf(scope)}</span> <code>${scope}</code></li>`)}</ul>
-${caution && html`<p class="notice">${caution}</p>`}
+<h2>${agents.ableTo}</h2>
+<ul>${scopes.map((scope) => html`<li><span>${sentenceOf(words, scope)}</span> <code>${scope}</code></li>`)}</ul>
+${caution && html`<p class="warning">${caution}</p>`}
 <form method="post" action="${PATHS.consent}">
   <input type="hidden" name="consent" value="${sealed}">
   <div class="actions">
-    <button name="decision" value="deny">Deny</button>
-    <button name="decision" value="allow" class="primary">Allow</button>
+    <button name="decision" value="deny">${agents.deny}</button>
+    <button name="decision" value="allow" class="primary">${agents.allow}</button>
   </div>
-  <button name="decision" value="switch" class="quiet">Use another organization</button>
+  <button name="decision" value="switch" class="quiet">${agents.otherOrganization}</button>
 </form>`;
-  return page(c, 200, `${nameOf(client)} asks for access`, content);
+}
+
+export function consentPage(c: AppContext, view: ConsentView): Promise<Response> {
+  return scriptlessPage(c, 200, (words) => ({
+    title: filled(words.agents.asks, { name: nameOf(view.client) }),
+    content: contentOf(words, view),
+  }));
 }

@@ -1,7 +1,24 @@
+import { html } from "hono/html";
+import { type ErrorCode, errors } from "../../errors.ts";
 import type { AppContext } from "../../http/context.ts";
+import { errorText, type Markup, sentence } from "../../http/pages/markup.ts";
 import { type Link, messagePage } from "../../http/pages/message-page.ts";
+import { lookUp } from "../../language/phrases.ts";
+import type { Words } from "../../language/words.ts";
 import type { OAuthError } from "../errors.ts";
 
-export function failurePage(c: AppContext, { status, message, reason }: OAuthError, link?: Link): Promise<Response> {
-  return messagePage(c, status, "The app was not connected", message, link, reason.code);
+function textOf(words: Words, { message, reason: { code, detail = "" } }: OAuthError): Markup {
+  const ours = lookUp(words.failures, code);
+  // In an Arabic sentence, the punctuation of a list or a URL would change places.
+  if (ours) return sentence(ours, { detail: /\W/.test(detail) ? html`<bdi dir="ltr">${detail}</bdi>` : detail });
+  return errorText(words, { code: Object.hasOwn(errors, code) ? (code as ErrorCode) : "invalid_request", message });
+}
+
+export function failurePage(c: AppContext, error: OAuthError, link?: Link): Promise<Response> {
+  return messagePage(c, error.status, (words) => ({
+    title: words.agents.notConnected,
+    message: textOf(words, error),
+    code: error.reason.code,
+    link,
+  }));
 }

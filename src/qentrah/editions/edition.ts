@@ -18,6 +18,8 @@ export interface Resource {
   parent?: readonly string[];
   /** The field that `from` and `to` look at. */
   when?: string;
+  /** The fields in the page's list. The first names the row. Without them, the page has no list of it. */
+  columns?: readonly string[];
 }
 
 export interface OAuthHost {

@@ -8,6 +8,7 @@ const priority = ranked(z.enum(["normal", "high", "urgent"]));
 const resources = {
   clients: {
     one: "client",
+    columns: ["name", "type", "phone", "propertyInterest", "budget", "pipelineStage"],
     writes: ["create", "update", "delete", "upsert"],
     readOnly: ["visibility"],
     fields: {
@@ -31,6 +32,7 @@ const resources = {
   },
   properties: {
     one: "property",
+    columns: ["title", "reference", "city", "bedrooms", "price", "status"],
     fields: {
       title: text,
       reference: text,
@@ -49,6 +51,7 @@ const resources = {
   },
   projects: {
     one: "project",
+    columns: ["name", "reference", "city", "units", "priceRange", "status"],
     fields: {
       name: text,
       reference: text,
@@ -64,6 +67,7 @@ const resources = {
   },
   tasks: {
     one: "task",
+    columns: ["title", "priority", "dueAt", "status"],
     when: "dueAt",
     fields: {
       clientId: link,
@@ -78,6 +82,7 @@ const resources = {
   },
   calendar: {
     one: "calendar",
+    columns: ["title", "type", "startAt", "location", "status"],
     when: "startAt",
     fields: {
       title: text,

@@ -11,6 +11,7 @@ const { media } = estate.resources;
 const resources = {
   clients: {
     one: "client",
+    columns: ["name", "type", "company", "budget", "pipelineStage", "status"],
     writes: ["create", "update", "delete", "upsert"],
     readOnly: ["ownerUserId", "pipelineStage", "priority", "budget", "tags", "customFields"],
     fields: {
@@ -34,6 +35,7 @@ const resources = {
   },
   tasks: {
     one: "task",
+    columns: ["title", "priority", "dueDate", "status"],
     writes: ["create", "update"],
     readOnly: ["assigneeUserId", "clientId", "checklist", "tags", "completedAt"],
     when: "dueDate",
@@ -54,6 +56,7 @@ const resources = {
   },
   documents: {
     one: "document",
+    columns: ["title", "visibility", "updatedAt"],
     writes: ["create", "update"],
     readOnly: ["tags"],
     fields: {
@@ -67,6 +70,7 @@ const resources = {
   },
   projects: {
     one: "project",
+    columns: ["name", "health", "progress", "endDate", "budget", "status"],
     fields: {
       name: text,
       clientId: link,
@@ -83,6 +87,7 @@ const resources = {
   },
   calendar: {
     one: "calendar",
+    columns: ["title", "type", "startAt", "location", "status"],
     when: "startAt",
     fields: {
       title: text,

@@ -1,0 +1,75 @@
+import * as z from "zod";
+import type { Field, Kind, Table } from "../language/handover.ts";
+import { lookUp } from "../language/phrases.ts";
+import type { FieldWord } from "../language/table/records.ts";
+import type { Words } from "../language/words.ts";
+import type { Edition, Resource } from "../qentrah/editions/edition.ts";
+import { date, link, number, opaque, organizationFields, phone, time } from "../qentrah/editions/fields.ts";
+
+/* How the page shows an edition's records. All of it follows from the edition's table. */
+
+const KIND_BY_SCHEMA = new Map<z.ZodType, Kind>([
+  [phone, "literal"],
+  [opaque, "literal"],
+  [link, "link"],
+  [number, "number"],
+  [time, "time"],
+  [date, "time"],
+]);
+
+/** For the fields whose schema does not tell. */
+const KIND_BY_NAME: Partial<Record<FieldWord, Kind>> = {
+  reference: "literal",
+  email: "literal",
+  website: "literal",
+  status: "tag",
+  pipelineStage: "tag",
+  health: "tag",
+  type: "choice",
+  priority: "choice",
+  visibility: "choice",
+  size: "bytes",
+  progress: "percent",
+};
+
+const COMMON = { createdAt: time, updatedAt: time, id: opaque };
+
+function fieldsOf(shape: Resource["fields"], words: Words, resources: Edition["resources"] = {}): Field[] {
+  return Object.entries(shape).map(([name, schema]) => ({
+    name,
+    label: lookUp(words.fields, name) ?? name,
+    kind:
+      KIND_BY_NAME[name as FieldWord] ??
+      KIND_BY_SCHEMA.get(schema) ??
+      (schema instanceof z.ZodEnum ? "choice" : "text"),
+    target: Object.keys(resources).find((resource) => name === `${resources[resource]?.one}Id`),
+  }));
+}
+
+/** The resource that Qentrah lists under a record of this kind, where a calendar's record is a `calendarEvent`. */
+function filesOf({ resources }: Edition, { one }: Resource): Table["files"] {
+  for (const [resource, { parent: [typeField = "", idField = ""] = [], ...row }] of Object.entries(resources)) {
+    const types = row.fields[typeField];
+    const type = types instanceof z.ZodEnum && [one, `${one}Event`].find((name) => types.options.includes(name));
+    if (type) return { resource, scope: `${row.one}:read`, query: { [typeField]: type }, idField };
+  }
+  return undefined;
+}
+
+export function tablesOf(edition: Edition, words: Words): Table[] {
+  return Object.entries(edition.resources)
+    .filter(([, { columns }]) => columns)
+    .map(([resource, row]) => ({
+      resource,
+      title: lookUp(words.resources, resource) ?? resource,
+      scope: `${row.one}:read`,
+      fields: fieldsOf({ ...row.fields, ...COMMON }, words, edition.resources),
+      columns: [...(row.columns ?? []), "createdAt"],
+      files: filesOf(edition, row),
+    }));
+}
+
+export function profileOf(words: Words): Field[] {
+  const { name: _, legalName: __, ...details } = organizationFields;
+  return fieldsOf(details, words);
+}

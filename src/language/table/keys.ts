@@ -1,0 +1,46 @@
+import type { Section } from "../phrases.ts";
+
+export const keyForm = {
+  title: ["Connect with an API key", "الاتصال بمفتاح API"],
+  intro: [
+    "Make a key in Qentrah, under {settings}. It needs the permission {scope}. Qentrah then shows the key and an API URL.",
+    "أنشئ مفتاحًا في Qentrah من {settings}، وامنحه الصلاحية {scope}. ستعرض Qentrah بعد ذلك المفتاح وعنوان API.",
+  ],
+  settings: ["organization settings, API keys", "قسم مفاتيح API في إعدادات المؤسسة"],
+  connect: ["Connect", "اتصال"],
+  notSignedIn: ["You were not signed in", "لم يتم تسجيل دخولك"],
+} satisfies Section;
+
+export const keyRefusals = {
+  not_an_organization: [
+    "That is not an organization. Paste the API URL that Qentrah shows with the key, or the id in it.",
+    "هذا ليس معرّف مؤسسة. الصق عنوان API الذي تعرضه Qentrah مع المفتاح، أو المعرّف الوارد فيه.",
+  ],
+  not_a_key: [
+    "That is not a Qentrah API key. A key begins with qentrah_org_ and has 55 characters in all.",
+    "هذا ليس مفتاح API من Qentrah. يبدأ المفتاح بالبادئة \u2066qentrah_org_\u2069 ويتكوّن من 55 حرفًا.",
+  ],
+  unknown: [
+    "Qentrah does not know this key. Copy it again, or make a new one.",
+    "لم تتعرّف Qentrah على هذا المفتاح. انسخه مرة أخرى، أو أنشئ مفتاحًا جديدًا.",
+  ],
+  revoked: ["This key has been revoked or rotated. Make a new one.", "أُلغي هذا المفتاح أو استُبدل. أنشئ مفتاحًا جديدًا."],
+  expired: ["This key has expired. Make a new one.", "انتهت صلاحية هذا المفتاح. أنشئ مفتاحًا جديدًا."],
+  other_organization: [
+    "This key is for another organization. Paste the API URL that came with it.",
+    "هذا المفتاح يخص مؤسسة أخرى. الصق عنوان API الذي ظهر معه.",
+  ],
+  lacks_organization_read: [
+    "This key lacks the permission organization:read. Make a new one that has it.",
+    "تنقص هذا المفتاح الصلاحية organization:read. أنشئ مفتاحًا جديدًا يتضمنها.",
+  ],
+  over_quota: [
+    "This key has used up its quota at Qentrah. Try again later, or make a new one.",
+    "استنفد هذا المفتاح حصته لدى Qentrah. أعد المحاولة لاحقًا، أو أنشئ مفتاحًا جديدًا.",
+  ],
+  keys_unsupported: ["This Qentrah server does not take API keys.", "خادم Qentrah هذا لا يقبل مفاتيح API."],
+  qentrah_down: [
+    "Qentrah is not answering, so the key could not be checked. Try again in a moment.",
+    "تعذّر التحقق من المفتاح لأن Qentrah لا تستجيب. أعد المحاولة بعد قليل.",
+  ],
+} satisfies Section;

@@ -1,0 +1,82 @@
+import { QentrahError } from "../../client/error.ts";
+import type { ErrorBody } from "../../errors.ts";
+
+/* The admin API, as far as the page reads it. */
+
+export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface Summary {
+  organizationId: string;
+  method: "oauth" | "api_key";
+  status: Status;
+  reason: string | null;
+  authorizedAt: string;
+  expiresAt: string | null;
+}
+
+export interface Overview extends Summary {
+  scopes: string[];
+  sessionList: { method: Summary["method"]; scopes: string[]; startedAt: string; expiresAt: string }[];
+  refresh: { inDoubt: boolean; failures: number };
+  undeliveredEvents: number;
+  events: { type: string; at: string; reason: string | null }[];
+}
+
+export interface Counts {
+  total: number;
+  byStatus: Record<Status, number>;
+  mustReconnect: number;
+}
+
+export interface Readiness {
+  status: "ready" | "degraded";
+  version: string;
+  checks: Record<string, { status: "ok" | "failed"; message?: string }>;
+}
+
+export interface Page<Item> {
+  data: Item[];
+  nextCursor: string | null;
+}
+
+interface Call {
+  method?: "PUT" | "DELETE";
+  body?: object;
+  signal?: AbortSignal;
+}
+
+/** Throws a `QentrahError`. For a key that was refused, its `cause` is the reason. */
+export type Ask = <Answer>(path: string, call?: Call) => Promise<Answer>;
+
+export function connectionPath(organizationId: string): string {
+  return `/admin/connections/${organizationId}`;
+}
+
+/** The token lives in this closure and nowhere else. */
+export function askingWith(token: string, onRefused?: () => void): Ask {
+  return async (path, { method, body, signal } = {}) => {
+    const headers = { Authorization: `Bearer ${token}`, ...(body && { "Content-Type": "application/json" }) };
+    const init: RequestInit = { method, headers, signal, body: JSON.stringify(body), cache: "no-store" };
+    const response = await fetch(path, init).catch(() => {
+      throw new QentrahError({ code: "network_error", message: "", action: "retry", status: 0 });
+    });
+    const { status } = response;
+    const answer = await response.json().catch(() => null);
+    // A degraded service answers 503, with the checks that say why.
+    if (status === 204 || (response.ok && answer) || answer?.checks) return answer;
+    const { error, message = "", reason }: Partial<ErrorBody> & { reason?: string } = answer ?? {};
+    if (error === "invalid_token") onRefused?.();
+    throw new QentrahError(
+      { code: error ?? "unexpected_response", message, action: "none", status },
+      { cause: reason },
+    );
+  };
+}
+
+/** Takes an id, or an API URL that holds one. A key in the wrong field must not travel in a URL. */
+export function organizationIn(pasted: string): string | undefined {
+  const text = pasted.replace(/\p{Cf}/gu, "");
+  const id = /\borganizations\/([\w-]+)/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
+  return /^[\w-]{1,128}$/.test(id) && !text.includes("qentrah_org_") ? id : undefined;
+}

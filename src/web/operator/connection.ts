@@ -1,0 +1,139 @@
+import { QentrahError } from "../../client/error.ts";
+import type { Grant } from "../../client/index.ts";
+import { filled, lookUp } from "../../language/phrases.ts";
+import { confirm } from "../dialog.ts";
+import { button, type Child, details, element, literal, named, placeholder } from "../dom.ts";
+import { grantRow } from "../grant-row.ts";
+import { panel } from "../panel.ts";
+import { moment, numeral } from "../speech.ts";
+import { connectionPath, type Overview, type Page } from "./api.ts";
+import { given, words } from "./given.ts";
+import { card, failure, methodOf, reasonOf, type Screen, statusTag } from "./parts.ts";
+import { storeKeyButton } from "./store-key.ts";
+
+type Texts = [title: string, text: string, yes: string, news: string];
+
+function confirmDelete({ ask, go, place }: Screen, path: string, name: string, [title, text, yes, news]: Texts): void {
+  const act = (): Promise<unknown> => ask(path, { method: "DELETE" });
+  confirm({ title: named(title, name), text, yes, act, done: () => go(place, named(news, name)) });
+}
+
+function listOr(nothing: string, items: Node[]): Node[] {
+  return [items.length > 0 ? element("ul", { class: "items" }, ...items) : placeholder(nothing)];
+}
+
+function item(title: string, note: Child, aside: string): HTMLElement {
+  const about = element("div", {}, title, element("p", { class: "small" }, note));
+  return element("li", {}, about, element("span", { class: "small whole" }, aside));
+}
+
+function facts(connection: Overview): Node[] {
+  const { operator } = words();
+  const { status, authorizedAt, expiresAt, scopes, refresh, undeliveredEvents } = connection;
+  const works = status === "connected" || status === "paused";
+  const list = details([
+    [operator.status, statusTag(status)],
+    [operator.reason, reasonOf(connection)],
+    [operator.method, methodOf(connection)],
+    [operator.authorized, moment(authorizedAt)],
+    [operator.ends, works ? (expiresAt ? moment(expiresAt) : operator.noEnd) : undefined],
+    [operator.refreshFailures, refresh.failures > 0 ? numeral(refresh.failures) : undefined],
+    [operator.undelivered, undeliveredEvents > 0 ? numeral(undeliveredEvents) : undefined],
+    [operator.scopes, scopes[0] && literal(scopes.join(", "))],
+  ]);
+  return refresh.inDoubt ? [list, element("p", { class: "warning" }, operator.inDoubt)] : [list];
+}
+
+function events({ events }: Overview): Node[] {
+  const items = events.map((event) =>
+    item(lookUp(words().events, event.type) ?? event.type, reasonOf(event), moment(event.at)),
+  );
+  return listOr(words().operator.noEvents, items);
+}
+
+function sessions({ sessionList }: Overview): Node[] {
+  const { period, noSessions } = words().operator;
+  const items = sessionList.map((session) => {
+    const span = filled(period, { from: moment(session.startedAt), to: moment(session.expiresAt) });
+    return item(span, literal(session.scopes.join(", ")), methodOf(session));
+  });
+  return listOr(noSessions, items);
+}
+
+async function grants(screen: Screen, organizationId: string): Promise<Node[]> {
+  const { operator, common } = words();
+  if (!given.hasGrants) return [placeholder(operator.grantsOff)];
+  const all: Grant[] = [];
+  for (let cursor: string | null = ""; cursor !== null; ) {
+    const search: URLSearchParams = new URLSearchParams({ organizationId, limit: "200", cursor });
+    const page = await screen.ask<Page<Grant>>(`/admin/grants?${search}`, { signal: screen.signal });
+    all.push(...page.data);
+    cursor = page.nextCursor;
+  }
+  const texts: Texts = [operator.revokeTitle, operator.revokeText, common.revoke, common.revoked];
+  const rows = all.map((grant) =>
+    grantRow(grant, (name) => confirmDelete(screen, `/admin/grants/${encodeURIComponent(grant.id)}`, name, texts)),
+  );
+  return listOr(common.noApps, rows);
+}
+
+export function connection(screen: Screen, organizationId: string): Node[] {
+  const { operator, common } = words();
+  const { ask, signal, place, go } = screen;
+  const path = connectionPath(organizationId);
+  const ending = (at: string, texts: Texts): HTMLElement =>
+    button(texts[2], () => confirmDelete(screen, at, organizationId, texts), { class: "danger" });
+  const endSessions = ending(`${path}/sessions`, [
+    operator.endSessionsTitle,
+    operator.endSessionsText,
+    operator.endSessions,
+    operator.sessionsEnded,
+  ]);
+  const disconnect = ending(path, [
+    common.disconnectTitle,
+    common.disconnectText,
+    common.disconnect,
+    common.disconnected,
+  ]);
+
+  async function content(): Promise<Node[]> {
+    const found = await ask<Overview>(path, { signal }).catch((thrown: unknown) => {
+      if (!(thrown instanceof QentrahError) || thrown.code !== "not_found") throw thrown;
+    });
+    // They stay after an error: a connection that cannot be read is one that an operator must be able to end.
+    endSessions.hidden = disconnect.hidden = !found || found.status === "disconnected";
+    if (!found) return [element("div", { class: "card" }, placeholder(operator.noConnection))];
+    return [
+      element("div", { class: "card stack" }, ...facts(found)),
+      element(
+        "div",
+        { class: "pair" },
+        card(screen, "sessions", operator.sessions, async () => sessions(found)),
+        card(screen, "grants", operator.grants, () => grants(screen, organizationId)),
+      ),
+      card(screen, "events", operator.events, async () => events(found)),
+    ];
+  }
+
+  const heading = element("h1", { tabindex: "-1" }, literal(organizationId));
+  const area = element("div", { class: "stack" });
+  void panel({ signal, area, heading, content, failure })();
+  const refresh = button(common.refresh, () => go(place), { id: "refresh" });
+  const actions = element(
+    "div",
+    { class: "inline wrapping" },
+    refresh,
+    storeKeyButton(screen),
+    endSessions,
+    disconnect,
+  );
+  return [
+    element(
+      "p",
+      {},
+      button(operator.back, () => go({}), { class: "link back" }),
+    ),
+    element("div", { class: "heading wrapping" }, heading, actions),
+    area,
+  ];
+}

@@ -1,0 +1,151 @@
+import { expect, test } from "vitest";
+import { wordsIn } from "../../src/language/words.ts";
+import { describeInBrowser } from "../support/chromium.ts";
+import { connectTenant, SETTINGS, sandbox, seen } from "../support/stack.ts";
+import {
+  button,
+  card,
+  expectAlerts,
+  expectSound,
+  languageOf,
+  link,
+  newPage,
+  newTenant,
+  PHONE,
+  restartWith,
+  useSite,
+} from "./visitor.ts";
+
+const [en, ar] = [wordsIn("en"), wordsIn("ar")];
+
+describeInBrowser("the operator's page", () => {
+  const site = useSite(() => ({ QENTRAH_CONNECT: "oauth api_key", AGENT_ACCESS: "true" }));
+  const loaded = (page) => expect.poll(() => page.locator(".loading, [aria-busy]").count()).toBe(0);
+  const connect = () => connectTenant(site.stack.newBrowser(), { clients: 1 });
+
+  async function enter(page, token) {
+    await page.locator("input[type=password]").fill(token);
+    await page.keyboard.press("Enter");
+  }
+
+  async function signedIn(options) {
+    const page = await newPage(site, options);
+    await page.goto(`${site.stack.url}/_qentrah-edge/admin`);
+    await enter(page, SETTINGS.ADMIN_TOKEN);
+    await page.locator("#readiness-title").waitFor();
+    await loaded(page);
+    return page;
+  }
+
+  async function open(page, organization) {
+    await page.locator("#find").fill(organization);
+    await page.keyboard.press("Enter");
+    await page.getByRole("heading", { name: organization, level: 1 }).waitFor();
+    await loaded(page);
+  }
+
+  test("a wrong token is refused, and the right one is kept nowhere but in memory", async () => {
+    const page = await newPage(site);
+    const urls = [];
+    page.on("request", (request) => urls.push(request.url()));
+    await page.goto(`${site.stack.url}/_qentrah-edge/admin`);
+    await expectSound(page);
+    for (const wrong of ["made-up-wrong-token", "رمز"]) {
+      await enter(page, wrong);
+      await expectAlerts(page, [en.operator.wrongToken]);
+    }
+    await enter(page, ` Bearer ${SETTINGS.ADMIN_TOKEN} `);
+    await card(page, "Readiness").getByText("Ready", { exact: true }).waitFor();
+
+    const held = await page.evaluate(() => [
+      { ...sessionStorage },
+      history.state,
+      document.querySelector("#token").value,
+    ]);
+    const everywhere = JSON.stringify([held, urls, await page.context().storageState(), await page.content()]);
+    expect(everywhere).not.toContain(SETTINGS.ADMIN_TOKEN);
+    await page.reload();
+    await page.getByLabel("Admin token").waitFor();
+    expect(await card(page, "Readiness").count()).toBe(0);
+  });
+
+  test("it counts by status, names who must reconnect, and changes language without asking again", async () => {
+    const [fine, lapsed] = await Promise.all([connect(), connect()]);
+    await sandbox.setConnection(lapsed.organization, "expired");
+    expect(await lapsed.browser.outcome()).toBe("connection_expired");
+    const page = await signedIn();
+    const due = await card(page, en.operator.mustReconnect).innerText();
+    expect([due.includes(lapsed.organization), due.includes(fine.organization)]).toEqual([true, false]);
+    await expectSound(page);
+    await page.route(/\/admin\/connections\?/, (route) => route.continue({ url: `${route.request().url()}&limit=1` }));
+    await button(page, "2 All").click();
+    await button(card(page, "Connections"), "Show more").click();
+    await expect
+      .poll(() => page.getByRole("rowheader").allTextContents())
+      .toEqual([fine.organization, lapsed.organization].sort());
+    await button(page, "1 Reconnect needed").click();
+    await expect.poll(() => page.getByRole("rowheader").allTextContents()).toEqual([lapsed.organization]);
+
+    await page.getByRole("rowheader").getByRole("button").click();
+    await card(page, "Events").getByText(en.reasons.expired).waitFor();
+    await Promise.all([page.waitForResponse(/\/language/), link(page, "العربية").click()]);
+    await card(page, ar.operator.events).getByText(ar.reasons.expired).waitFor();
+    await page.goBack();
+    await card(page, ar.operator.readiness).waitFor();
+    await button(page, ar.common.signOut).click();
+    expect(await page.content()).not.toContain(lapsed.organization);
+    await page.goto(site.stack.url);
+    expect(await languageOf(page)).toEqual(["ar", "rtl"]);
+  });
+
+  test("ending sessions and disconnecting each ask first, here in Arabic on a dark phone", async () => {
+    const { browser, organization } = await connect();
+    const page = await signedIn({ locale: "ar", colorScheme: "dark", viewport: PHONE });
+    const dialog = page.getByRole("dialog");
+    await expectSound(page);
+    await open(page, organization);
+    expect(await card(page, ar.operator.sessions).getByRole("listitem").count()).toBe(1);
+    await expectSound(page);
+
+    await button(page, ar.operator.endSessions).click();
+    await button(dialog, ar.common.cancel).click();
+    expect(await browser.outcome()).toBe("ok");
+    await button(page, ar.operator.endSessions).click();
+    await button(dialog, ar.operator.endSessions).click();
+    await page.getByText(ar.operator.noSessions).waitFor();
+    expect(await browser.outcome()).toBe("connection_not_found");
+
+    await button(page, ar.common.disconnect).click();
+    expect(await seen(organization, "revoke")).toEqual([]);
+    await button(dialog, ar.common.disconnect).click();
+    await page.getByText(ar.statuses.disconnected, { exact: true }).waitFor();
+    await expect.poll(() => seen(organization, "revoke")).toHaveLength(1);
+  });
+
+  test("a key is stored for an organization that is not connected, and a refusal names its cause", async () => {
+    const [page, { organization }] = await Promise.all([signedIn(), newTenant({ clients: 0 })]);
+    const [dialog, key, urls] = [page.getByRole("dialog"), await sandbox.createKey(organization), []];
+    page.on("request", (request) => urls.push(request.url()));
+    async function store(where, what) {
+      await dialog.getByLabel(en.common.organizationOrUrl).fill(where);
+      await dialog.getByLabel("API key").fill(what);
+      await button(dialog, "Store the key").click();
+    }
+    await button(page, "Store a key").click();
+    await store(key, organization);
+    await expectAlerts(dialog, [en.keyRefusals.not_an_organization]);
+    await store(organization, await sandbox.createKey(organization, { expired: true }));
+    await expectAlerts(dialog, [en.keyRefusals.expired]);
+    await expectSound(page);
+    await store(`https://qentrah.example/api/v1/partner/organizations/${organization}`, key);
+    await page.getByRole("heading", { name: organization, level: 1 }).waitFor();
+    await expect.poll(() => page.locator("main").innerText()).toMatch(/Connected.*API key.*No end/s);
+    expect(urls.join() + (await page.content())).not.toContain(key);
+  });
+
+  test("with a bad setting it still opens, and says which", async () => {
+    await restartWith(site, { SESSION_HOURS: "many" });
+    const page = await signedIn();
+    expect(await card(page, "Readiness").innerText()).toMatch(/Degraded.*SESSION_HOURS/s);
+  });
+});

@@ -1,0 +1,67 @@
+import { expect, test } from "vitest";
+import { wordsIn } from "../../src/language/words.ts";
+import { describeInBrowser } from "../support/chromium.ts";
+import { sandbox } from "../support/stack.ts";
+import {
+  authorizeLink,
+  button,
+  card,
+  connectedPage,
+  languageOf,
+  link,
+  namesIn,
+  newPage,
+  newTenant,
+  pasteKey,
+  useSite,
+} from "./visitor.ts";
+
+const [en, ar] = [wordsIn("en"), wordsIn("ar")];
+
+describeInBrowser("the language switch", () => {
+  const site = useSite(() => ({ QENTRAH_CONNECT: "oauth api_key" }));
+
+  test("it keeps the list, its order and its search, and the choice holds on the next page", async () => {
+    const { page, organization } = await connectedPage(site);
+    await button(page, "Properties").click();
+    await button(page, "Price").click();
+    await page.getByRole("searchbox").fill("villa");
+    await card(page, "Properties").getByText(/match/).waitFor();
+    const names = await namesIn(page, "Properties");
+
+    await link(page, "العربية").click();
+    await expect.poll(() => namesIn(page, "العقارات")).toEqual(names);
+    expect([await languageOf(page), await page.getByRole("searchbox").inputValue()]).toEqual([["ar", "rtl"], "villa"]);
+    await page.getByText("بقي 14 يومًا").waitFor();
+
+    await sandbox.setConnection(organization, "paused");
+    await button(page, ar.common.refresh).click();
+    await page.getByText(ar.errors.connection_paused).waitFor();
+    await button(page, ar.common.signOut).click();
+    await authorizeLink(page).waitFor();
+    await link(page, ar.page.useKey).click();
+    await page.getByRole("heading", { name: ar.keyForm.title }).waitFor();
+  });
+
+  test("without script, it keeps a refused form with its cause, its field and its way back", async () => {
+    const page = await newPage(site, { locale: "ar", javaScriptEnabled: false });
+    const { organization } = await newTenant({ clients: 0 });
+    await page.goto(`${site.stack.url}/api/auth/qentrah/key?return_to=/%3Fresource%3Dtasks`);
+    await link(page, "English").click();
+    await page.getByRole("heading", { name: en.keyForm.title }).waitFor();
+    await pasteKey(page, organization, await sandbox.createKey(organization, { expired: true }));
+    for (const [words, next] of [
+      [en, "العربية"],
+      [ar, "English"],
+      [en, "العربية"],
+    ]) {
+      await page.getByText(words.keyRefusals.expired).waitFor();
+      expect(await page.getByLabel(words.common.organizationOrUrl).inputValue()).toBe(organization);
+      await button(page, next).click();
+    }
+    await page.getByText(ar.keyRefusals.expired).waitFor();
+    await pasteKey(page, organization, await sandbox.createKey(organization));
+    await page.waitForURL(`${site.stack.url}/?resource=tasks`);
+    expect(await page.locator("html").getAttribute("dir")).toBe("rtl");
+  });
+});
