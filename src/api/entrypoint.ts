@@ -5,23 +5,24 @@ import { configIn, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
+import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
-import { call, METHODS, type WorkspaceResult } from "./workspace-methods.ts";
+import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
 async function answer(
   { env, ctx }: Omit<Runtime, "config">,
-  method: string,
+  name: string,
   organizationId: unknown,
   input: unknown,
 ): Promise<WorkspaceResult<unknown>> {
   const settings = settingsOf(env);
   try {
     const caller = callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
-    return { ok: true, value: await call({ env, ctx, config: configIn(settings) }, caller, method, input) };
+    return { ok: true, value: await call({ env, ctx, config: configIn(settings) }, caller, name, input) };
   } catch (thrown) {
     const error = toEdgeError(thrown);
     const { status, retryAfter } = error;
-    log(status >= 500 ? "error" : "info", "rpc", { operation: METHODS.get(method), error: error.code });
+    log(status >= 500 ? "error" : "info", "rpc", { operation: name, error: error.code });
     return { ok: false, status, ...(retryAfter && { retryAfter }), ...errorBodyOf(error, settings.config) };
   }
 }
@@ -32,11 +33,12 @@ async function answer(
  */
 export class QentrahWorkspace extends WorkerEntrypoint<Env> {
   static {
-    for (const method of METHODS.keys()) {
+    // A class has one prototype, so it has the methods of every edition.
+    for (const name of OPERATION_NAMES) {
       // RPC exposes the methods of the prototype, not those of the instance.
-      Object.defineProperty(QentrahWorkspace.prototype, method, {
+      Object.defineProperty(QentrahWorkspace.prototype, methodNameOf(name), {
         value(this: QentrahWorkspace, organizationId: unknown, input: unknown): Promise<WorkspaceResult<unknown>> {
-          return answer({ env: this.env, ctx: this.ctx }, method, organizationId, input);
+          return answer({ env: this.env, ctx: this.ctx }, name, organizationId, input);
         },
       });
     }

@@ -34,7 +34,7 @@ function entryOf(operation: Operation, named: boolean, config: Config): JsonObje
     schema: schemaOf(z.string().regex(ID_PATTERN)),
   };
   return {
-    operationId: methodNameOf(operation) + (named ? "ForOrganization" : ""),
+    operationId: methodNameOf(operation.name) + (named ? "ForOrganization" : ""),
     summary: operation.summary,
     tags: [operation.resource],
     security: [{ session: [operation.scope] }, ...(config.agentAccess ? [{ bearer: [operation.scope] }] : [])],
@@ -51,7 +51,7 @@ function entryOf(operation: Operation, named: boolean, config: Config): JsonObje
 }
 
 /** OpenAPI 3.1 for the Workspace routes, from the schemas that they check their input with. */
-export function openApiDocument(config: Config): JsonObject {
+function documentOf(config: Config): JsonObject {
   const { edition, methods } = config.qentrah;
   const operations = operationsOf(edition).filter((operation) =>
     methods.some((method) => isOffered(operation, edition, method)),
@@ -85,4 +85,14 @@ export function openApiDocument(config: Config): JsonObject {
       },
     },
   };
+}
+
+let built: { settings: string; text: string } | undefined;
+
+/** The document as JSON. It is built once, since the settings that it follows from do not change in an isolate. */
+export function openApiText(config: Config): string {
+  const { appUrl, agentAccess, qentrah } = config;
+  const settings = [appUrl, agentAccess, qentrah.editionName, qentrah.methods].join();
+  if (built?.settings !== settings) built = { settings, text: JSON.stringify(documentOf(config)) };
+  return built.text;
 }

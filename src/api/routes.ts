@@ -11,7 +11,7 @@ import type { Operation } from "../qentrah/operations.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
-import { openApiDocument } from "./openapi.ts";
+import { openApiText } from "./openapi.ts";
 
 const OPTIONS = { cors: true, quietReads: true };
 const JSON_TYPE = { "Content-Type": "application/json" };
@@ -66,6 +66,6 @@ export function apiRoutes(): Hono<AppEnv> {
   return new Hono<AppEnv>()
     .all(`${API_ROOT}/*`, workspaceRoute)
     .use("/openapi.json", envelope({ cors: true }))
-    .get((c) => c.json(openApiDocument(runtimeOf(c).config)))
+    .get((c) => c.body(openApiText(runtimeOf(c).config), 200, JSON_TYPE))
     .all(onlyMethods("GET"));
 }

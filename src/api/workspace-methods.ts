@@ -1,9 +1,8 @@
 import type { Caller } from "../access/leases.ts";
 import { EdgeError, type ErrorBody } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
-import { editions } from "../qentrah/editions/index.ts";
 import { parseInput } from "../qentrah/input.ts";
-import { methodNameOf, operationsOf, perEdition } from "../qentrah/operations.ts";
+import { methodNameOf, OPERATION_NAMES, operationsOf } from "../qentrah/operations.ts";
 import type {
   AddressableName,
   DefaultEdition,
@@ -70,28 +69,18 @@ export type WorkspaceBinding<E extends EditionName = DefaultEdition> = {
   ) => Promise<WorkspaceResult<Output<Signatures<E>[Method]>>>;
 };
 
-const methodsOf = perEdition(
-  (edition) => new Map(operationsOf(edition).map((operation) => [methodNameOf(operation), operation])),
-);
-
-/** The operation's name, by the name of its method. They are those of every edition, since a class has one prototype. */
-export const METHODS: ReadonlyMap<string, string> = new Map(
-  Object.values(editions).flatMap((edition) =>
-    [...methodsOf(edition)].map(([method, { name }]) => [method, name] as const),
-  ),
-);
-
-export async function call(runtime: Runtime, caller: Caller, method: string, input: unknown): Promise<unknown> {
+export async function call(runtime: Runtime, caller: Caller, name: string, input: unknown): Promise<unknown> {
   const { edition, editionName } = runtime.config.qentrah;
-  const operation = methodsOf(edition).get(method);
-  if (!operation) throw new EdgeError("not_found", { message: `The edition ${editionName} has no ${method}.` });
+  const operation = operationsOf(edition).find((known) => known.name === name);
+  if (!operation)
+    throw new EdgeError("not_found", { message: `The edition ${editionName} has no ${methodNameOf(name)}.` });
   return performJson(runtime, caller, operation, parseInput(operation, input ?? {}));
 }
 
 export function workspaceOf<E extends EditionName>(runtime: Runtime, caller: Caller): Workspace<E> {
-  const methods = [...METHODS.keys()].map((method) => [
-    method,
-    (input: unknown) => call(runtime, caller, method, input),
+  const methods = [...OPERATION_NAMES].map((name) => [
+    methodNameOf(name),
+    (input: unknown) => call(runtime, caller, name, input),
   ]);
   return Object.fromEntries(methods);
 }

@@ -60,7 +60,7 @@ export async function submitKey(c: AppContext, onConnected?: OnConnected): Promi
     const pasted = await readForm(c);
     organization = organizationIn(pasted.organization);
     await limitRate(c, "key");
-    const checked = await checkKey(config.qentrah, pasted);
+    const checked = await checkKey(config, pasted);
     if (checked.ok) return c.redirect(withOutcome(returnTo, await connect(c, checked, onConnected)), 303);
     const { refusal } = checked;
     note(c, { error: refusal });

@@ -8,11 +8,15 @@ import { type AppContext, runtimeOf } from "../http/context.ts";
 import type { Runtime } from "../platform/env.ts";
 import type { Method } from "../qentrah/editions/edition.ts";
 
-/** A caller whose token is good, and the scopes that decide which tools it sees. */
-export interface Agent {
-  caller: Caller;
+/** What decides which tools an agent sees. */
+export interface Rights {
   scopes: string[];
   method: Method;
+}
+
+/** A caller whose token is good. */
+export interface Agent extends Rights {
+  caller: Caller;
 }
 
 /** A connection that gives no lease still has a standing. Where there is none, the next will be made the first way. */

@@ -55,7 +55,7 @@ async function serve(c: AppContext): Promise<Response> {
   const agent = await identifyAgent(c);
   // Nothing is kept between requests, so there is no stream to open and no session to delete.
   if (c.req.method !== "POST") onlyMethods("POST")(c);
-  // The SDK builds all its schemas when it loads, which only an isolate that serves MCP should pay for.
+  // The SDK builds all its schemas when it loads, which only a deployment with agents should pay for.
   const { answer } = await import("./server.ts");
   const answered = await answer(c, agent);
   if (answered instanceof Response) return c.newResponse(answered.body, answered);

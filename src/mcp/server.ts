@@ -1,4 +1,10 @@
-import { type CallToolResult, ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
+import {
+  type CallToolResult,
+  ProtocolError,
+  ProtocolErrorCode,
+  Server,
+  type Transport,
+} from "@modelcontextprotocol/server";
 import type { Config } from "../config.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
 import { workspaceScopesOf } from "../grants/audiences.ts";
@@ -9,12 +15,12 @@ import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import type { Edition } from "../qentrah/editions/edition.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
-import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
+import { isOffered, me, type Operation, operationsOf } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { VERSION } from "../version.ts";
 import { performJson } from "../workspace/perform.ts";
-import type { Agent } from "./agent.ts";
+import type { Agent, Rights } from "./agent.ts";
 import { objectIn, usedArguments } from "./arguments.ts";
 import { bounded, type Paging } from "./bounded.ts";
 import { toolsFor } from "./tools.ts";
@@ -77,13 +83,16 @@ async function callTool(
 }
 
 /** No scope would open what Qentrah does not offer, so such a call goes on to be told that. */
-function lacksScope({ scopes, method }: Agent, operation: Operation, edition: Edition): boolean {
+function lacksScope({ scopes, method }: Rights, operation: Operation, edition: Edition): boolean {
   return !scopes.includes(operation.scope) && isOffered(operation, edition, method);
 }
 
 /** The SDK's plain `Server`, because `McpServer` would register and convert every tool again for each request. */
-function serverFor(runtime: Runtime, agent: Agent): Server {
-  const { edition } = runtime.config.qentrah;
+function newServer(
+  edition: Edition,
+  agent: Rights,
+  call: (operation: Operation, given: JsonObject | undefined) => Promise<CallToolResult>,
+): Server {
   const server = new Server(
     { name: "qentrah-edge", title: "Qentrah Workspace", version: VERSION },
     { capabilities: { tools: {} }, instructions: instructionsFor(edition) },
@@ -94,7 +103,7 @@ function serverFor(runtime: Runtime, agent: Agent): Server {
     if (!operation || lacksScope(agent, operation, edition)) {
       throw new ProtocolError(ProtocolErrorCode.InvalidParams, "There is no such tool.");
     }
-    return callTool(runtime, agent, operation, params.arguments);
+    return call(operation, params.arguments);
   });
   return server;
 }
@@ -130,5 +139,22 @@ export async function answer(c: AppContext, agent: Agent): Promise<Response | { 
     meterOf(runtime.config)?.count("mcp_tool_calls_total", { tool: barred.name, result: "scope_denied" });
     return { lacks: barred.scope };
   }
-  return exchange(() => serverFor(runtime, agent), c.req.raw, body, parsedBody);
+  const server = (): Server => newServer(edition, agent, (...called) => callTool(runtime, agent, ...called));
+  return exchange(server, c.req.raw, body, parsedBody);
+}
+
+/** The SDK builds its schemas, and we our tools, on first use. This uses them once, with no request and no caller. */
+export async function rehearse({ qentrah: { edition, scopes } }: Config): Promise<void> {
+  const server = newServer(edition, { scopes, method: "oauth" }, async () => ({ content: [], structuredContent: {} }));
+  const transport: Transport = { start: async () => {}, send: async () => {}, close: async () => {} };
+  await server.connect(transport);
+  const clientInfo = { name: "rehearsal", version: VERSION };
+  const requests = {
+    initialize: { protocolVersion: "2025-06-18", capabilities: {}, clientInfo },
+    "tools/list": {},
+    "tools/call": { name: me.name, arguments: {} },
+  };
+  for (const [method, params] of Object.entries(requests)) {
+    transport.onmessage?.({ jsonrpc: "2.0", id: method, method, params });
+  }
 }

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Edition } from "../qentrah/editions/edition.ts";
 import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
-import type { Agent } from "./agent.ts";
+import type { Rights } from "./agent.ts";
 
 /**
  * Clients refuse a result that breaks the output schema, and a record must not be refused for its shape. So the
@@ -79,7 +79,7 @@ function toolOf(operation: Operation): Tool {
 const tools = new Map<Operation, Tool>();
 
 /** Each is built when it is first listed, and kept for the life of the isolate. */
-export function toolsFor(edition: Edition, { scopes, method }: Agent): Tool[] {
+export function toolsFor(edition: Edition, { scopes, method }: Rights): Tool[] {
   return operationsOf(edition)
     .filter((operation) => scopes.includes(operation.scope) && isOffered(operation, edition, method))
     .map((operation) => {

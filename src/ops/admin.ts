@@ -65,7 +65,7 @@ async function putKey(c: AppContext): Promise<Response> {
     throw invalidRequest("Connecting with an API key is off. Add api_key to QENTRAH_CONNECT.");
   }
   const { key } = (await readJsonBody(c.req.raw)) ?? {};
-  const checked = await checkKey(qentrah, { organization, key: typeof key === "string" ? key : "" });
+  const checked = await checkKey(runtime.config, { organization, key: typeof key === "string" ? key : "" });
   if (!checked.ok) {
     const error = prepareError(c, keyRefused(checked.refusal));
     return c.json({ ...errorBodyOf(error, runtime.config), reason: checked.refusal }, error.status as 400);

@@ -1,5 +1,7 @@
+import type { Config } from "../config.ts";
 import { type ErrorCode, toEdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
+import { meterOf } from "../telemetry/metrics.ts";
 import { callApi, readAnswer } from "./api.ts";
 import { TOKEN_REFUSED } from "./api-errors.ts";
 import { isId } from "./ids.ts";
@@ -69,12 +71,23 @@ async function scopesOf(qentrah: Qentrah, organizationId: string, key: string): 
   return me.scopes.filter((scope) => typeof scope === "string");
 }
 
-/** Reads both as people paste them, and asks Qentrah what the key may do. */
-export async function checkKey(qentrah: Qentrah, pasted: { organization: string; key: string }): Promise<KeyCheck> {
+interface Pasted {
+  organization: string;
+  key: string;
+}
+
+async function judge(qentrah: Qentrah, pasted: Pasted): Promise<KeyCheck> {
   const [organizationId, key] = [organizationIn(pasted.organization), keyIn(pasted.key)];
   if (!key) return { ok: false, refusal: "not_a_key" };
   if (!organizationId) return { ok: false, refusal: "not_an_organization" };
   const scopes = await scopesOf(qentrah, organizationId, key).catch((thrown: unknown) => toEdgeError(thrown).code);
   if (typeof scopes === "string") return { ok: false, refusal: REFUSALS[scopes] ?? "qentrah_down" };
   return { ok: true, organizationId, key, scopes };
+}
+
+/** Reads both as people paste them, and asks Qentrah what the key may do. */
+export async function checkKey(config: Config, pasted: Pasted): Promise<KeyCheck> {
+  const checked = await judge(config.qentrah, pasted);
+  meterOf(config)?.count("api_key_checks_total", { result: checked.ok ? "success" : checked.refusal });
+  return checked;
 }

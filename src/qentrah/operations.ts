@@ -47,12 +47,22 @@ interface Draft extends Pick<Operation, "method" | "path" | "summary"> {
   output: z.ZodRawShape;
 }
 
+type Kind = Exclude<Operation["kind"], "me">;
+
+function kindsOf({ parent, writes = [] }: Resource): Kind[] {
+  return parent ? ["list"] : ["list", "get", ...writes];
+}
+
+function nameOf(kind: Kind, resource: string, { one }: Resource): string {
+  return `${kind}_${kind === "list" ? resource : one}`;
+}
+
 function operationsFor(edition: Edition, resource: string, row: Resource): Operation[] {
-  const { one, parent = [], writes = [], readOnly = [] } = row;
+  const { one, parent = [], readOnly = [] } = row;
   const data = recordSchema(row.fields);
   const writable = Object.entries(row.fields).filter(([field]) => !readOnly.includes(field));
   const fields = z.looseObject(Object.fromEntries(writable)).partial();
-  const drafts: Record<Exclude<Operation["kind"], "me">, () => Draft> = {
+  const drafts: Record<Kind, () => Draft> = {
     list: () => ({
       right: "read",
       method: "GET",
@@ -103,12 +113,11 @@ function operationsFor(edition: Edition, resource: string, row: Resource): Opera
     }),
   };
 
-  const kinds: (keyof typeof drafts)[] = row.parent ? ["list"] : ["list", "get", ...writes];
-  return kinds.map((kind) => {
+  return kindsOf(row).map((kind) => {
     const { right, path, input, output, ...rest } = drafts[kind]();
     return {
       ...rest,
-      name: `${kind}_${kind === "list" ? resource : one}`,
+      name: nameOf(kind, resource, row),
       kind,
       path: `/${resource}${path}`,
       scope: `${one}:${right}`,
@@ -145,10 +154,13 @@ export const me: Operation = {
   filterFields: [],
 };
 
-/** Makes something for each edition at start-up, which has the CPU time that a first request may lack. */
+/** Makes something for an edition once, when it is first needed. A deployment uses only one edition. */
 export function perEdition<T>(make: (edition: Edition) => T): (edition: Edition) => T {
-  const made = new Map<Edition, T>(Object.values(editions).map((edition) => [edition, make(edition)]));
-  return (edition) => made.get(edition) as T;
+  const made = new Map<Edition, T>();
+  return (edition) => {
+    if (!made.has(edition)) made.set(edition, make(edition));
+    return made.get(edition) as T;
+  };
 }
 
 /** They include an upsert that the edition may not offer, so that calling it can say so. */
@@ -157,12 +169,20 @@ export const operationsOf: (edition: Edition) => readonly Operation[] = perEditi
   ...Object.entries(edition.resources).flatMap(([resource, row]) => operationsFor(edition, resource, row)),
 ]);
 
+/** Of every edition. */
+export const OPERATION_NAMES: ReadonlySet<string> = new Set([
+  me.name,
+  ...Object.values(editions)
+    .flatMap(({ resources }) => Object.entries<Resource>(resources))
+    .flatMap(([resource, row]) => kindsOf(row).map((kind) => nameOf(kind, resource, row))),
+]);
+
 /** Whether Qentrah carries an operation out for a connection of this kind. */
 export function isOffered({ kind }: Operation, { hasInbound }: Edition, method: Method): boolean {
   return kind !== "upsert" || (hasInbound && method === "oauth");
 }
 
 /** `list_clients` becomes `listClients`. */
-export function methodNameOf(operation: Operation): string {
-  return operation.name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+export function methodNameOf(name: string): string {
+  return name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
 }

@@ -5,6 +5,7 @@ export const METRICS = {
   oauth_authorization_requests_total: "People sent to Qentrah to authorize.",
   oauth_token_exchanges_total: "Authorization codes presented to Qentrah.",
   oauth_token_exchange_duration_seconds: "Time taken by a code exchange.",
+  api_key_checks_total: "API keys given by a person or an operator.",
   token_refresh_attempts_total: "Refresh tokens presented to Qentrah.",
   token_refresh_duration_seconds: "Time taken by a refresh.",
   mcp_tool_calls_total: "MCP tool calls.",

@@ -11,6 +11,8 @@ import { type LeasedCall, requireScope } from "./send.ts";
 
 const NO_UPSERT =
   "Qentrah does not offer an upsert over an API key, or on its test host. Create or update the record by its id.";
+const IDS_UNKNOWN =
+  "It is not known yet which external ids this organization uses. Try again shortly, or have the operator set scopedIds.";
 
 /**
  * Looks at the record that a write names, since Qentrah would change one of another kind. Any route by id shows any
@@ -56,6 +58,7 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
   // Looking took time, and may have replaced the token.
   const lease = input.id ? (cachedLease(caller) ?? (await loadLease(runtime, caller))) : call.lease;
   requireScope(lease, scope);
+  if (operation.kind === "upsert" && lease.idsUnknown) throw new EdgeError("unavailable", { message: IDS_UNKNOWN });
   // What the record holds is no business of a caller who may not read it, not even by way of an error.
   const seen = lease.scopes.includes(`${operation.row.one}:read`) ? stored : undefined;
   const fields = isJsonObject(input.fields) ? fieldsToWrite(operation, input.fields, seen) : undefined;

@@ -207,3 +207,11 @@ test("a host app's hook and guard work over a key", async () => {
   expect(linked).toEqual([{ organizationId: organization, scopes }]);
   expect((await host.call("/mine")).body.data).toHaveLength(2);
 });
+
+test("keys are counted by their result", async () => {
+  configure({ ...BOTH, METRICS_TOKEN: "made-up" });
+  const { browser, organization } = await byKey({ clients: 0 });
+  await pasteKey(browser, organization, "wrong");
+  const text = await (await browser.fetch("/metrics", { headers: { Authorization: "Bearer made-up" } })).text();
+  for (const result of ["success", "not_a_key"]) expect(text).toContain(`api_key_checks_total{result="${result}"} 1`);
+});

@@ -86,11 +86,12 @@ test("a logout leaves the connection and a colleague alone", async () => {
   expect(await seen(organization, "revoke")).toEqual([]);
 });
 
-test("a disconnect revokes the token once, and ends a colleague's session", async () => {
+test("a disconnect revokes the token and its spare once each, and ends a colleague's session", async () => {
   const { browser, colleague, organization } = await colleagues();
   expect(await Promise.all([post(browser, "disconnect"), post(colleague.copy(), "disconnect")])).toEqual(["ok", "ok"]);
   expect(await colleague.outcome()).toBe("connection_not_found");
-  expect(await seen(organization, "revoke")).toMatchObject([{ status: 200 }]);
+  expect(await seen(organization, "revoke")).toMatchObject([{ status: 200 }, { status: 200 }]);
+  expect(await sandbox.tokens(organization)).toMatchObject({ replays: 0, liveRefreshTokens: 0 });
   expect(await rowOf(organization)).toMatchObject({ status: "disconnected", user_hash: null });
 });
 

@@ -58,8 +58,11 @@ test.each([
     const { user, organization } = await arrange();
     await resetObject(organization, { wipe: true });
     probes.databaseDown = true;
-    await newBrowser().authorize(user, organization);
+    const browser = newBrowser();
+    await browser.authorize(user, organization);
     expect([await scopedIds(organization), (await leaseOf(organization)).idsUnknown]).toEqual([null, true]);
+    const upsert = { method: "PUT", json: { name: "Rana" } };
+    expect(await browser.outcome("/api/qentrah/clients/external/1", upsert)).toBe("unavailable");
     probes.databaseDown = false;
     await newBrowser().authorize(user, organization);
     await runDurableObjectAlarm(objectOf(organization));
