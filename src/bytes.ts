@@ -1,34 +1,47 @@
 export const KIB = 1024;
 export const MIB: number = 1024 * KIB;
 
-/** workerd's default reader hands over 4 KiB at a time, which costs a search a quarter of its CPU. */
-function readerOf(body: ReadableStream): {
-  read(): Promise<{ done: boolean; value?: Uint8Array }>;
+const CHUNK_BYTES = 64 * KIB;
+
+interface Reader {
+  /** `done` may come together with the last bytes. */
+  read(atLeast: number): Promise<{ done: boolean; value?: Uint8Array }>;
   cancel(): Promise<void>;
-} {
+}
+
+/** workerd's own, which Node.js lacks. It gives less than was asked for only at the end. */
+interface EagerReader extends Pick<Reader, "cancel"> {
+  readAtLeast(bytes: number, into: Uint8Array): Promise<{ value?: Uint8Array }>;
+}
+
+function eagerReaderOf(body: ReadableStream): EagerReader | undefined {
+  if (!("readAtLeast" in ReadableStreamBYOBReader.prototype)) return undefined;
   try {
-    const reader = body.getReader({ mode: "byob" });
-    return { read: () => reader.read(new Uint8Array(64 * KIB)), cancel: () => reader.cancel() };
+    return body.getReader({ mode: "byob" }) as unknown as EagerReader;
   } catch {
     // A stream made in JavaScript need not be a byte stream.
-    return body.getReader();
+    return undefined;
   }
 }
 
-/** Reads a whole body, or gives up with `null` as soon as it is known to pass the limit. */
-export async function readAtMost(message: Request | Response, limit: number): Promise<Uint8Array | null> {
-  if (Number(message.headers.get("Content-Length")) > limit) return null;
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  const reader = message.body && readerOf(message.body);
-  while (reader) {
-    const { done, value } = await reader.read();
-    if (done || !value) break;
-    length += value.byteLength;
-    if (length > limit) return reader.cancel().then(() => null);
-    // A slice, so that a trickle of small chunks does not pin a whole buffer each.
-    chunks.push(value.slice());
+/** workerd's default reader hands over 4 KiB at a time. The eager one takes a small body in a single read. */
+function readerOf(body: ReadableStream): Reader {
+  const eager = eagerReaderOf(body);
+  if (!eager) {
+    const plain = body.getReader();
+    return { read: () => plain.read(), cancel: () => plain.cancel() };
   }
+  return {
+    async read(atLeast) {
+      const { value } = await eager.readAtLeast(atLeast, new Uint8Array(CHUNK_BYTES));
+      return { done: !value || value.byteLength < atLeast, value };
+    },
+    cancel: () => eager.cancel(),
+  };
+}
+
+function joined(chunks: Uint8Array[], length: number): Uint8Array {
+  if (chunks.length === 1) return chunks[0] as Uint8Array;
   const bytes = new Uint8Array(length);
   let offset = 0;
   for (const chunk of chunks) {
@@ -36,4 +49,41 @@ export async function readAtMost(message: Request | Response, limit: number): Pr
     offset += chunk.byteLength;
   }
   return bytes;
+}
+
+/** Reads until the body ends or passes the limit. In the second case, `rest` reads on. */
+async function readStart(body: ReadableStream | null, limit: number): Promise<{ bytes: Uint8Array; rest?: Reader }> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  const reader = body && readerOf(body);
+  while (reader) {
+    const { done, value } = await reader.read(Math.min(CHUNK_BYTES, limit + 1 - length));
+    if (value) chunks.push(value);
+    length += value?.byteLength ?? 0;
+    if (length > limit) return { bytes: joined(chunks, length), rest: reader };
+    if (done) break;
+  }
+  return { bytes: joined(chunks, length) };
+}
+
+/** Reads a whole body, or gives up with `null` as soon as it is known to pass the limit. */
+export async function readAtMost(message: Request | Response, limit: number): Promise<Uint8Array | null> {
+  if (Number(message.headers.get("Content-Length")) > limit) return null;
+  const { bytes, rest } = await readStart(message.body, limit);
+  return rest ? rest.cancel().then(() => null) : bytes;
+}
+
+/** A body that fits the limit, whole. A larger one is given as a stream, so that it is never held in memory. */
+export async function wholeOrStream({ body }: Response, limit: number): Promise<Uint8Array | ReadableStream> {
+  const { bytes, rest } = await readStart(body, limit);
+  if (!rest) return bytes;
+  return new ReadableStream({
+    start: (controller) => controller.enqueue(bytes),
+    async pull(controller) {
+      const { done, value } = await rest.read(CHUNK_BYTES);
+      if (value?.byteLength) controller.enqueue(value);
+      if (done) controller.close();
+    },
+    cancel: () => rest.cancel(),
+  });
 }

@@ -8,7 +8,7 @@ const LAYERS = [
   ["cli", "web"],
   ["client"],
   ["index.ts"],
-  ["app.ts", "organization.ts"],
+  ["app.ts", "organization.ts", "start-up.ts"],
   ["connect", "api", "oauth", "mcp", "ops"],
   ["workspace"],
   ["access"],

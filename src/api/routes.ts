@@ -6,6 +6,7 @@ import { envelope, stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
+import { readToPassOn } from "../qentrah/api.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { perform } from "../workspace/perform.ts";
@@ -21,14 +22,6 @@ function needsInput({ kind, row }: Operation): boolean {
   return kind === "list" ? row.parent !== undefined : kind !== "me";
 }
 
-/**
- * Handed Qentrah's own stream, workerd ends the request at the headers, and the deadline's timer with it. A pipe keeps
- * both alive but costs a tenth of the throughput, so it is spared for a body of known length, which Qentrah has finished.
- */
-function streamOf({ body, headers }: Response): ReadableStream | null {
-  return !body || headers.has("Content-Length") ? body : body.pipeThrough(new IdentityTransformStream());
-}
-
 async function serve(c: AppContext, operation: Operation, { parameters }: Address, query: string): Promise<Response> {
   const runtime = runtimeOf(c);
   const named = parameters?.organizationId;
@@ -39,7 +32,7 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const answer = await perform(runtime, caller, operation, input);
-  return c.newResponse(answer instanceof Response ? streamOf(answer) : (answer as string), 200, JSON_TYPE);
+  return c.newResponse((answer instanceof Response ? await readToPassOn(answer) : answer) as string, 200, JSON_TYPE);
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */

@@ -3,11 +3,26 @@ import { createServer } from "node:http";
 import { afterAll, expect, test } from "vitest";
 import { startStack } from "../support/stack.ts";
 
-/** A Qentrah that grants any code, and never finishes a list. */
+const LARGE = `{"data":["${"x".repeat(9 * 2 ** 20)}"]}`;
+
+/** How a list is sent, by its `limit`. */
+const LISTS = {
+  1: (response) => response.write('{"data":['),
+  2: (response) => response.setHeader("Content-Length", 1000).write('{"data":['),
+  3: (response) => response.write(LARGE.slice(0, -3)),
+  4: (response) => response.setHeader("Content-Length", LARGE.length).write(LARGE.slice(0, -3)),
+  5: (response) => response.write('{"data":[', () => response.destroy()),
+  6: (response) => response.setHeader("Content-Length", 1000).write('{"data":[', () => response.destroy()),
+  7: (response) => response.end(LARGE),
+  8: (response) => response.write('{"data":', () => setTimeout(() => response.end("[]}"), 50)),
+  500: (response) => response.write('{"data":['),
+};
+
+/** A Qentrah that grants any code. */
 const upstream = createServer((request, response) => {
   response.setHeader("Content-Type", "application/json");
   if (request.method === "POST") response.end(JSON.stringify({ access_token: "made-up", organization_id: "org" }));
-  else response.write('{"data":[');
+  else LISTS[request.url.split("limit=")[1]](response);
 });
 await once(upstream.listen(0, "127.0.0.1"), "listening");
 const stack = await startStack({ QENTRAH_WORKSPACE_API_URL: `http://127.0.0.1:${upstream.address().port}` });
@@ -16,18 +31,28 @@ afterAll(async () => {
   upstream.close().closeAllConnections();
 });
 
-test("a body that stalls ends at the deadline: a search with a 504, and a streamed list cut short", async () => {
-  const browser = stack.newBrowser();
-  const state = new URL(await browser.start()).searchParams.get("state");
-  await browser.finish(`/api/auth/qentrah/callback?code=made-up&state=${state}`);
+const browser = stack.newBrowser();
+const state = new URL(await browser.start()).searchParams.get("state");
+await browser.finish(`/api/auth/qentrah/callback?code=made-up&state=${state}`);
 
-  const parsed = browser.call("/api/qentrah/clients").then(
-    () => "whole",
+const outcome = (query) =>
+  browser.call(`/api/qentrah/clients?${query}`).then(
+    ({ status, body }) => `${status} ${body.error ?? JSON.stringify(body).length}`,
     () => "cut short",
   );
-  expect(await browser.call("/api/qentrah/clients?search=a")).toMatchObject({
-    status: 504,
-    body: { error: "upstream_error" },
-  });
-  expect(await parsed).toBe("cut short");
+
+test("a body that stalls ends at the deadline, with or without a length: with a 504, or cut short if it is huge", async () => {
+  expect(await Promise.all(["search=a", "limit=1", "limit=2", "limit=3", "limit=4"].map(outcome))).toEqual([
+    ...Array(3).fill("504 upstream_error"),
+    ...Array(2).fill("cut short"),
+  ]);
+});
+
+test("a body that breaks off is an error, and one that is huge or comes in pieces arrives whole", async () => {
+  expect(await Promise.all(["limit=5", "limit=6", "limit=7", "limit=8"].map(outcome))).toEqual([
+    "502 upstream_error",
+    "502 upstream_error",
+    `200 ${LARGE.length}`,
+    "200 11",
+  ]);
 });
