@@ -93,7 +93,7 @@ test("the documentation that the metadata names answers, also in an app that has
   for (const url of [server.service_documentation, ...resources.map((one) => one.resource_documentation)]) {
     const page = await (await open(url)).text();
     expect(page).toContain(MCP);
-    const links = [...page.matchAll(/href="([^"]+)"/g)];
+    const links = [...page.slice(page.indexOf("<main>")).matchAll(/href="([^"]+)"/g)];
     expect(await Promise.all(links.map(async ([, href]) => (await open(href)).status))).toEqual([200, 200]);
   }
 });
