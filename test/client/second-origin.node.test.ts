@@ -84,9 +84,9 @@ describeInBrowser("a SPA on another origin of the same site", () => {
     const requests = [];
     page.on("request", (request) => requests.push(`${request.method()} ${new URL(request.url()).pathname}`));
 
-    for (const { kind, resource, method, path, parentFields, output } of operations) {
+    for (const { kind, resource, method, path, row, output } of operations) {
       const id = path.includes(":") ? (await call(resource, "list")).data[0].id : undefined;
-      const parent = parentFields.length > 0 ? { resourceType: "client", resourceId: "none" } : undefined;
+      const parent = row.parent ? { resourceType: "client", resourceId: "none" } : undefined;
       const fields = { name: "Made up" };
       const input = {
         list: [parent],
