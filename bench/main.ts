@@ -10,10 +10,10 @@ import { routes } from "./scenarios/routes.ts";
 import { scale } from "./scenarios/scale.ts";
 import { search } from "./scenarios/search.ts";
 import { startup } from "./scenarios/startup.ts";
-import { throughput } from "./scenarios/throughput.ts";
+import { sized, throughput } from "./scenarios/throughput.ts";
 import { startUpstream } from "./upstream.ts";
 
-const SCENARIOS = new Map(Object.entries({ throughput, pace, rotation, search, cache, startup, routes, scale }));
+const SCENARIOS = new Map(Object.entries({ throughput, sized, pace, rotation, search, cache, startup, routes, scale }));
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];
 if (names.some((name) => !SCENARIOS.has(name))) {

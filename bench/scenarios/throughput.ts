@@ -36,3 +36,10 @@ export async function throughput(bench: Bench): Promise<void> {
   printGoal("warm reads reach 0.95 of the limit", Math.min(...own) >= 0.95);
   printGoal("warm reads are ahead of both peers", Math.min(...own) > Math.max(oidc, database));
 }
+
+/** The same list with a `Content-Length`. */
+export async function sized(bench: Bench): Promise<void> {
+  bench.upstream.listsHaveLength = true;
+  const contenders = [await forwarder(bench), await oidcAuth(bench), ...(await ours(bench, "off"))];
+  printRounds(await alternate(contenders, { rounds: 9, roundMs: 1500 }), "Of the limit");
+}
