@@ -27,7 +27,7 @@ function nearest(given: string, known: readonly string[]): string | undefined {
  * if it is shorter than any key or token and could be a programmer's word.
  */
 export function unknownName(noun: string, given: string, known: readonly string[]): string {
-  const isQuotable = /^[\w$.[\]-]{1,32}$/.test(given);
+  const isQuotable = /^[\w$.[\]-]{1,24}$/.test(given);
   const meant = isQuotable && nearest(given, known);
   const named = `an unknown ${noun}${isQuotable ? `, ${given}` : ""}`;
   if (known.length === 0) return named;
