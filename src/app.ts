@@ -1,4 +1,4 @@
-import { Hono, type MiddlewareHandler } from "hono";
+import { Hono } from "hono";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
@@ -20,28 +20,13 @@ export interface AppOptions {
   onConnected?: OnConnected;
 }
 
-type Handler = MiddlewareHandler<AppEnv>;
-
-/** For a door that routes the raw request again. If it passes the request on, the app's own routes see it as it came. */
-function withoutTrailingSlash(handler: Handler): Handler {
-  return (c, next) => {
-    if (!c.req.path.endsWith("/")) return handler(c, next);
-    const { url } = c.req;
-    c.req.raw = new Request(url.replace(/^([^?]*)\/(?=\?|$)/, "$1"), c.req.raw);
-    return handler(c, () => {
-      c.req.raw = new Request(url, c.req.raw);
-      return next();
-    });
-  };
-}
-
 /**
  * Adds each route twice, the second time with a trailing slash. Hono's `strict: false` would be lost on mounting, and
  * a middleware would cost every read and touch paths that are not ours.
  */
-function mount(app: Hono<AppEnv>, door: Hono<AppEnv>, wrap = (handler: Handler): Handler => handler): void {
+function mount(app: Hono<AppEnv>, door: Hono<AppEnv>): void {
   for (const { method, path, handler } of door.routes) {
-    app.on(method, /[*/]$/.test(path) ? [path] : [path, `${path}/`], wrap(handler));
+    app.on(method, /[*/]$/.test(path) ? [path] : [path, `${path}/`], handler);
   }
 }
 
@@ -55,7 +40,7 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
   mount(app, connectRoutes(onConnected));
   mount(app, oauthRoutes());
   mount(app, mcpRoutes());
-  mount(app, opsRoutes(), withoutTrailingSlash);
+  mount(app, opsRoutes());
   mount(app, operatorPageRoutes());
   mount(app, languageRoutes());
   mount(app, assetRoutes());

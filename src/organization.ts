@@ -10,7 +10,7 @@ import { TotalsRole } from "./telemetry/totals.ts";
 import { Keeper } from "./vault/keeper.ts";
 import { objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
-import { Company, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
+import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
@@ -31,20 +31,20 @@ function nameOf({ id }: DurableObjectState): string {
 
 function rolesOf(ctx: DurableObjectState, env: Env): Roles {
   const { storage } = ctx;
-  let known: Company | undefined;
-  const company = (): Company => {
-    known ??= new Company(env, ctx, nameOf(ctx));
+  let known: OtherOrganizations | undefined;
+  const otherOrganizations = (): OtherOrganizations => {
+    known ??= new OtherOrganizations(env, ctx, nameOf(ctx));
     return known;
   };
   let made: Keeper | undefined;
   // Made on first use, because the roles that have no connection must work with a bad setting too.
   const keeper = (): Keeper => {
-    made ??= new Keeper(objectPorts({ env, ctx, config: configOf(env) }, storage, nameOf(ctx), company()));
+    made ??= new Keeper(objectPorts({ env, ctx, config: configOf(env) }, storage, nameOf(ctx), otherOrganizations()));
     return made;
   };
   return {
     caller: new CallerRole(storage, keeper),
-    connection: new ConnectionRole(env, keeper, company),
+    connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),

@@ -4,14 +4,13 @@ import { type Config, KEY_PATH } from "../config.ts";
 import { type CallbackErrorCode, EdgeError } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { noteError, prepareError } from "../http/error-response.ts";
-import { limitRate, readBody } from "../http/limits.ts";
-import { type CheckedKey, checkKey, type KeyRefusal, organizationIn } from "../qentrah/keys.ts";
+import { limitRate, readText } from "../http/limits.ts";
+import { keyRefused } from "../qentrah/key-refusals.ts";
+import { type CheckedKey, checkKey, organizationIn } from "../qentrah/keys.ts";
 import { moveToOwnHost, returnToIn } from "./arrival.ts";
 import { keyPage } from "./key-page.ts";
 import { type OnConnected, startSession } from "./new-session.ts";
 import { withOutcome } from "./return-to.ts";
-
-const STATUSES: Partial<Record<KeyRefusal, number>> = { over_quota: 429, qentrah_down: 502, keys_unsupported: 502 };
 
 function configWithKeys(c: AppContext): Config {
   const { config } = runtimeOf(c);
@@ -26,7 +25,7 @@ export async function keyForm(c: AppContext): Promise<Response> {
 }
 
 async function readForm(c: AppContext): Promise<{ organization: string; key: string }> {
-  const form = new URLSearchParams(new TextDecoder().decode(await readBody(c.req.raw)));
+  const form = new URLSearchParams(await readText(c.req.raw));
   return { organization: form.get("organization") ?? "", key: form.get("key") ?? "" };
 }
 
@@ -64,7 +63,7 @@ export async function submitKey(c: AppContext, onConnected?: OnConnected): Promi
     if (checked.ok) return c.redirect(withOutcome(returnTo, await connect(c, checked, onConnected)), 303);
     const { refusal } = checked;
     note(c, { error: refusal });
-    return keyPage(c, { returnTo, organization, refusal, status: STATUSES[refusal] ?? 400 });
+    return keyPage(c, { returnTo, organization, refusal, status: keyRefused(refusal).status });
   } catch (thrown) {
     const error = prepareError(c, thrown);
     return keyPage(c, { returnTo, organization, error, status: error.status });

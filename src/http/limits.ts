@@ -25,6 +25,10 @@ export async function readBody(request: Request): Promise<Uint8Array> {
   return bytes;
 }
 
+export async function readText(request: Request): Promise<string> {
+  return new TextDecoder().decode(await readBody(request));
+}
+
 /** One customer's IPv6 network has 2^64 addresses, so it counts as one. */
 export function networkOf(address: string): string {
   if (!address.includes(":") || address.includes(".")) return address;

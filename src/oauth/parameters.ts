@@ -10,11 +10,11 @@ import {
 import type { Client } from "../grants/clients.ts";
 import type { Audience, Reach } from "../grants/grant.ts";
 import type { AppContext } from "../http/context.ts";
-import { readBody } from "../http/limits.ts";
+import { readText } from "../http/limits.ts";
 import { failed } from "./failures.ts";
 
 export async function readForm(c: AppContext): Promise<URLSearchParams> {
-  const body = new TextDecoder().decode(await readBody(c.req.raw));
+  const body = await readText(c.req.raw);
   if (body && !/^application\/x-www-form-urlencoded\s*(;|$)/i.test(c.req.header("Content-Type") ?? "")) {
     throw failed("not_a_form");
   }

@@ -7,6 +7,7 @@ import { type AppContext, type AppEnv, note, runtimeOf } from "../http/context.t
 import { errorBodyOf, onlyMethods, prepareError } from "../http/error-response.ts";
 import { readJsonBody } from "../http/json-body.ts";
 import { keyIdOf } from "../platform/sealing.ts";
+import { keyRefused } from "../qentrah/key-refusals.ts";
 import { checkKey } from "../qentrah/keys.ts";
 import { DAY } from "../time.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
@@ -15,7 +16,6 @@ import { countConnections, countSealedWithOtherKeys, listConnections } from "../
 import { consentEndOf, STATUSES } from "../vault/rules/connection.ts";
 import { termsOf } from "../vault/terms.ts";
 import { countsOf } from "./counts.ts";
-import { keyRefused } from "./key-refusals.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
 

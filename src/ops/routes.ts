@@ -12,7 +12,7 @@ import { metrics } from "./prometheus.ts";
 const ADMIN_SECTIONS = ["connections", "connection-counts", "rotation", "sweep", "clients", "grants", "keys"];
 
 function operatorApp(): Hono<AppEnv> {
-  return new Hono<AppEnv>()
+  return new Hono<AppEnv>({ strict: false })
     .use("/metrics", envelope({ quietReads: true }), requireOperator("metricsToken"))
     .get(metrics)
     .all(onlyMethods("GET"))

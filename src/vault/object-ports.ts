@@ -9,7 +9,7 @@ import type { Ports, SealedConnection } from "./ports.ts";
 import { mirrorOf } from "./rows.ts";
 import type { StoredConnection } from "./rules/upgrade.ts";
 import { termsOf } from "./terms.ts";
-import type { Company } from "./users.ts";
+import type { OtherOrganizations } from "./users.ts";
 import { postEvent } from "./webhook.ts";
 
 const KEY = "connection";
@@ -19,7 +19,7 @@ export function objectPorts(
   runtime: Runtime,
   storage: DurableObjectStorage,
   organizationId: string,
-  company: Company,
+  otherOrganizations: OtherOrganizations,
 ): Ports {
   const { env, config, ctx } = runtime;
   const { secrets, qentrah, webhook } = config;
@@ -66,8 +66,8 @@ export function objectPorts(
       write: (copy, state) => mirror.write(copy, state).then(counted),
       erase: (version) => mirror.erase(version).then(counted),
     },
-    userHasOthers: (user) => company.hasOthers(user),
-    userIsAlone: (user) => company.isAlone(user),
+    userHasOthers: (user) => otherOrganizations.hasOthers(user),
+    userIsAlone: (user) => otherOrganizations.isAlone(user),
     isReachable: () => isReachable(qentrah),
     async refresh(refreshToken, type) {
       const started = Date.now();

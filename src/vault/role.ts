@@ -7,22 +7,25 @@ import { type Overview, overviewOf } from "./overview.ts";
 import type { Holder } from "./rules/admission.ts";
 import type { Consent, Report } from "./rules/lifecycle.ts";
 import { termsOf } from "./terms.ts";
-import type { Company, TokenHolding } from "./users.ts";
+import type { OtherOrganizations, TokenHolding } from "./users.ts";
 
 /** What an organization's object does for its connection. */
 export class ConnectionRole implements TokenHolding {
   readonly #env: Env;
   readonly #keeper: () => Keeper;
-  readonly #company: () => Company;
+  readonly #otherOrganizations: () => OtherOrganizations;
 
-  constructor(env: Env, keeper: () => Keeper, company: () => Company) {
-    this.#company = company;
+  constructor(env: Env, keeper: () => Keeper, otherOrganizations: () => OtherOrganizations) {
+    this.#otherOrganizations = otherOrganizations;
     this.#env = env;
     this.#keeper = keeper;
   }
 
   async authorize(consent: Consent): Promise<void> {
-    await Promise.all([this.#keeper().authorize(consent), consent.user && this.#company().enrol(consent.user)]);
+    await Promise.all([
+      this.#keeper().authorize(consent),
+      consent.user && this.#otherOrganizations().enrol(consent.user),
+    ]);
   }
 
   report(report: Report): Promise<void> {
@@ -59,7 +62,7 @@ export class ConnectionRole implements TokenHolding {
   }
 
   shareUser(user: string): void {
-    this.#company().share(user);
+    this.#otherOrganizations().share(user);
   }
 }
 

@@ -54,7 +54,7 @@ interface Note {
 }
 
 /** What one organization's object knows of its user's other organizations. */
-export class Company {
+export class OtherOrganizations {
   readonly #env: Env;
   readonly #state: DurableObjectState;
   readonly #organizationId: string;

@@ -4,7 +4,7 @@ import { LANGUAGE_PATH, LANGUAGES, type Language, languageNamed } from "../../la
 import { type AppContext, type AppEnv, runtimeOf } from "../context.ts";
 import { envelope } from "../envelope.ts";
 import { onlyMethods } from "../error-response.ts";
-import { readBody } from "../limits.ts";
+import { readText } from "../limits.ts";
 import { answerUnclicked } from "../navigation.ts";
 import { rememberLanguage } from "./language.ts";
 import { copiedPage } from "./layout.ts";
@@ -36,7 +36,7 @@ async function switchCopy(c: AppContext): Promise<Response> {
   // Another site could otherwise show a visitor a page of ours that was made for somebody else.
   const ours = [runtimeOf(c).config.appUrl, new URL(c.req.url).origin];
   if (!ours.includes(c.req.header("Origin") ?? "")) throw new EdgeError("forbidden_origin");
-  const form = new URLSearchParams(new TextDecoder().decode(await readBody(c.req.raw)));
+  const form = new URLSearchParams(await readText(c.req.raw));
   const copy = await copiedPage(c, choose(c), form.get("page") ?? "");
   if (!copy) throw new EdgeError("invalid_request");
   return copy;

@@ -1,7 +1,7 @@
 import { EdgeError, type ErrorCode } from "../errors.ts";
-import type { KeyRefusal } from "../qentrah/keys.ts";
+import type { KeyRefusal } from "./keys.ts";
 
-/** None is a 401, which here would mean that the operator's own token is wrong. */
+/** None is a 401, which would tell an operator that their own token is wrong. */
 const REFUSALS: Record<KeyRefusal, [ErrorCode, string]> = {
   not_an_organization: ["invalid_request", "That is not the id of a Qentrah organization."],
   not_a_key: ["invalid_request", "That is not a Qentrah API key, which is qentrah_org_ and 43 more characters."],
