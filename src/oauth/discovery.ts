@@ -50,11 +50,13 @@ export function serverMetadata(c: AppContext): Response {
 /** RFC 9728. */
 export function resourceMetadata(c: AppContext, audience: Audience): Response {
   const { config } = runtimeOf(c);
+  const scopes = workspaceScopesOf(config);
   return publish(c, {
     resource: resourceUrlOf(config, audience),
     resource_name: "Qentrah Workspace",
     authorization_servers: [config.appUrl, ...(config.externalIssuer ? [config.externalIssuer.url] : [])],
-    scopes_supported: workspaceScopesOf(config),
+    // Section 3.2 forbids an empty list.
+    ...(scopes.length > 0 && { scopes_supported: scopes }),
     bearer_methods_supported: ["header"],
     resource_documentation: config.appUrl + PATHS.documentation,
   });

@@ -50,8 +50,13 @@ export async function introspect(c: AppContext): Promise<Response> {
 
 /** OpenID Connect Core section 5.3. It takes a token for either resource. */
 export async function userinfo(c: AppContext): Promise<Response> {
+  const token = bearerOf(c)?.token;
+  if (token === undefined) {
+    // RFC 6750 section 3: a challenge needs a parameter, and a request with no token is told no `error`.
+    c.header("WWW-Authenticate", 'Bearer realm="userinfo"');
+    throw new EdgeError("invalid_token");
+  }
   try {
-    const token = bearerOf(c)?.token ?? "";
     const home = await screenedHomeOf(c, token, "access");
     if (!home) throw new EdgeError("invalid_token");
     const { subject, scopes } = await loadTokenFacts(runtimeOf(c), home, await digest(token));

@@ -43,6 +43,15 @@ test("only the scopes that this deployment can serve are advertised", async () =
   expect(await get(DOCUMENTS[4])).toMatchObject({ resource: API, authorization_servers: [APP_URL] });
 });
 
+test("a resource with no scope to offer leaves the list out", async () => {
+  configureAgents({ QENTRAH_SCOPES: "invoice:read offline_access" });
+  for (const path of DOCUMENTS.slice(2, 5)) {
+    const metadata = await get(path);
+    expect(metadata.authorization_servers).toEqual([APP_URL]);
+    expect(metadata).not.toHaveProperty("scopes_supported");
+  }
+});
+
 test("a page on any origin may call the token endpoint, without cookies, but not read the consent page", async () => {
   const headers = { Origin: "https://spa.example", "Access-Control-Request-Method": "POST" };
   const preflight = await newBrowser().fetch("/oauth/token", { method: "OPTIONS", headers });

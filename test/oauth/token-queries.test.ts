@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { API, approved, newApp, outcomeOf, read, useAgentAccess, withBearer } from "../support/agents.ts";
-import { APP_URL } from "../support/edge.ts";
+import { APP_URL, newBrowser } from "../support/edge.ts";
 
 useAgentAccess();
 
@@ -52,4 +52,13 @@ test("userinfo needs a live token with openid", async () => {
   expect(refused.headers.get("WWW-Authenticate")).toBe('Bearer error="insufficient_scope", scope="openid"');
   await revoke(app, tokens.refresh_token);
   expect(await read(tokens.access_token, "/oauth/userinfo")).toBe("invalid_token");
+});
+
+test.each([
+  [{}, 'Bearer realm="userinfo"'],
+  [{ Authorization: "Basic eDp5" }, 'Bearer realm="userinfo"'],
+  [{ Authorization: "Bearer made-up" }, 'Bearer error="invalid_token"'],
+])("userinfo with the headers %j gets a challenge with a parameter", async (sent, challenge) => {
+  const { status, body, headers } = await newBrowser().call("/oauth/userinfo", { headers: sent });
+  expect([status, body.error, headers.get("WWW-Authenticate")]).toEqual([401, "invalid_token", challenge]);
 });
