@@ -54,7 +54,7 @@ export async function authorize(c: AppContext): Promise<Response> {
     request = parseRequest(parameters, runtime.config, client, redirectUri);
   } catch (thrown) {
     if (!(thrown instanceof OAuthError)) throw thrown;
-    return refuseTo(c, client, { redirectUri, state: parameters.get("state") ?? undefined }, thrown);
+    return refuseTo(c, client, { redirectUri, state: parameters.getAll("state").find(Boolean) }, thrown);
   }
   return (await ask(c, client, request)) ?? signInFor(c, client, request);
 }

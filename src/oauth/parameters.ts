@@ -23,9 +23,9 @@ export async function readForm(c: AppContext): Promise<URLSearchParams> {
 
 /** RFC 6749 section 3.1: an empty parameter counts as absent, and none may be repeated. */
 export function optional(parameters: URLSearchParams, name: string): string | undefined {
-  const [value, ...more] = parameters.getAll(name);
+  const [value, ...more] = parameters.getAll(name).filter(Boolean);
   if (more.length > 0) throw failed("repeated_parameter", name);
-  return value || undefined;
+  return value;
 }
 
 export function required(parameters: URLSearchParams, name: string): string {

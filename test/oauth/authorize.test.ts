@@ -252,3 +252,12 @@ test("prompt=login and max_age ask for a new sign-in", async () => {
   expect(await locationOf(browser, await app.authorizePath({ max_age: "60" }))).toContain("/qentrah/start");
   expect(await locationOf(browser, await app.authorizePath({ prompt: "login" }))).toContain("/qentrah/start");
 });
+
+test("an empty parameter counts as absent, even beside a full one", async () => {
+  const [{ browser }, app] = [await connect(), await newApp()];
+  const path = (await app.authorizePath()).replace("?", "?state=&client_id=&");
+  expect(replyIn(await decide(browser, await consentIn(browser, path)))).toMatchObject({
+    code: expect.any(String),
+    state: "the state",
+  });
+});
