@@ -45,10 +45,16 @@ function pagingOf({ kind, row }: Operation, { offset = 0 }: Input): Paging | und
   return kind === "list" ? { offset, fewFields } : undefined;
 }
 
+/** The `params` of a message that calls a tool. */
+function toolCallIn(message: unknown): JsonObject | undefined {
+  const params = isJsonObject(message) && message.method === "tools/call" && message.params;
+  return isJsonObject(params) ? params : undefined;
+}
+
 /** A model may leave `arguments` null or write them as JSON in a string, and the SDK takes only an object. */
 function mendArguments(message: unknown): void {
-  const params = isJsonObject(message) && message.method === "tools/call" && message.params;
-  if (isJsonObject(params)) params.arguments = objectIn(params.arguments) || {};
+  const params = toolCallIn(message);
+  if (params) params.arguments = objectIn(params.arguments) || {};
 }
 
 /** The error as a model can pass it on: with the address to open, where that would help. */
@@ -109,8 +115,8 @@ function newServer(
 }
 
 function operationCalledBy(message: unknown, { qentrah }: Config): Operation[] {
-  const params = isJsonObject(message) && message.method === "tools/call" && message.params;
-  return operationsOf(qentrah.edition).filter(({ name }) => isJsonObject(params) && name === params.name);
+  const params = toolCallIn(message);
+  return operationsOf(qentrah.edition).filter(({ name }) => name === params?.name);
 }
 
 function parse(body: Uint8Array): unknown {

@@ -8,7 +8,7 @@ import { errorBodyOf, onlyMethods, prepareError } from "../http/error-response.t
 import { readJsonBody } from "../http/json-body.ts";
 import { keyIdOf } from "../platform/sealing.ts";
 import { keyRefused } from "../qentrah/key-refusals.ts";
-import { checkKey } from "../qentrah/keys.ts";
+import { checkKey, holdsKey } from "../qentrah/keys.ts";
 import { DAY } from "../time.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
 import { askConnection } from "../vault/role.ts";
@@ -22,7 +22,7 @@ import { sweep } from "./sweep.ts";
 function organizationIn(c: AppContext): string {
   const organizationId = parseOrganizationId(c.req.param("organizationId"));
   // It would be logged, and would name an object.
-  if (organizationId.includes("qentrah_org_")) throw invalidRequest("That is a key, not an organization's id.");
+  if (holdsKey(organizationId)) throw invalidRequest("That is a key, not an organization's id.");
   note(c, { organizationId });
   return organizationId;
 }

@@ -52,12 +52,17 @@ export function keyIn(pasted: string): string | undefined {
   return find(visible(pasted)) ?? find(visible(pasted).replace(/\s/g, ""));
 }
 
+/** Even part of one. */
+export function holdsKey(text: string): boolean {
+  return text.includes("qentrah_org_");
+}
+
 /** Takes the id, or any API URL that holds it. The URL's host is never called. */
 export function organizationIn(pasted: string): string | undefined {
   const text = visible(pasted);
   const id = /\borganizations\/([\w-]+)(?![\w%:-])/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
   // A key in the wrong field would otherwise travel in a URL, and name an object.
-  return isId(id) && !text.includes("qentrah_org_") ? id : undefined;
+  return isId(id) && !holdsKey(text) ? id : undefined;
 }
 
 async function scopesOf(qentrah: Qentrah, organizationId: string, key: string): Promise<string[] | ErrorCode> {
