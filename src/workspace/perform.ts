@@ -8,7 +8,7 @@ import { Ahead } from "./ahead.ts";
 import { type Answer, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
 import { isCached } from "./read-cache.ts";
-import { requireScope } from "./send.ts";
+import { type LeasedCall, requireScope } from "./send.ts";
 import { write } from "./write.ts";
 
 /** A caller whom this isolate has verified before need not wait for the object and for Qentrah in turn. */
@@ -19,18 +19,26 @@ function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input
   return isCached(slot) ? undefined : new Ahead(runtime, caller.organizationId, lease, request);
 }
 
-/** The one path by which any door reads or writes Workspace data. Throws an `EdgeError`. */
-export async function perform(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Promise<Answer> {
-  const { method, scope } = operation;
-  const cached = cachedLease(caller);
-  const ahead = cached ? undefined : sendAhead(runtime, caller, operation, input);
+function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
+  requireScope(call.lease, call.scope);
+  return (operation.method === "GET" ? read : write)(call, operation, input);
+}
+
+async function leaseFirst(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Promise<Answer> {
+  const ahead = sendAhead(runtime, caller, operation, input);
   try {
-    const lease = cached ?? (await loadLease(runtime, caller));
-    requireScope(lease, scope);
-    return await (method === "GET" ? read : write)({ runtime, caller, lease, scope, ahead }, operation, input);
+    const lease = await loadLease(runtime, caller);
+    return await carryOut({ runtime, caller, lease, scope: operation.scope, ahead }, operation, input);
   } finally {
     ahead?.drop();
   }
+}
+
+/** The one path by which any door reads or writes Workspace data. Throws an `EdgeError`. */
+export function perform(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Promise<Answer> {
+  const lease = cachedLease(caller);
+  if (!lease) return leaseFirst(runtime, caller, operation, input);
+  return carryOut({ runtime, caller, lease, scope: operation.scope, ahead: undefined }, operation, input);
 }
 
 /** The same, parsed, for the doors that hand over values rather than bytes. */

@@ -59,14 +59,14 @@ async function fetchText(
   return { value, bytes: value.byteLength };
 }
 
-export async function read(leased: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
+export function read(leased: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
   const { runtime, caller, lease, ahead } = leased;
   const { request, slot, queries } = planRead(runtime.config, caller.organizationId, lease, operation, input);
   const isKept = slot.maxAgeMs > 0;
   const call = isKept && ahead && !ahead.isFitToKeep ? { ...leased, ahead: undefined } : leased;
   if (queries) {
-    const listing = await throughCache(slot, call.ahead?.sentAt, () => fetchListing(call, operation, request));
-    return JSON.stringify(applyQuery(operation, input, listing));
+    const fetching = throughCache(slot, call.ahead?.sentAt, () => fetchListing(call, operation, request));
+    return fetching.then((listing) => JSON.stringify(applyQuery(operation, input, listing)));
   }
   const passesAsItIs = operation.kind !== "get" && !runtime.config.qentrah.edition.reshape;
   if (passesAsItIs && !isKept && input.maxAge === undefined) return send(call, request);
