@@ -42,6 +42,30 @@ test("mounted in another app, our routes work and the app keeps the rest", async
   }
 });
 
+test("the headers that an app's middleware prepares reach a list, beside ours", async () => {
+  const app = new Hono();
+  app.use(async (c, next) => {
+    c.header("X-Partner", "theirs");
+    c.header("Cache-Control", "max-age=60");
+    await next();
+  });
+  app.route("/", createApp());
+  const { browser } = await connectTenant(
+    new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), createExecutionContext())),
+  );
+  const { status, headers } = await browser.call("/api/qentrah/clients");
+  expect([status, Object.fromEntries(headers)]).toEqual([
+    200,
+    {
+      "x-partner": "theirs",
+      "cache-control": "no-store",
+      "content-type": "application/json",
+      "x-content-type-options": "nosniff",
+      "x-request-id": expect.stringMatching(/^[\da-f-]{36}$/),
+    },
+  ]);
+});
+
 test("an app keeps its own /admin pages, and all of them while ADMIN_TOKEN is unset", async () => {
   expect((await partnerApp().call("/admin/users")).body).toBe("their 404");
   expect(await partnerApp().outcome("/admin/connections")).toBe("invalid_token");

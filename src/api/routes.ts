@@ -2,27 +2,32 @@ import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
-import { envelope, stamp } from "../http/envelope.ts";
+import { type Exchange, envelope, stamp, stampedJson } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
-import { readToPassOn } from "../qentrah/api.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
+import { readToPassOn } from "../qentrah/pass-on.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
 import { openApiText } from "./openapi.ts";
 
 const OPTIONS = { cors: true, quietReads: true };
-const JSON_TYPE = { "Content-Type": "application/json" };
 const NO_INPUT: Input = Object.freeze({});
 
 function needsInput({ kind, row }: Operation): boolean {
   return kind === "list" ? row.parent !== undefined : kind !== "me";
 }
 
-async function serve(c: AppContext, operation: Operation, { parameters }: Address, query: string): Promise<Response> {
+async function serve(
+  c: AppContext,
+  operation: Operation,
+  { parameters }: Address,
+  query: string,
+  exchange: Exchange,
+): Promise<Response> {
   const runtime = runtimeOf(c);
   const named = parameters?.organizationId;
   const caller = await identify(c, runtime, named && parseOrganizationId(named));
@@ -32,7 +37,7 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const answer = await perform(runtime, caller, operation, input);
-  return c.newResponse((answer instanceof Response ? await readToPassOn(answer) : answer) as string, 200, JSON_TYPE);
+  return stampedJson(c, answer instanceof Response ? await readToPassOn(answer) : answer, exchange);
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */
@@ -42,23 +47,22 @@ async function workspaceRoute(c: AppContext): Promise<Response> {
   const queryAt = url.includes("?") ? url.indexOf("?") : url.length;
   const address = addressOf(settingsIn(c).edition, url.slice(url.indexOf("/", "https://".length), queryAt));
   const operation = address?.operations.find((known) => known.method === (method === "HEAD" ? "GET" : method));
-  let response: Response;
+  const exchange = { route: address?.pattern ?? `${API_ROOT}/*`, started, options: OPTIONS };
   try {
     checkSize(c.req.raw);
-    if (address && operation) response = await serve(c, operation, address, url.slice(queryAt + 1));
-    else if (isPreflight(c)) response = c.body(null, 204);
-    else response = address ? onlyMethods(...address.operations.map((known) => known.method))(c) : notFound();
+    if (address && operation) return await serve(c, operation, address, url.slice(queryAt + 1), exchange);
+    if (isPreflight(c)) return stamp(c, c.body(null, 204), exchange);
+    return address ? onlyMethods(...address.operations.map((known) => known.method))(c) : notFound();
   } catch (thrown) {
-    response = errorResponse(await challenge(c, thrown, { audience: "api", scope: operation?.scope }), c);
+    const refusal = await challenge(c, thrown, { audience: "api", scope: operation?.scope });
+    return stamp(c, errorResponse(refusal, c), exchange);
   }
-  response.headers.set("Cache-Control", "no-store");
-  return stamp(c, response, address?.pattern ?? `${API_ROOT}/*`, started, OPTIONS);
 }
 
 export function apiRoutes(): Hono<AppEnv> {
   return new Hono<AppEnv>()
     .all(`${API_ROOT}/*`, workspaceRoute)
     .use("/openapi.json", envelope({ cors: true }))
-    .get((c) => c.body(openApiText(runtimeOf(c).config), 200, JSON_TYPE))
+    .get((c) => c.body(openApiText(runtimeOf(c).config), 200, { "Content-Type": "application/json" }))
     .all(onlyMethods("GET"));
 }

@@ -3,7 +3,7 @@ import { matchedRoutes, routePath } from "hono/route";
 import { type EdgeError, toEdgeError } from "../errors.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../telemetry/totals.ts";
-import { type AppContext, type AppEnv, logRequest, runtimeOf, settingsIn } from "./context.ts";
+import { type AppContext, type AppEnv, logRequest, mayHoldHeaders, runtimeOf, settingsIn } from "./context.ts";
 import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";
 import { isNavigation } from "./navigation.ts";
@@ -20,20 +20,19 @@ export interface EnvelopeOptions {
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-/** The last step of every answer: our headers, the log line and the metrics. `route` is a pattern, never a path. */
-export function stamp(
-  c: AppContext,
-  response: Response,
-  route: string,
-  started: number,
-  { cors, quietReads }: EnvelopeOptions,
-): Response {
-  const { headers, status } = response;
-  const requestId = crypto.randomUUID();
-  headers.set("X-Request-Id", requestId);
-  headers.set("X-Content-Type-Options", "nosniff");
-  if (cors) allowOrigin(c, headers);
+/** A request on its way to an answer. `route` is a pattern, never a path. */
+export interface Exchange {
+  route: string;
+  started: number;
+  options: EnvelopeOptions;
+}
 
+/** The last step of every answer: CORS, the log line and the metrics. */
+function finish(c: AppContext, response: Response, requestId: string, { route, started, options }: Exchange): Response {
+  const { cors, quietReads } = options;
+  if (cors) allowOrigin(c, response);
+
+  const { status } = response;
   const asked = c.req.method;
   const isLogged = !quietReads || asked !== "GET" || status >= 400;
   const settings = settingsIn(c);
@@ -49,7 +48,30 @@ export function stamp(
   return response;
 }
 
-/** What our routes have around them: size limits, CORS, `no-store` unless they say otherwise, and `stamp`. */
+/** Adds our headers to an answer, `no-store` unless it says otherwise, and accounts for it. */
+export function stamp(c: AppContext, response: Response, exchange: Exchange): Response {
+  const { headers } = response;
+  const requestId = crypto.randomUUID();
+  if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
+  headers.set("X-Content-Type-Options", "nosniff");
+  headers.set("X-Request-Id", requestId);
+  return finish(c, response, requestId, exchange);
+}
+
+/** A stamped 200. It is made with all its headers at once, which is cheaper than setting them afterwards. */
+export function stampedJson(c: AppContext, body: BodyInit, exchange: Exchange): Response {
+  const requestId = crypto.randomUUID();
+  const headers = {
+    "Content-Type": "application/json",
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    "X-Request-Id": requestId,
+  };
+  const response = mayHoldHeaders(c) ? c.body(body as string, 200, headers) : new Response(body, { headers });
+  return finish(c, response, requestId, exchange);
+}
+
+/** What our routes have around them: size limits, preflights and `stamp`. */
 export function envelope(options: EnvelopeOptions = {}): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     const started = Date.now();
@@ -64,8 +86,7 @@ export function envelope(options: EnvelopeOptions = {}): MiddlewareHandler<AppEn
     }
     refusal ??= c.error;
     if (refusal && options.errorPage && isNavigation(c)) c.res = await options.errorPage(c, toEdgeError(refusal));
-    if (!c.res.headers.has("Cache-Control")) c.res.headers.set("Cache-Control", "no-store");
     const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
-    stamp(c, c.res, route, started, options);
+    stamp(c, c.res, { route, started, options });
   };
 }

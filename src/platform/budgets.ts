@@ -10,5 +10,6 @@ export const CACHE_BYTES = {
   devicePolls: 0.125 * MIB,
   tokenFacts: 0.25 * MIB,
   issuerKeys: 0.25 * MIB,
-  reads: 7 * MIB,
+  smallLists: 0.25 * MIB,
+  reads: 6.75 * MIB,
 } as const;

@@ -1,4 +1,4 @@
-import { MIB, readAtMost, wholeOrStream } from "../bytes.ts";
+import { readAtMost } from "../bytes.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { isTimeout, sleep } from "../time.ts";
@@ -24,16 +24,8 @@ function unanswered(thrown: unknown): Failure {
   return failure("upstream_error", { status: 504, message: "Qentrah took too long to answer. Try again in a moment." });
 }
 
-function brokeOff(thrown: unknown): never {
+export function brokeOff(thrown: unknown): never {
   throw new EdgeError("upstream_error", unanswered(thrown));
-}
-
-/**
- * Reads a body that is only passed on. Handed Qentrah's own stream, workerd would end the request at the headers, and
- * the deadline's timer with it. Reading is also cheaper than piping, and lets a stall be answered with an error.
- */
-export function readToPassOn(response: Response): Promise<Uint8Array | ReadableStream> {
-  return wholeOrStream(response, MIB).catch(brokeOff);
 }
 
 /** Reads a body that has to be looked into. */

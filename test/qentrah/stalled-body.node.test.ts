@@ -18,10 +18,14 @@ const LISTS = {
   500: (response) => response.write('{"data":['),
 };
 
+/** While this is set, every list is small and sound. */
+let isWell = false;
+
 /** A Qentrah that grants any code. */
 const upstream = createServer((request, response) => {
   response.setHeader("Content-Type", "application/json");
   if (request.method === "POST") response.end(JSON.stringify({ access_token: "made-up", organization_id: "org" }));
+  else if (isWell) response.end('{"data":[]}');
   else LISTS[request.url.split("limit=")[1]](response);
 });
 await once(upstream.listen(0, "127.0.0.1"), "listening");
@@ -55,4 +59,18 @@ test("a body that breaks off is an error, and one that is huge or comes in piece
     `200 ${LARGE.length}`,
     "200 11",
   ]);
+});
+
+test("a list that has just been small meets the same ends, and a huge one that stalls is then a 504 too", async () => {
+  const queries = [1, 2, 3, 5, 6, 7, 8].map((limit) => `limit=${limit}`);
+  isWell = true;
+  expect(await Promise.all(queries.map(outcome))).toEqual(queries.map(() => "200 11"));
+  isWell = false;
+  const failed = ["504", "504", "504", "502", "502"].map((status) => `${status} upstream_error`);
+  expect(await Promise.all(queries.map(outcome))).toEqual([...failed, `200 ${LARGE.length}`, "200 11"]);
+
+  // After its failure, the huge list is streamed again.
+  const streamed = await browser.fetch("/api/qentrah/clients?limit=3");
+  expect(streamed.status).toBe(200);
+  await streamed.body.cancel();
 });
