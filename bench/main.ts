@@ -5,6 +5,7 @@ import { buildBundle } from "../test/support/bundle.ts";
 import type { Bench } from "./contenders.ts";
 import { cache } from "./scenarios/cache.ts";
 import { pace } from "./scenarios/pace.ts";
+import { rival } from "./scenarios/rival.ts";
 import { rotation } from "./scenarios/rotation.ts";
 import { routes } from "./scenarios/routes.ts";
 import { scale } from "./scenarios/scale.ts";
@@ -13,7 +14,9 @@ import { startup } from "./scenarios/startup.ts";
 import { sized, throughput } from "./scenarios/throughput.ts";
 import { startUpstream } from "./upstream.ts";
 
-const SCENARIOS = new Map(Object.entries({ throughput, sized, pace, rotation, search, cache, startup, routes, scale }));
+const SCENARIOS = new Map(
+  Object.entries({ throughput, sized, rival, pace, rotation, search, cache, startup, routes, scale }),
+);
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];
 if (names.some((name) => !SCENARIOS.has(name))) {

@@ -1,0 +1,42 @@
+import { type Bench, oidcAuth, serveOurs } from "../contenders.ts";
+import { alternate, type Round } from "../load.ts";
+import { median, printGoal, printTable, spread } from "../report.ts";
+import { connect } from "../sign-in.ts";
+
+/* Two processes of one build differ by as much as these two Workers do, so each round starts both afresh. */
+
+const STARTS = 9;
+const ROUND_MS = 10_000;
+
+async function oneStart(bench: Bench): Promise<{ ours: Round; theirs: Round }> {
+  const peer = await oidcAuth(bench);
+  const server = await serveOurs(bench);
+  const own = { name: "qentrah-edge", server, headers: [await connect(server.url, 0)] };
+  const rounds = await alternate([peer, own], { rounds: 1, roundMs: ROUND_MS });
+  await Promise.all(bench.running.splice(0).map((deployment) => deployment.close()));
+  const [theirs, ours] = [...rounds.values()].flat() as [Round, Round];
+  return { ours, theirs };
+}
+
+/** The chunked list through our Worker and through its closest peer alone. */
+export async function rival(bench: Bench): Promise<void> {
+  const speeds: number[] = [];
+  const cpus: number[] = [];
+  for (let start = 0; start < STARTS; start++) {
+    const { ours, theirs } = await oneStart(bench);
+    speeds.push(ours.perSecond / theirs.perSecond);
+    cpus.push(ours.cpuMs / theirs.cpuMs);
+  }
+  printTable(
+    ["As a multiple of @hono/oidc-auth", "Reads a second", "CPU a read", "Starts ahead"],
+    [
+      [
+        "qentrah-edge",
+        spread(speeds, 2),
+        spread(cpus, 2),
+        `${speeds.filter((ratio) => ratio > 1).length} of ${STARTS}`,
+      ],
+    ],
+  );
+  printGoal("warm reads are ahead of @hono/oidc-auth", median(speeds) > 1);
+}
