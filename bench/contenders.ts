@@ -64,6 +64,10 @@ async function serve(bench: Bench, bundle: string, settings: Record<string, stri
   return { url, cpuMs: () => cpuMsOf(pid), restart: () => watched(() => deployment.restart()) };
 }
 
+export async function closeAll({ running }: Bench): Promise<void> {
+  await Promise.all(running.splice(0).map((deployment) => deployment.close()));
+}
+
 /** `edge` is the bundle that the peer gets when it imports this package. */
 async function buildPeer({ directory, bundle }: Bench, name: string, edge = bundle): Promise<string> {
   const outfile = join(mkdtempSync(join(directory, name)), "index.js");

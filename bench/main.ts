@@ -2,7 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildBundle } from "../test/support/bundle.ts";
-import type { Bench } from "./contenders.ts";
+import { type Bench, closeAll } from "./contenders.ts";
 import { cache } from "./scenarios/cache.ts";
 import { pace } from "./scenarios/pace.ts";
 import { rival } from "./scenarios/rival.ts";
@@ -36,7 +36,7 @@ try {
     try {
       await SCENARIOS.get(name)?.(bench);
     } finally {
-      await Promise.all(bench.running.map((deployment) => deployment.close()));
+      await closeAll(bench);
       bench.upstream.close();
     }
   }

@@ -1,4 +1,4 @@
-import { type Bench, oidcAuth, serveOurs } from "../contenders.ts";
+import { type Bench, closeAll, oidcAuth, serveOurs } from "../contenders.ts";
 import { alternate, type Round } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
 import { connect } from "../sign-in.ts";
@@ -13,7 +13,7 @@ async function oneStart(bench: Bench): Promise<{ ours: Round; theirs: Round }> {
   const server = await serveOurs(bench);
   const own = { name: "qentrah-edge", server, headers: [await connect(server.url, 0)] };
   const rounds = await alternate([peer, own], { rounds: 1, roundMs: ROUND_MS });
-  await Promise.all(bench.running.splice(0).map((deployment) => deployment.close()));
+  await closeAll(bench);
   const [theirs, ours] = [...rounds.values()].flat() as [Round, Round];
   return { ours, theirs };
 }

@@ -17,6 +17,7 @@ export function isPreflight(c: AppContext): boolean {
 export function allowOrigin(c: AppContext, answer: { headers: Headers }): void {
   const { origins } = settingsIn(c);
   if (origins.length < 2) return;
+  // Not sooner: workerd makes an object for a response's headers when they are first asked for, which a read would pay.
   const { headers } = answer;
   headers.append("Vary", "Origin");
   const origin = c.req.header("Origin");
