@@ -1,6 +1,6 @@
+import type { Edition, Method } from "./editions/edition.ts";
+import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./editions/index.ts";
 import { EdgeError } from "./errors.ts";
-import type { Edition, Method } from "./qentrah/editions/edition.ts";
-import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./qentrah/editions/index.ts";
 import { HOUR, SECOND } from "./time.ts";
 
 export const SETTING_NAMES = [

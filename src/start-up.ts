@@ -8,7 +8,7 @@ import { parseInput } from "./qentrah/input.ts";
 import { operationsOf } from "./qentrah/operations.ts";
 import { kindOf, log } from "./telemetry/log.ts";
 import { applyQuery } from "./workspace/list-query.ts";
-import { newSearchIndex } from "./workspace/search.ts";
+import { newSearchIndex } from "./workspace/search/index.ts";
 
 /* Cloudflare gives start-up a second of CPU, and a request on the free plan 10 ms. So one-off work is done here. */
 

@@ -21,7 +21,7 @@ const LAYERS = [
   ["platform"],
   ["config.ts"],
   // Pure data, from which the settings take their defaults.
-  ["qentrah/editions"],
+  ["editions"],
   ["errors.ts", "bytes.ts", "json.ts", "time.ts", "version.ts"],
 ];
 
@@ -33,7 +33,7 @@ const imports = files.flatMap((file) =>
     .map(([, path]) => ({ file, target: posix.join(posix.dirname(file), path) }))
     .filter(({ target }) => !target.startsWith("..")),
 );
-const partOf = (file) => /^qentrah\/editions|^[^/]+/.exec(file)[0];
+const partOf = (file) => file.split("/")[0];
 const rowOf = (file) => LAYERS.findIndex((row) => row.includes(partOf(file)));
 
 test("imports point down the layers", () => {

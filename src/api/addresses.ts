@@ -1,5 +1,5 @@
+import type { Edition } from "../editions/edition.ts";
 import { AUDIENCE_PATHS } from "../grants/audiences.ts";
-import type { Edition } from "../qentrah/editions/edition.ts";
 import { type Operation, operationsOf, perEdition } from "../qentrah/operations.ts";
 
 export const API_ROOT: string = AUDIENCE_PATHS.api;

@@ -1,4 +1,4 @@
-import type { Edition } from "../qentrah/editions/edition.ts";
+import type { Edition } from "../editions/edition.ts";
 import { operationsOf } from "../qentrah/operations.ts";
 
 /** All that the Worker can make use of. */

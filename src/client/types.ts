@@ -1,6 +1,6 @@
 import type { SessionState } from "../connect/session-state.ts";
+import type { Write } from "../editions/edition.ts";
 import type { CallbackErrorCode } from "../errors.ts";
-import type { Write } from "../qentrah/editions/edition.ts";
 import type {
   AddressableName,
   DefaultEdition,

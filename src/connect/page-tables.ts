@@ -1,10 +1,10 @@
 import * as z from "zod";
+import type { Edition, Resource } from "../editions/edition.ts";
+import { date, link, number, opaque, organizationFields, phone, time } from "../editions/fields.ts";
 import type { Field, Kind, Table } from "../language/handover.ts";
 import { lookUp } from "../language/phrases.ts";
 import type { FieldWord } from "../language/table/records.ts";
 import type { Words } from "../language/words.ts";
-import type { Edition, Resource } from "../qentrah/editions/edition.ts";
-import { date, link, number, opaque, organizationFields, phone, time } from "../qentrah/editions/fields.ts";
 
 /* How the page shows an edition's records. All of it follows from the edition's table. */
 

@@ -1,4 +1,4 @@
-import type { Method } from "../qentrah/editions/edition.ts";
+import type { Method } from "../editions/edition.ts";
 import type { Language } from "./languages.ts";
 import type { Words } from "./words.ts";
 

@@ -1,12 +1,12 @@
 import { identifyBearer } from "../access/bearers.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { type Caller, cachedLease, loadLease, loadStanding, loadTokenFacts } from "../access/leases.ts";
+import type { Method } from "../editions/edition.ts";
 import { EdgeError, toEdgeError } from "../errors.ts";
 import { isFor } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import type { Runtime } from "../platform/env.ts";
-import type { Method } from "../qentrah/editions/edition.ts";
 
 /** What decides which tools an agent sees. */
 export interface Rights {

@@ -6,6 +6,7 @@ import {
   type Transport,
 } from "@modelcontextprotocol/server";
 import type { Config } from "../config.ts";
+import type { Edition } from "../editions/edition.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
 import { workspaceScopesOf } from "../grants/audiences.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
@@ -13,7 +14,6 @@ import { errorBodyOf } from "../http/error-response.ts";
 import { readBody } from "../http/limits.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
-import type { Edition } from "../qentrah/editions/edition.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import { isOffered, me, type Operation, operationsOf } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";

@@ -1,7 +1,7 @@
 import type { Tool } from "@modelcontextprotocol/server";
 import * as z from "zod";
+import type { Edition } from "../editions/edition.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
-import type { Edition } from "../qentrah/editions/edition.ts";
 import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
 import type { Rights } from "./agent.ts";
 

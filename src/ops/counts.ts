@@ -1,4 +1,4 @@
-import type { Method } from "../qentrah/editions/edition.ts";
+import type { Method } from "../editions/edition.ts";
 import type { Gauge } from "../telemetry/totals.ts";
 import type { Count } from "../vault/rows.ts";
 import { STATUSES, type Status } from "../vault/rules/connection.ts";

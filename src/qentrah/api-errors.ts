@@ -1,5 +1,5 @@
+import type { Method } from "../editions/edition.ts";
 import { type ErrorCode, type Failure, failure } from "../errors.ts";
-import type { Method } from "./editions/edition.ts";
 
 /** Qentrah refused the access token itself, and a new one may help. */
 export const TOKEN_REFUSED = "token_refused";

@@ -1,9 +1,9 @@
 import { readAtMost } from "../bytes.ts";
+import type { Method } from "../editions/edition.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { isTimeout, sleep } from "../time.ts";
 import { type TOKEN_REFUSED, translateApiError } from "./api-errors.ts";
-import type { Method } from "./editions/edition.ts";
 import type { ApiRequest } from "./requests.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
 

@@ -1,6 +1,6 @@
+import type { Resource } from "../editions/edition.ts";
+import { editions } from "../editions/index.ts";
 import type { JsonObject } from "../json.ts";
-import type { Resource } from "./editions/edition.ts";
-import { editions } from "./editions/index.ts";
 import { me } from "./operations.ts";
 
 /* Qentrah's routes by id give any record of the organization, and a record does not say what it is. Its fields do. */

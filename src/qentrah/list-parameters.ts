@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { Resource } from "./editions/edition.ts";
-import { commonFields, link } from "./editions/fields.ts";
+import type { Resource } from "../editions/edition.ts";
+import { commonFields, link } from "../editions/fields.ts";
 import { id } from "./ids.ts";
 import { unknownName } from "./names.ts";
 import { parseTime, TIME_RULE } from "./times.ts";

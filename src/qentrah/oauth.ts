@@ -1,9 +1,9 @@
 import * as oauth from "oauth4webapi";
 import { readAtMost } from "../bytes.ts";
+import type { OAuthHost } from "../editions/edition.ts";
 import { type CallbackErrorCode, EdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { abortingAfter, isTimeout } from "../time.ts";
-import type { OAuthHost } from "./editions/edition.ts";
 import {
   type Exchange,
   judgeExchange,

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import type { Edition, Method, Resource, Write } from "./editions/edition.ts";
-import { commonFields, organizationFields } from "./editions/fields.ts";
-import { editions } from "./editions/index.ts";
+import type { Edition, Method, Resource, Write } from "../editions/edition.ts";
+import { commonFields, organizationFields } from "../editions/fields.ts";
+import { editions } from "../editions/index.ts";
 import { id } from "./ids.ts";
 import { filtersOf, listParametersOf } from "./list-parameters.ts";
 

@@ -1,7 +1,7 @@
 import type * as z from "zod";
-import type { Write } from "./editions/edition.ts";
-import type { commonFields, organizationFields } from "./editions/fields.ts";
-import type { DEFAULT_EDITION, EditionName, editions } from "./editions/index.ts";
+import type { Write } from "../editions/edition.ts";
+import type { commonFields, organizationFields } from "../editions/fields.ts";
+import type { DEFAULT_EDITION, EditionName, editions } from "../editions/index.ts";
 
 /* The types that follow from an edition's table. Each takes the edition last, and has the default one without. */
 

@@ -1,4 +1,4 @@
-import type { Method } from "../qentrah/editions/edition.ts";
+import type { Method } from "../editions/edition.ts";
 import { isoTime } from "../time.ts";
 import type { ListedConnection } from "./rows.ts";
 import { type Connection, type Status, scopesOf, type Terms, withinTerms } from "./rules/connection.ts";

@@ -1,7 +1,7 @@
 import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
+import type { Method } from "../editions/edition.ts";
 import { databaseOf, promptly } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
-import type { Method } from "../qentrah/editions/edition.ts";
 import type { Ports } from "./ports.ts";
 import { NEVER, type Status } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";

@@ -3,7 +3,7 @@ import type { Input } from "../qentrah/input.ts";
 import { DEFAULT_ROWS, parseFields } from "../qentrah/list-parameters.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { parseTime } from "../qentrah/times.ts";
-import { matcherOf, type SearchIndex } from "./search.ts";
+import { matcherOf, type SearchIndex } from "./search/index.ts";
 import { sorted, timeOf } from "./sort.ts";
 
 /* Qentrah ignores every list parameter but `limit` in silence, so they are applied here, to all that it lists. */

@@ -9,7 +9,7 @@ import type { Lease } from "../vault/rules/admission.ts";
 import { type Answer, fetchJson, requireRecord } from "./answers.ts";
 import { applyQuery, isQuery, type Listing } from "./list-query.ts";
 import { type Slot, slotOf, throughCache } from "./read-cache.ts";
-import { newSearchIndex } from "./search.ts";
+import { newSearchIndex } from "./search/index.ts";
 import { type LeasedCall, send } from "./send.ts";
 
 /** Parsed rows and their search index take up to about this many times the size of their JSON. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
+import type { Resource } from "../editions/edition.ts";
+import { amount, commonFields, date, number, ranks, time } from "../editions/fields.ts";
 import type { JsonObject } from "../json.ts";
-import type { Resource } from "../qentrah/editions/edition.ts";
-import { amount, commonFields, date, number, ranks, time } from "../qentrah/editions/fields.ts";
 import { parseSort } from "../qentrah/list-parameters.ts";
 import { parseTime } from "../qentrah/times.ts";
 import { parseAmount } from "./amounts.ts";

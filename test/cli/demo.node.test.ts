@@ -6,7 +6,7 @@ import { ALL_SCOPES } from "../../sandbox/apps.ts";
 import { sandboxControl } from "../../sandbox/control-client.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
 import { workingKey } from "../../src/cli/demo/key.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
+import { editions } from "../../src/editions/index.ts";
 import { Browser } from "../support/browser.ts";
 import { freePort } from "../support/deployment.ts";
 import { command, folder, launch, MAIN, serve, whenReady } from "./command.ts";

@@ -2,7 +2,7 @@ import { describe, expect, inject, it, onTestFinished } from "vitest";
 import { formatReport } from "../../src/cli/doctor/findings.ts";
 import { examineWorker } from "../../src/cli/doctor/running.ts";
 import { examineSettings } from "../../src/cli/doctor/settings.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
+import { editions } from "../../src/editions/index.ts";
 import { startStack } from "../support/stack.ts";
 import { serve } from "./command.ts";
 

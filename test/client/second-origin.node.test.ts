@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, expect, test } from "vitest";
-import { editions } from "../../src/qentrah/editions/index.ts";
+import { editions } from "../../src/editions/index.ts";
 import { operationsOf } from "../../src/qentrah/operations.ts";
 import { describeInBrowser } from "../support/chromium.ts";
 import { sandbox, seen } from "../support/stack.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, inject, test } from "vitest";
 import { sandboxControl } from "../../sandbox/control-client.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
+import { editions } from "../../src/editions/index.ts";
 import { operationsOf } from "../../src/qentrah/operations.ts";
 import { SECOND } from "../../src/time.ts";
 import {

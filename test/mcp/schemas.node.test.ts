@@ -1,7 +1,7 @@
 import { CfWorkerJsonSchemaValidator } from "@modelcontextprotocol/server/validators/cf-worker";
 import { describe, expect, test } from "vitest";
+import { editions } from "../../src/editions/index.ts";
 import { toolsFor } from "../../src/mcp/tools.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
 import { operationsOf } from "../../src/qentrah/operations.ts";
 
 /** What is left when all that some provider is reported to refuse is taken away. */

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { RESOURCE_SCOPES } from "../../sandbox/apps.ts";
+import { editions } from "../../src/editions/index.ts";
 import { bounded, MAX_RESULT_CHARACTERS } from "../../src/mcp/bounded.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
 import { operationsOf } from "../../src/qentrah/operations.ts";
 import { SECOND } from "../../src/time.ts";
 import {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import { editions } from "../../src/editions/index.ts";
 import { preferredLanguage } from "../../src/language/languages.ts";
 import { counted, filled } from "../../src/language/phrases.ts";
 import { TABLE, wordsIn } from "../../src/language/words.ts";
-import { editions } from "../../src/qentrah/editions/index.ts";
 import { APP_URL, configure, newBrowser } from "../support/edge.ts";
 import { pasteKey } from "../support/editions.ts";
 

@@ -1,5 +1,5 @@
 import { parseSettings } from "../../config.ts";
-import { EDITION_NAMES, type EditionName, editions } from "../../qentrah/editions/index.ts";
+import { EDITION_NAMES, type EditionName, editions } from "../../editions/index.ts";
 import { UsageError } from "../command-error.ts";
 
 /** Takes every spelling that the setting takes. */

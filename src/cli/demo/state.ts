@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { z } from "zod";
-import { DEFAULT_EDITION, type EditionName } from "../../qentrah/editions/index.ts";
+import { DEFAULT_EDITION, type EditionName } from "../../editions/index.ts";
 import { CommandError } from "../command-error.ts";
 import { newSecret } from "../secret.ts";
 

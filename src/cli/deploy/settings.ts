@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse } from "dotenv";
 import { z } from "zod";
 import { parseSettings, type SettingName, type Settings } from "../../config.ts";
-import { EDITION_NAMES } from "../../qentrah/editions/index.ts";
+import { EDITION_NAMES } from "../../editions/index.ts";
 import { askJson } from "./steps.ts";
 
 /** Stands for the value of a secret, which Cloudflare never shows. */

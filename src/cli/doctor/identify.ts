@@ -1,5 +1,5 @@
-import type { Edition } from "../../qentrah/editions/edition.ts";
-import { EDITION_NAMES, type EditionName, editions } from "../../qentrah/editions/index.ts";
+import type { Edition } from "../../editions/edition.ts";
+import { EDITION_NAMES, type EditionName, editions } from "../../editions/index.ts";
 import { type Answer, probe } from "./probe.ts";
 
 export function editionNamed(name: EditionName): Edition {

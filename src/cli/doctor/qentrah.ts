@@ -1,5 +1,5 @@
-import type { Method } from "../../qentrah/editions/edition.ts";
-import type { EditionName } from "../../qentrah/editions/index.ts";
+import type { Method } from "../../editions/edition.ts";
+import type { EditionName } from "../../editions/index.ts";
 import { type Finding, ok, problem } from "./findings.ts";
 import { editionNamed, findSignIn, isFailing, KEYS_ONLY } from "./identify.ts";
 import { type Answer, probe } from "./probe.ts";

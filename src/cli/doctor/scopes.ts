@@ -1,5 +1,5 @@
-import type { Method } from "../../qentrah/editions/edition.ts";
-import type { EditionName } from "../../qentrah/editions/index.ts";
+import type { Method } from "../../editions/edition.ts";
+import type { EditionName } from "../../editions/index.ts";
 import { scopesOf } from "../scopes.ts";
 import { type Finding, warning } from "./findings.ts";
 import { editionNamed } from "./identify.ts";

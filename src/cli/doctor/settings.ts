@@ -9,7 +9,7 @@ import {
   type SettingProblem,
   type Settings,
 } from "../../config.ts";
-import type { Edition } from "../../qentrah/editions/edition.ts";
+import type { Edition } from "../../editions/edition.ts";
 import { me } from "../../qentrah/operations.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { checkQentrah } from "./qentrah.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { KEY_PATH, START_PATH } from "../../config.ts";
-import { EDITION_NAMES, type EditionName } from "../../qentrah/editions/index.ts";
+import { EDITION_NAMES, type EditionName } from "../../editions/index.ts";
 import { KEY_SETTINGS_PATH } from "../../qentrah/keys.ts";
 import { editionNamed } from "./identify.ts";
 import { type Answer, probe } from "./probe.ts";

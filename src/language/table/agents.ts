@@ -1,4 +1,4 @@
-import type { Write } from "../../qentrah/editions/edition.ts";
+import type { Write } from "../../editions/edition.ts";
 import type { Phrase, Section } from "../phrases.ts";
 
 /* The pages of our own OAuth server. */

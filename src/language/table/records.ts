@@ -1,6 +1,6 @@
 import type * as z from "zod";
-import type { organizationFields } from "../../qentrah/editions/fields.ts";
-import type { EditionName, editions } from "../../qentrah/editions/index.ts";
+import type { organizationFields } from "../../editions/fields.ts";
+import type { EditionName, editions } from "../../editions/index.ts";
 import type { Phrase } from "../phrases.ts";
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;

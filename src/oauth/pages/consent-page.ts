@@ -1,11 +1,11 @@
 import { html } from "hono/html";
+import { editions } from "../../editions/index.ts";
 import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
 import { scriptlessPage } from "../../http/pages/layout.ts";
 import { literal, type Markup, sentence } from "../../http/pages/markup.ts";
 import { filled, lookUp } from "../../language/phrases.ts";
 import type { Words } from "../../language/words.ts";
-import { editions } from "../../qentrah/editions/index.ts";
 import { operationsOf } from "../../qentrah/operations.ts";
 import { PATHS } from "../paths.ts";
 

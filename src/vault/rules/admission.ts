@@ -1,5 +1,5 @@
+import type { Method } from "../../editions/edition.ts";
 import { type Failure, failure, type Result, success } from "../../errors.ts";
-import type { Method } from "../../qentrah/editions/edition.ts";
 import { SECOND } from "../../time.ts";
 import {
   type Connection,

@@ -1,4 +1,4 @@
-import type { Method, OAuthHost } from "../../qentrah/editions/edition.ts";
+import type { Method, OAuthHost } from "../../editions/edition.ts";
 import type { RefreshFault } from "../../qentrah/token-answers.ts";
 
 export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;

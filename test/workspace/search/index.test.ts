@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fold } from "../../src/workspace/fold.ts";
-import { connect, sandbox, seen } from "../support/edge.ts";
+import { fold } from "../../../src/workspace/search/fold.ts";
+import { connect, sandbox, seen } from "../../support/edge.ts";
 
 test.each([
   ["JOSÉ Müller", "jose muller"],

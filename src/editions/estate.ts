@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { DAY } from "../../time.ts";
+import { DAY } from "../time.ts";
 import type { Edition, Resource } from "./edition.ts";
 import { amount, link, number, opaque, phone, ranked, text, time } from "./fields.ts";
 

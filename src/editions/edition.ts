@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import type { JsonObject } from "../../json.ts";
+import type { JsonObject } from "../json.ts";
 
 /** How an organization is connected. */
 export type Method = "oauth" | "api_key";

@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
-import { estate } from "../../src/qentrah/editions/estate.ts";
-import { matcherOf, newSearchIndex } from "../../src/workspace/search.ts";
-import { connect } from "../support/edge.ts";
+import { estate } from "../../../src/editions/estate.ts";
+import { matcherOf, newSearchIndex } from "../../../src/workspace/search/index.ts";
+import { connect } from "../../support/edge.ts";
 
 const RUNS = { seed: 966, numRuns: 1000 };
 const index = newSearchIndex();

@@ -1,5 +1,5 @@
-import { digitsTerm, every, GAP, type Look, lookFor, separatorOf, some, type Term, termOf } from "./search-patterns.ts";
-import { isCountryCode, phonesIn, phoneTerm, SHORTEST_PHONE } from "./search-phones.ts";
+import { digitsTerm, every, GAP, type Look, lookFor, separatorOf, some, type Term, termOf } from "./patterns.ts";
+import { isCountryCode, phonesIn, phoneTerm, SHORTEST_PHONE } from "./phones.ts";
 
 const GROUPED = /^[1-9]\d{0,2}(?:,\d{2,3})*,\d{1,3}(?:\.\d+)?$/;
 const ROUND = /^[1-9]\d+000$/;

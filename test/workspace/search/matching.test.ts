@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { amount, phone, text } from "../../src/qentrah/editions/fields.ts";
-import { matcherOf, newSearchIndex } from "../../src/workspace/search.ts";
+import { amount, phone, text } from "../../../src/editions/fields.ts";
+import { matcherOf, newSearchIndex } from "../../../src/workspace/search/index.ts";
 
 // All names and numbers are made up.
 

@@ -1,7 +1,7 @@
 import { simplify } from "./fold.ts";
-import { numbersTerm } from "./search-numbers.ts";
-import { anyOf, type Term } from "./search-patterns.ts";
-import { articleTerm, literalTerm, MAX_LETTERS, wordTerm } from "./search-words.ts";
+import { numbersTerm } from "./numbers.ts";
+import { anyOf, type Term } from "./patterns.ts";
+import { articleTerm, literalTerm, MAX_LETTERS, wordTerm } from "./words.ts";
 
 /** In simplified text, these are the letters of every script. */
 const LETTERS = "a-z\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u1fff\\u2c00-\\ud7ff";

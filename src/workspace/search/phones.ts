@@ -1,4 +1,4 @@
-import { digitsTerm, lookFor, separatorOf, type Term, termOf } from "./search-patterns.ts";
+import { digitsTerm, lookFor, separatorOf, type Term, termOf } from "./patterns.ts";
 
 /** No country's code begins another's (ITU-T E.164), so the first digits tell how long it is. */
 const CODE =

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isJsonObject, type JsonObject } from "../../json.ts";
+import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Asked, Edition } from "./edition.ts";
 import { estate } from "./estate.ts";
 

@@ -1,8 +1,8 @@
-import type { JsonObject } from "../json.ts";
-import type { Resource } from "../qentrah/editions/edition.ts";
-import { amount, phone, text } from "../qentrah/editions/fields.ts";
+import type { Resource } from "../../editions/edition.ts";
+import { amount, phone, text } from "../../editions/fields.ts";
+import type { JsonObject } from "../../json.ts";
 import { simplify } from "./fold.ts";
-import { termsOf } from "./search-terms.ts";
+import { termsOf } from "./terms.ts";
 
 /** The simplified text of the rows of one list, by position. It is cached with them. */
 export type SearchIndex = string[];

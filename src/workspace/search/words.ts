@@ -1,5 +1,5 @@
 import { fold } from "./fold.ts";
-import { anyOf, GAP, type Term, termOf, WAS_WORD_START, WORD_END } from "./search-patterns.ts";
+import { anyOf, GAP, type Term, termOf, WAS_WORD_START, WORD_END } from "./patterns.ts";
 
 const HAMZAS = "ءأإآؤئ";
 /** Hamzas that people leave out, seat and all. */
