@@ -2,10 +2,6 @@ export const KIB = 1024;
 export const MIB: number = 1024 * KIB;
 
 const CHUNK_BYTES = 64 * KIB;
-const MAX_SCRATCH = 16;
-
-/** Buffers to read into. A new one for each read would have the garbage collector run far more often. */
-const scratch: ArrayBufferLike[] = [];
 
 interface Reader {
   /** `done` may come together with the last bytes. */
@@ -37,9 +33,8 @@ function readerOf(body: ReadableStream): Reader {
   }
   return {
     async read(atLeast) {
-      const { value } = await eager.readAtLeast(atLeast, new Uint8Array(scratch.pop() ?? new ArrayBuffer(CHUNK_BYTES)));
-      if (value?.buffer.byteLength === CHUNK_BYTES && scratch.length < MAX_SCRATCH) scratch.push(value.buffer);
-      // A copy, because the next read of any request may overwrite the buffer.
+      const { value } = await eager.readAtLeast(atLeast, new Uint8Array(CHUNK_BYTES));
+      // A copy, so that a small body that is kept does not keep the whole buffer.
       return { done: !value || value.byteLength < atLeast, value: value?.slice() };
     },
     cancel: () => eager.cancel(),

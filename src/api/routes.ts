@@ -2,13 +2,13 @@ import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
-import { type Exchange, envelope, stamp, stampedJson } from "../http/envelope.ts";
+import { envelope, stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
+import { readToPassOn } from "../qentrah/api.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
-import { readToPassOn } from "../qentrah/pass-on.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
@@ -21,13 +21,7 @@ function needsInput({ kind, row }: Operation): boolean {
   return kind === "list" ? row.parent !== undefined : kind !== "me";
 }
 
-async function serve(
-  c: AppContext,
-  operation: Operation,
-  { parameters }: Address,
-  query: string,
-  exchange: Exchange,
-): Promise<Response> {
+async function serve(c: AppContext, operation: Operation, { parameters }: Address, query: string): Promise<Response> {
   const runtime = runtimeOf(c);
   const named = parameters?.organizationId;
   const caller = await identify(c, runtime, named && parseOrganizationId(named));
@@ -37,7 +31,8 @@ async function serve(
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const answer = await perform(runtime, caller, operation, input);
-  return stampedJson(c, answer instanceof Response ? await readToPassOn(answer) : answer, exchange);
+  const json = answer instanceof Response ? await readToPassOn(answer) : answer;
+  return c.body(json as string, 200, { "Content-Type": "application/json" });
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */
@@ -50,7 +45,7 @@ async function workspaceRoute(c: AppContext): Promise<Response> {
   const exchange = { route: address?.pattern ?? `${API_ROOT}/*`, started, options: OPTIONS };
   try {
     checkSize(c.req.raw);
-    if (address && operation) return await serve(c, operation, address, url.slice(queryAt + 1), exchange);
+    if (address && operation) return stamp(c, await serve(c, operation, address, url.slice(queryAt + 1)), exchange);
     if (isPreflight(c)) return stamp(c, c.body(null, 204), exchange);
     return address ? onlyMethods(...address.operations.map((known) => known.method))(c) : notFound();
   } catch (thrown) {

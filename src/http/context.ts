@@ -15,7 +15,6 @@ interface Visit {
   runtime?: Runtime;
   /** What the request's log line will say. */
   notes?: LogFields;
-  setsCookie?: boolean;
 }
 
 export type AppContext = Context<AppEnv>;
@@ -42,15 +41,6 @@ export function runtimeOf(c: AppContext): Runtime {
 export function note(c: AppContext, fields: LogFields): void {
   const visit = visitOf(c);
   visit.notes = { ...visit.notes, ...fields };
-}
-
-export function noteCookie(c: AppContext): void {
-  visitOf(c).setsCookie = true;
-}
-
-/** Whether a cookie of ours, or any middleware that ran first, may have left headers with the context. */
-export function mayHoldHeaders(c: AppContext): boolean {
-  return c.req.routeIndex > 0 || visitOf(c).setsCookie === true;
 }
 
 export function logRequest(c: AppContext, status: number, fields: LogFields): void {

@@ -1,8 +1,7 @@
 import { deleteCookie, getCookie, setCookie } from "hono/cookie";
 import type { CookieOptions } from "hono/utils/cookie";
 import type { Config } from "../config.ts";
-import type { AppContext } from "./context.ts";
-import { noteCookie, runtimeOf } from "./context.ts";
+import { type AppContext, runtimeOf } from "./context.ts";
 
 /* Over https our cookies are `Secure` and `__Host-`. On http loopback they are neither, or Safari drops them. */
 
@@ -36,11 +35,9 @@ export function readCookies(c: AppContext, start: string): [name: string, value:
 
 /** It reaches only a response that is made through the context, such as by `c.redirect()` or `c.body()`. */
 export function writeCookie(c: AppContext, name: string, value: string, maxAgeSeconds: number): void {
-  noteCookie(c);
   setCookie(c, prefixOf(c) + name, value, { ...attributesOf(c), maxAge: maxAgeSeconds });
 }
 
 export function clearCookie(c: AppContext, name: string): void {
-  noteCookie(c);
   deleteCookie(c, prefixOf(c) + name, attributesOf(c));
 }

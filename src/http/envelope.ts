@@ -3,7 +3,7 @@ import { matchedRoutes, routePath } from "hono/route";
 import { type EdgeError, toEdgeError } from "../errors.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../telemetry/totals.ts";
-import { type AppContext, type AppEnv, logRequest, mayHoldHeaders, runtimeOf, settingsIn } from "./context.ts";
+import { type AppContext, type AppEnv, logRequest, runtimeOf, settingsIn } from "./context.ts";
 import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";
 import { isNavigation } from "./navigation.ts";
@@ -21,18 +21,22 @@ export interface EnvelopeOptions {
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 /** A request on its way to an answer. `route` is a pattern, never a path. */
-export interface Exchange {
+interface Exchange {
   route: string;
   started: number;
   options: EnvelopeOptions;
 }
 
-/** The last step of every answer: CORS, the log line and the metrics. */
-function finish(c: AppContext, response: Response, requestId: string, { route, started, options }: Exchange): Response {
+/** The last step of every answer: our headers, with `no-store` unless it says otherwise, the log line and the metrics. */
+export function stamp(c: AppContext, response: Response, { route, started, options }: Exchange): Response {
   const { cors, quietReads } = options;
-  if (cors) allowOrigin(c, response);
+  const { headers, status } = response;
+  const requestId = crypto.randomUUID();
+  if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
+  headers.set("X-Content-Type-Options", "nosniff");
+  headers.set("X-Request-Id", requestId);
+  if (cors) allowOrigin(c, headers);
 
-  const { status } = response;
   const asked = c.req.method;
   const isLogged = !quietReads || asked !== "GET" || status >= 400;
   const settings = settingsIn(c);
@@ -46,29 +50,6 @@ function finish(c: AppContext, response: Response, requestId: string, { route, s
     flushSoon(runtimeOf(c));
   }
   return response;
-}
-
-/** Adds our headers to an answer, `no-store` unless it says otherwise, and accounts for it. */
-export function stamp(c: AppContext, response: Response, exchange: Exchange): Response {
-  const { headers } = response;
-  const requestId = crypto.randomUUID();
-  if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
-  headers.set("X-Content-Type-Options", "nosniff");
-  headers.set("X-Request-Id", requestId);
-  return finish(c, response, requestId, exchange);
-}
-
-/** A stamped 200. It is made with all its headers at once, which is cheaper than setting them afterwards. */
-export function stampedJson(c: AppContext, body: BodyInit, exchange: Exchange): Response {
-  const requestId = crypto.randomUUID();
-  const headers = {
-    "Content-Type": "application/json",
-    "Cache-Control": "no-store",
-    "X-Content-Type-Options": "nosniff",
-    "X-Request-Id": requestId,
-  };
-  const response = mayHoldHeaders(c) ? c.body(body as string, 200, headers) : new Response(body, { headers });
-  return finish(c, response, requestId, exchange);
 }
 
 /** What our routes have around them: size limits, preflights and `stamp`. */

@@ -14,11 +14,9 @@ export function isPreflight(c: AppContext): boolean {
 }
 
 /** CORS with credentials, for exactly our origins. It holds with bad settings too, so a SPA can show the cause. */
-export function allowOrigin(c: AppContext, answer: { headers: Headers }): void {
+export function allowOrigin(c: AppContext, headers: Headers): void {
   const { origins } = settingsIn(c);
   if (origins.length < 2) return;
-  // Not sooner: workerd makes an object for a response's headers when they are first asked for, which a read would pay.
-  const { headers } = answer;
   headers.append("Vary", "Origin");
   const origin = c.req.header("Origin");
   if (!origin || !origins.includes(origin)) return;

@@ -10,6 +10,5 @@ export const CACHE_BYTES = {
   devicePolls: 0.125 * MIB,
   tokenFacts: 0.25 * MIB,
   issuerKeys: 0.25 * MIB,
-  smallLists: 0.25 * MIB,
-  reads: 6.75 * MIB,
+  reads: 7 * MIB,
 } as const;

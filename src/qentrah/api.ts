@@ -1,4 +1,4 @@
-import { readAtMost } from "../bytes.ts";
+import { MIB, readAtMost, wholeOrStream } from "../bytes.ts";
 import type { Method } from "../editions/edition.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
@@ -24,7 +24,7 @@ function unanswered(thrown: unknown): Failure {
   return failure("upstream_error", { status: 504, message: "Qentrah took too long to answer. Try again in a moment." });
 }
 
-export function brokeOff(thrown: unknown): never {
+function brokeOff(thrown: unknown): never {
   throw new EdgeError("upstream_error", unanswered(thrown));
 }
 
@@ -33,6 +33,14 @@ export async function readAnswer(response: Response): Promise<Uint8Array> {
   const bytes = await readAtMost(response, MAX_ANSWER_BYTES).catch(brokeOff);
   if (bytes) return bytes;
   throw new EdgeError("upstream_error", { message: "Qentrah's answer is larger than the limit of 8 MiB." });
+}
+
+/**
+ * Reads a body that is only passed on. If workerd were handed Qentrah's own stream, it would end the request at the
+ * headers, and the deadline's timer with it. Reading first also lets a stall be answered with an error.
+ */
+export function readToPassOn(response: Response): Promise<Uint8Array | ReadableStream> {
+  return wholeOrStream(response, MIB).catch(brokeOff);
 }
 
 async function judgeError(response: Response, { method }: Credential): Promise<ApiAnswer> {

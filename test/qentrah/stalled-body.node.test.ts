@@ -61,15 +61,10 @@ test("a body that breaks off is an error, and one that is huge or comes in piece
   ]);
 });
 
-test("a list that has just been small meets the same ends, and a huge one that stalls is then a 504 too", async () => {
-  const queries = [1, 2, 3, 5, 6, 7, 8].map((limit) => `limit=${limit}`);
+test("a huge list is streamed, also when the same address has just given a small one", async () => {
   isWell = true;
-  expect(await Promise.all(queries.map(outcome))).toEqual(queries.map(() => "200 11"));
+  expect(await outcome("limit=3")).toBe("200 11");
   isWell = false;
-  const failed = ["504", "504", "504", "502", "502"].map((status) => `${status} upstream_error`);
-  expect(await Promise.all(queries.map(outcome))).toEqual([...failed, `200 ${LARGE.length}`, "200 11"]);
-
-  // After its failure, the huge list is streamed again.
   const streamed = await browser.fetch("/api/qentrah/clients?limit=3");
   expect(streamed.status).toBe(200);
   await streamed.body.cancel();
