@@ -82,8 +82,8 @@ describeInBrowser("the consent and device pages", () => {
     },
   );
 
-  test("without script, the switch keeps the request on the consent page, and the outcome after it", async () => {
-    const [en, ar] = [wordsIn("en"), wordsIn("ar")];
+  test("without script, the switch keeps the request on the consent page, and its choice holds afterwards", async () => {
+    const ar = wordsIn("ar");
     const { page } = await newPage({ javaScriptEnabled: false });
     await openConsent(page, "https://assistant.example/callback");
     await page.getByRole("link", { name: "العربية" }).click();
@@ -95,12 +95,9 @@ describeInBrowser("the consent and device pages", () => {
     const device = await post("/oauth/device_authorization", { client_id, scope: "client:read" });
     await page.goto(`${device.verification_uri}?user_code=BCDF-BCDF`);
     await page.getByText(ar.failures.wrong_user_code).waitFor();
-    await page.getByRole("button", { name: "English" }).click();
-    await page.getByText(en.failures.wrong_user_code).waitFor();
-    await page.getByLabel("Code").fill(device.user_code);
+    await page.getByLabel(ar.agents.code).fill(device.user_code);
     await page.keyboard.press("Enter");
-    await page.getByRole("button", { name: "Allow" }).click();
-    await page.getByRole("button", { name: "العربية" }).click();
+    await page.getByRole("button", { name: ar.agents.allow }).click();
     await heading(page, ar.agents.deviceConnected);
   });
 

@@ -3,7 +3,7 @@ import { editions } from "../../src/editions/index.ts";
 import { preferredLanguage } from "../../src/language/languages.ts";
 import { counted, filled } from "../../src/language/phrases.ts";
 import { TABLE, wordsIn } from "../../src/language/words.ts";
-import { APP_URL, configure, newBrowser } from "../support/edge.ts";
+import { configure, newBrowser } from "../support/edge.ts";
 import { pasteKey } from "../support/editions.ts";
 
 const SWITCH = "/_qentrah-edge/language";
@@ -99,15 +99,13 @@ test("an unknown language and a prefetch choose nothing", async () => {
   expect(await rootOf(await browser.fetch("/"))).toEqual(["en", "ltr"]);
 });
 
-test("only a page that we sealed, posted from our own origin, is shown again", async () => {
+test("a page that cannot be requested again has no switch", async () => {
   configure({ QENTRAH_CONNECT: "api_key" });
   const browser = newBrowser();
-  const [, sealed] = /name="page" value="([^"]+)"/.exec(await (await pasteKey(browser, "org_x", "no")).text());
-  const post = (page, Origin) =>
-    browser.fetch(`${SWITCH}?to=ar`, { method: "POST", body: new URLSearchParams({ page }), headers: { Origin } });
-  expect((await post(sealed, "https://elsewhere.example")).status).toBe(403);
-  expect((await post("<h1>Mine</h1>", APP_URL)).status).toBe(400);
-  expect(await (await post(sealed, APP_URL)).text()).toContain(wordsIn("ar").keyRefusals.not_a_key);
+  const hasSwitch = async (answer) => (await (await answer).text()).includes(SWITCH);
+  expect(await hasSwitch(browser.fetch("/api/auth/qentrah/key"))).toBe(true);
+  expect(await hasSwitch(pasteKey(browser, "org_x", "no"))).toBe(false);
+  expect(await hasSwitch(browser.fetch("/oauth/authorize?client_id=unknown"))).toBe(false);
 });
 
 test("a JSON error is the same in every language", async () => {

@@ -16,7 +16,7 @@ import {
   useSite,
 } from "./visitor.ts";
 
-const [en, ar] = [wordsIn("en"), wordsIn("ar")];
+const ar = wordsIn("ar");
 
 describeInBrowser("the language switch", () => {
   const site = useSite(() => ({ QENTRAH_CONNECT: "oauth api_key" }));
@@ -43,23 +43,15 @@ describeInBrowser("the language switch", () => {
     await page.getByRole("heading", { name: ar.keyForm.title }).waitFor();
   });
 
-  test("without script, it keeps a refused form with its cause, its field and its way back", async () => {
-    const page = await newPage(site, { locale: "ar", javaScriptEnabled: false });
+  test("without script, its choice holds for a refused form, which keeps its field and its way back", async () => {
+    const page = await newPage(site, { locale: "en", javaScriptEnabled: false });
     const { organization } = await newTenant({ clients: 0 });
     await page.goto(`${site.stack.url}/api/auth/qentrah/key?return_to=/%3Fresource%3Dtasks`);
-    await link(page, "English").click();
-    await page.getByRole("heading", { name: en.keyForm.title }).waitFor();
+    await link(page, "العربية").click();
+    await page.getByRole("heading", { name: ar.keyForm.title }).waitFor();
     await pasteKey(page, organization, await sandbox.createKey(organization, { expired: true }));
-    for (const [words, next] of [
-      [en, "العربية"],
-      [ar, "English"],
-      [en, "العربية"],
-    ]) {
-      await page.getByText(words.keyRefusals.expired).waitFor();
-      expect(await page.getByLabel(words.common.organizationOrUrl).inputValue()).toBe(organization);
-      await button(page, next).click();
-    }
     await page.getByText(ar.keyRefusals.expired).waitFor();
+    expect(await page.getByLabel(ar.common.organizationOrUrl).inputValue()).toBe(organization);
     await pasteKey(page, organization, await sandbox.createKey(organization));
     await page.waitForURL(`${site.stack.url}/?resource=tasks`);
     expect(await page.locator("html").getAttribute("dir")).toBe("rtl");
