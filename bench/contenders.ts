@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { sign } from "hono/jwt";
 import { type Deployment, deploy, freePort } from "../test/support/deployment.ts";
-import { FIRST_RELEASE, firstRelease } from "./first-release.ts";
 import type { Upstream } from "./upstream.ts";
 
 export interface Bench {
@@ -68,10 +67,10 @@ export async function closeAll({ running }: Bench): Promise<void> {
   await Promise.all(running.splice(0).map((deployment) => deployment.close()));
 }
 
-/** `edge` is the bundle that the peer gets when it imports this package. */
-async function buildPeer({ directory, bundle }: Bench, name: string, edge = bundle): Promise<string> {
+/** A peer that imports this package gets our bundle. */
+async function buildPeer({ directory, bundle }: Bench, name: string): Promise<string> {
   const outfile = join(mkdtempSync(join(directory, name)), "index.js");
-  const resolving = { alias: { "qentrah-edge": edge }, external: ["cloudflare:workers", "node:*"], tsconfigRaw: {} };
+  const resolving = { alias: { "qentrah-edge": bundle }, external: ["cloudflare:workers", "node:*"], tsconfigRaw: {} };
   await build({
     entryPoints: [`bench/peers/${name}.ts`],
     outfile,
@@ -101,18 +100,9 @@ export function serveOurs(bench: Bench, settings: Record<string, string> = {}, b
   return serve(bench, bundle, { ...required, AGENT_ACCESS: "true", ...settings });
 }
 
-/** A build of ours whose objects and D1 are 60 ms away. */
-export async function serveDistant(bench: Bench, bundle: string): Promise<Server> {
-  return serveOurs(bench, {}, await buildPeer(bench, "distant-edge", bundle));
-}
-
-/** Today's build, and the first release's if the clone has it. */
-export async function buildsOf(bench: Bench): Promise<[name: string, bundle: string][]> {
-  const first = await firstRelease(bench.directory);
-  return [
-    ["qentrah-edge", bench.bundle],
-    ...(first ? [[`qentrah-edge at ${FIRST_RELEASE}`, first] as [string, string]] : []),
-  ];
+/** Our Worker, whose objects and D1 are 60 ms away. */
+export async function serveDistant(bench: Bench): Promise<Server> {
+  return serveOurs(bench, {}, await buildPeer(bench, "distant-edge"));
 }
 
 /** The forwarders are sent a cookie as long as ours, and ignore it. */

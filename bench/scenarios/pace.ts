@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   type Bench,
-  buildsOf,
   type Contender,
   databaseRead,
   forwarder,
@@ -50,21 +49,19 @@ async function clicks(contenders: Contender[]): Promise<number[]> {
   return printMultiples("A click after 6 seconds", rows);
 }
 
-async function idleReads({ upstream }: Bench, limit: Contender, ours: Contender[]): Promise<number[]> {
+async function idleReads({ upstream }: Bench, limit: Contender, { name, server }: Contender): Promise<number[]> {
   const idle: { row: string; server: Server; id: string; headers: Headers }[] = [];
   upstream.tokenSeconds = SHORT_TOKEN_SECONDS;
   for (let n = 1; n <= IDLE_READS; n++) {
-    for (const { name, server } of ours) {
-      idle.push({ row: name, server, id: `org${n}`, headers: await connect(server.url, n) });
-      const two = IDLE_READS + n;
-      idle.push({
-        row: `${name}, the user holds two organizations`,
-        server,
-        id: `org${two}`,
-        headers: await connect(server.url, two),
-      });
-      await connect(server.url, two, "b");
-    }
+    idle.push({ row: name, server, id: `org${n}`, headers: await connect(server.url, n) });
+    const two = IDLE_READS + n;
+    idle.push({
+      row: `${name}, the user holds two organizations`,
+      server,
+      id: `org${two}`,
+      headers: await connect(server.url, two),
+    });
+    await connect(server.url, two, "b");
   }
   upstream.tokenSeconds = 3600;
   await sleep(SHORT_TOKEN_SECONDS * 1000);
@@ -83,13 +80,10 @@ async function idleReads({ upstream }: Bench, limit: Contender, ours: Contender[
 export async function pace(bench: Bench): Promise<void> {
   Object.assign(bench.upstream, { tokenDelayMs: QENTRAH_MS, apiDelayMs: QENTRAH_MS });
   const limit = await forwarder(bench);
-  const ours: Contender[] = [];
-  for (const [name, bundle] of await buildsOf(bench)) {
-    const server = await serveDistant(bench, bundle);
-    ours.push({ name, server, headers: [await connect(server.url, 0)] });
-  }
+  const server = await serveDistant(bench);
+  const ours = { name: "qentrah-edge", server, headers: [await connect(server.url, 0)] };
   const peers = [await oidcAuth(bench), await databaseRead(bench, "distant-database-read")];
-  const [, click = Infinity] = await clicks([limit, ...ours, ...peers]);
+  const [, click = Infinity] = await clicks([limit, ours, ...peers]);
   const [, idle = Infinity] = await idleReads(bench, limit, ours);
   printGoal("a click after a pause takes at most 1.15 times a bare forward", click <= 1.15);
   printGoal("an idle organization's first read takes at most 3.2 times a bare forward", idle <= 3.2);
