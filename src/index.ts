@@ -1,7 +1,6 @@
 import { createApp, createStandaloneApp } from "./app.ts";
 import { scheduled } from "./ops/scheduled.ts";
 import type { Env } from "./platform/env.ts";
-import { warmUp } from "./start-up.ts";
 
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
@@ -12,8 +11,6 @@ export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors
 export { Organization } from "./organization.ts";
 export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
 export { createApp, type Env, scheduled };
-
-warmUp();
 
 function standalone(): ExportedHandler<Env> {
   const app = createStandaloneApp();

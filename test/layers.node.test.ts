@@ -8,7 +8,7 @@ const LAYERS = [
   ["cli", "web"],
   ["client"],
   ["index.ts"],
-  ["app.ts", "organization.ts", "start-up.ts"],
+  ["app.ts", "organization.ts"],
   ["connect", "api", "oauth", "mcp", "ops"],
   ["workspace"],
   ["access"],

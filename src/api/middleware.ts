@@ -53,7 +53,7 @@ export function requireOrganization<E extends EditionName = DefaultEdition>(
     }
     // The app's own response may have immutable headers, and `c.header()` copies it first.
     const cors = new Headers();
-    allowOrigin(ours, { headers: cors });
+    allowOrigin(ours, cors);
     for (const [name, value] of cors) c.header(name, value, { append: name === "vary" });
   };
 }

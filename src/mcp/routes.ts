@@ -33,7 +33,7 @@ function isWelcome(origin: string): boolean {
 
 /** Our own origins may send credentials, as everywhere. The others may not. */
 function allowWelcomeOrigin(c: AppContext, headers: Headers): void {
-  allowOrigin(c, { headers });
+  allowOrigin(c, headers);
   headers.set("Vary", "Origin");
   const origin = c.req.header("Origin");
   if (origin === undefined || !isWelcome(origin)) return;

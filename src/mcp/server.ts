@@ -1,10 +1,4 @@
-import {
-  type CallToolResult,
-  ProtocolError,
-  ProtocolErrorCode,
-  Server,
-  type Transport,
-} from "@modelcontextprotocol/server";
+import { type CallToolResult, ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
 import type { Config } from "../config.ts";
 import type { Edition } from "../editions/edition.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
@@ -15,7 +9,7 @@ import { readBody } from "../http/limits.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
-import { isOffered, me, type Operation, operationsOf } from "../qentrah/operations.ts";
+import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
 import { log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { VERSION } from "../version.ts";
@@ -147,20 +141,4 @@ export async function answer(c: AppContext, agent: Agent): Promise<Response | { 
   }
   const server = (): Server => newServer(edition, agent, (...called) => callTool(runtime, agent, ...called));
   return exchange(server, c.req.raw, body, parsedBody);
-}
-
-/** The SDK builds its schemas, and we our tools, on first use. This uses them once, with no request and no caller. */
-export async function rehearse({ qentrah: { edition, scopes } }: Config): Promise<void> {
-  const server = newServer(edition, { scopes, method: "oauth" }, async () => ({ content: [], structuredContent: {} }));
-  const transport: Transport = { start: async () => {}, send: async () => {}, close: async () => {} };
-  await server.connect(transport);
-  const clientInfo = { name: "rehearsal", version: VERSION };
-  const requests = {
-    initialize: { protocolVersion: "2025-06-18", capabilities: {}, clientInfo },
-    "tools/list": {},
-    "tools/call": { name: me.name, arguments: {} },
-  };
-  for (const [method, params] of Object.entries(requests)) {
-    transport.onmessage?.({ jsonrpc: "2.0", id: method, method, params });
-  }
 }

@@ -9,7 +9,8 @@ import { parseAmount } from "./amounts.ts";
 /** `undefined` for a row that lacks the field, or holds something that cannot be ordered. */
 type Key = number | string | undefined;
 
-const collator = new Intl.Collator("en", { numeric: true });
+/** Made on first use, since it loads a locale's data. */
+let collator: Intl.Collator | undefined;
 
 /** `NaN` for a value that is not a time. */
 export function timeOf(value: unknown): number {
@@ -27,7 +28,9 @@ function keyOf(schema: unknown, value: unknown): Key {
 }
 
 function compare(a: number | string, b: number | string): number {
-  return typeof a === "number" && typeof b === "number" ? a - b : collator.compare(String(a), String(b));
+  if (typeof a === "number" && typeof b === "number") return a - b;
+  collator ??= new Intl.Collator("en", { numeric: true });
+  return collator.compare(String(a), String(b));
 }
 
 /** Rows without the field come last either way. Ties keep Qentrah's order, which makes paging stable. */

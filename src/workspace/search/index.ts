@@ -43,8 +43,3 @@ export function matcherOf(
     return terms.every((term) => term(simple));
   };
 }
-
-// V8 compiles a regular expression on its first two uses, for Latin and for other text. Start-up has time for that.
-for (const sample of ["Al-Sa'd é a@b.c 850000 500000001 (050) 1", "أبو الْعلاء ٥٥٥ a@b.c 850000 500000001 (050) 1"]) {
-  for (const term of termsOf(sample)) for (let use = 0; use < 2; use++) term(simplify(sample));
-}
