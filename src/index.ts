@@ -1,5 +1,5 @@
 import { createApp, createStandaloneApp } from "./app.ts";
-import { scheduled } from "./ops/scheduled.ts";
+import { scheduled } from "./ops/sweep.ts";
 import type { Env } from "./platform/env.ts";
 
 export { QentrahWorkspace } from "./api/entrypoint.ts";

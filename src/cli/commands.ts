@@ -47,7 +47,7 @@ const COMMANDS: Record<string, Command> = {
   migrate: {
     summary: "Copy in the migrations that an upgrade brought, and apply all to the local database.",
     options: { env },
-    run: async ({ text }) => (await import("./migrate.ts")).migrate(text("env")),
+    run: async ({ text }) => (await import("./migrations.ts")).migrate(text("env")),
   },
   deploy: {
     summary: "Create the D1 database if needed, migrate it, deploy the Worker and name the missing secrets.",

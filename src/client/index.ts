@@ -1,5 +1,5 @@
+import type { CallbackErrorCode } from "../errors.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
-import { takeCallbackError } from "./callback-error.ts";
 import { type Call, checkId, segment, send, urlOf } from "./request.ts";
 import type { ClientOptions, ConnectionClient, QentrahClient, ResourceClient } from "./types.ts";
 
@@ -17,6 +17,19 @@ export type {
 } from "../qentrah/records.ts";
 export { QentrahError, type QentrahErrorCode } from "./error.ts";
 export type { CallOptions, ClientOptions, Grant, QentrahClient, UpsertOptions } from "./types.ts";
+
+const PARAMETER = "qentrah_error";
+
+function takeCallbackError(): CallbackErrorCode | "unknown" | null {
+  const url = new URL(location.href);
+  const code = url.searchParams.get(PARAMETER);
+  if (code === null) return null;
+  // `searchParams.delete` would respell the rest of the app's query.
+  const pairs = url.search.slice(1).split("&");
+  url.search = pairs.filter((pair) => !new URLSearchParams(pair).has(PARAMETER)).join("&");
+  history.replaceState(history.state, "", url);
+  return /^[a-z_]{1,32}$/.test(code) ? (code as CallbackErrorCode) : "unknown";
+}
 
 const AUTH = "/auth/qentrah";
 /** Promises, JSON and UI frameworks probe an object for names such as `then` and `__v_isRef`. */

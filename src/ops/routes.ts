@@ -1,15 +1,30 @@
 import { Hono, type MiddlewareHandler } from "hono";
+import { timingSafeEqual } from "hono/utils/buffer";
 import type { Door } from "../config.ts";
-import { type AppEnv, settingsIn } from "../http/context.ts";
+import { EdgeError } from "../errors.ts";
+import { bearerOf } from "../http/bearer.ts";
+import { type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
+import { limitGuesses } from "../http/limits.ts";
 import { adminRoutes } from "./admin.ts";
 import { agentAdminRoutes } from "./agent-admin.ts";
 import { health, readiness } from "./health.ts";
-import { requireOperator } from "./operator.ts";
 import { metrics } from "./prometheus.ts";
 
 const ADMIN_SECTIONS = ["connections", "connection-counts", "rotation", "sweep", "clients", "grants", "keys"];
+
+/** Guards an operator's routes with a bearer from the settings. */
+function requireOperator(setting: "adminToken" | "metricsToken"): MiddlewareHandler<AppEnv> {
+  return async (c, next) => {
+    const expected = runtimeOf(c).config[setting];
+    // It compares hashes, so the time taken tells nothing of the token or its length.
+    if (expected && (await timingSafeEqual(expected, bearerOf(c)?.token ?? ""))) return next();
+    await limitGuesses(c);
+    c.header("WWW-Authenticate", "Bearer");
+    throw new EdgeError("invalid_token");
+  };
+}
 
 function operatorApp(): Hono<AppEnv> {
   return new Hono<AppEnv>({ strict: false })

@@ -1,4 +1,6 @@
-import type { Runtime } from "../platform/env.ts";
+import { configOf } from "../config.ts";
+import { toEdgeError } from "../errors.ts";
+import type { Env, Runtime } from "../platform/env.ts";
 import { keyIdOf } from "../platform/sealing.ts";
 import { log } from "../telemetry/log.ts";
 import { MINUTE } from "../time.ts";
@@ -37,4 +39,14 @@ export async function sweep(runtime: Runtime): Promise<Swept> {
   swept.failed += await sweepAgentRecords(runtime);
   log(swept.failed > 0 ? "warn" : "info", "sweep", swept);
   return swept;
+}
+
+/** The cron handler. An app that mounts the routes calls it from its own. */
+export async function scheduled(_controller: ScheduledController, env: Env, ctx: ExecutionContext): Promise<void> {
+  try {
+    await sweep({ env, ctx, config: configOf(env) });
+  } catch (thrown) {
+    // The platform logs what is thrown, and a database error holds its bound values.
+    throw toEdgeError(thrown);
+  }
 }

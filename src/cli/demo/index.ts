@@ -1,19 +1,27 @@
 import { resolve } from "node:path";
 import { PUBLIC_APP } from "../../../sandbox/apps.ts";
 import type { Sandbox } from "../../../sandbox/index.ts";
-import { CALLBACK_PATH } from "../../config.ts";
+import { CALLBACK_PATH, parseSettings } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
-import { type EditionName, editions } from "../../editions/index.ts";
-import { CommandError } from "../command-error.ts";
+import { EDITION_NAMES, type EditionName, editions } from "../../editions/index.ts";
+import { CommandError, UsageError } from "../command-error.ts";
 import { scopesOf } from "../scopes.ts";
 import { findWrangler } from "../wrangler.ts";
-import { parseEdition } from "./edition.ts";
 import { workingKey } from "./key.ts";
 import { parsePort, requireFreePort } from "./port.ts";
 import { readState, saveState, stateDirectory } from "./state.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { welcomeText } from "./welcome.ts";
 import { serveWorker } from "./worker.ts";
+
+/** Takes every spelling that the setting takes. */
+function parseEdition(text: string | undefined): EditionName {
+  const parsed = parseSettings({ QENTRAH_EDITION: text });
+  const isBad = !parsed.ok && parsed.problems.some(({ setting }) => setting === "QENTRAH_EDITION");
+  const name = EDITION_NAMES.find((known) => editions[known] === parsed.edition);
+  if (isBad || !name) throw new UsageError(`--edition must be one of ${EDITION_NAMES.join(", ")}.`);
+  return name;
+}
 
 async function openSandbox(directory: string, url: string, port: number, edition: EditionName): Promise<Sandbox> {
   const { startSandbox } = await import("../../../sandbox/index.ts");
