@@ -32,7 +32,8 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
   }
   const answer = await perform(runtime, caller, operation, input);
   const json = answer instanceof Response ? await readToPassOn(answer) : answer;
-  return c.body(json as string, 200, { "Content-Type": "application/json" });
+  // Records are never stored on the way, whatever a mounting app's middleware has asked for.
+  return c.body(json as string, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" });
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */
