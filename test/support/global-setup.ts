@@ -6,14 +6,15 @@ import { buildBundle } from "./bundle.ts";
 import { APP_URL } from "./settings.ts";
 
 /** One sandbox of each edition and one build for the whole run. Tests keep apart by making their own organizations. */
-export default async function setup({ provide }) {
+export default async function setup({ provide, vitest }) {
   const directory = await mkdtemp(join(tmpdir(), "qentrah-edge-test-"));
   const redirectUris = [`${APP_URL}/api/auth/qentrah/callback`];
   const [estate, projects, partners, bundle] = await Promise.all([
     startSandbox({ redirectUris }),
     startSandbox({ redirectUris, edition: "projects" }),
     startSandbox({ redirectUris, edition: "partners-sandbox" }),
-    buildBundle(directory),
+    // Only the tests in Node run the bundle.
+    vitest.state.getPaths().some((path) => path.endsWith(".node.test.ts")) ? buildBundle(directory) : "",
   ]);
   provide("sandboxUrl", estate.url);
   provide("projectsUrl", projects.url);
