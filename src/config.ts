@@ -18,6 +18,7 @@ export const SETTING_NAMES = [
   "SESSION_SECRET_PREVIOUS",
   "SESSION_HOURS",
   "READ_CACHE_SECONDS",
+  "TIME_ZONE",
   "ADMIN_TOKEN",
   "METRICS_TOKEN",
   "EVENTS_WEBHOOK_URL",
@@ -62,6 +63,8 @@ export interface Config {
   secrets: [string, ...string[]];
   sessionMs: number;
   readCacheMs: number;
+  /** An IANA name. `undefined` when none is set. */
+  timeZone: string | undefined;
   adminToken: string | undefined;
   metricsToken: string | undefined;
   webhook: { url: string; key: Uint8Array } | undefined;
@@ -171,6 +174,14 @@ function cacheSeconds(text: string): number {
   return seconds <= 60 ? seconds : refuse("must be a number from 0 to 60");
 }
 
+function timeZone(text: string): string {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone: text }).resolvedOptions().timeZone;
+  } catch {
+    return refuse("must be an IANA time zone, such as Asia/Riyadh");
+  }
+}
+
 function flag(text: string): boolean {
   return /^(true|false)$/i.test(text) ? /^true$/i.test(text) : refuse("must be true or false");
 }
@@ -237,6 +248,7 @@ export function parseSettings(settings: Settings): ParsedSettings {
     secrets: [required("SESSION_SECRET", secret), ...(previousSecret ? [previousSecret] : [])],
     sessionMs: Math.ceil((optional("SESSION_HOURS", sessionHours) ?? 336) * HOUR),
     readCacheMs: (optional("READ_CACHE_SECONDS", cacheSeconds) ?? 0) * SECOND,
+    timeZone: optional("TIME_ZONE", timeZone),
     adminToken: optional("ADMIN_TOKEN", word),
     metricsToken: optional("METRICS_TOKEN", word),
     webhook: webhookUrl && key ? { url: webhookUrl, key } : undefined,

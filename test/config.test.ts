@@ -90,6 +90,7 @@ test.each([
   ["SESSION_HOURS", "0.0", "above 0"],
   ["READ_CACHE_SECONDS", "61", "0 to 60"],
   ["READ_CACHE_SECONDS", "-1", "0 to 60"],
+  ["TIME_ZONE", "Mars/Olympus", "IANA"],
   ["AGENT_ACCESS", "yes", "true or false"],
   ["EVENTS_WEBHOOK_SECRET", "whsec_not base64", "base64"],
   ["ADMIN_TOKEN", { get() {} }, "must be text"],
