@@ -42,8 +42,12 @@ export interface ErrorDetail {
   /** Replaces the table's sentence. It is shown and logged, so it never holds a secret or Qentrah's words. */
   message?: string;
   status?: number;
+  /** Replaces the table's action, where that one could not help. */
+  action?: Action;
   /** Seconds. */
   retryAfter?: number;
+  /** Where a person goes to take the action `authorize` or `reconnect`. */
+  authorizeUrl?: string;
 }
 
 /** An error as plain data. RPC keeps only the message of a thrown error, so failures cross it in this form. */
@@ -65,14 +69,23 @@ export class EdgeError extends Error {
   readonly status: number;
   readonly action: Action;
   readonly retryAfter: number | undefined;
+  readonly authorizeUrl: string | undefined;
 
   constructor(code: ErrorCode, detail: ErrorDetail = {}) {
     const [status, action, message] = errors[code];
     super(detail.message ?? message);
     this.code = code;
     this.status = detail.status ?? status;
-    this.action = action;
+    this.action = detail.action ?? action;
     this.retryAfter = detail.retryAfter ?? (status === 429 || status === 503 ? 1 : undefined);
+    this.authorizeUrl = detail.authorizeUrl;
+  }
+
+  /** The error as our own routes answer it. Hono's default error handler looks for a method of this name. */
+  getResponse(): Response {
+    const { code, message, action, authorizeUrl, status, retryAfter } = this;
+    const headers = { "Cache-Control": "no-store", ...(retryAfter && { "Retry-After": String(retryAfter) }) };
+    return Response.json({ error: code, message, action, authorizeUrl } satisfies ErrorBody, { status, headers });
   }
 }
 
@@ -85,7 +98,12 @@ export function invalidRequest(message: string): EdgeError {
   return new EdgeError("invalid_request", { message });
 }
 
-export function scopeDenied(scope: string): EdgeError {
+/** `askedFor` is `QENTRAH_SCOPES`. No reconnect can bring a scope that is not among them. */
+export function scopeDenied(scope: string, askedFor?: readonly string[]): EdgeError {
+  if (askedFor && !askedFor.includes(scope)) {
+    const message = `This needs the scope ${scope}, which this service does not ask for. Its operator must add it to QENTRAH_SCOPES.`;
+    return new EdgeError("scope_denied", { message, action: "contact_admin" });
+  }
   return new EdgeError("scope_denied", { message: `This needs the scope ${scope}, which was not granted.` });
 }
 
@@ -120,6 +138,6 @@ export function storageFaultOf(thrown: unknown): StorageFault | undefined {
 }
 
 export function toFailure(thrown: unknown): Failure {
-  const { code, message, status, retryAfter } = toEdgeError(thrown);
-  return failure(code, { message, status, retryAfter });
+  const { code, message, status, action, retryAfter } = toEdgeError(thrown);
+  return failure(code, { message, status, action, retryAfter });
 }
