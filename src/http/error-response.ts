@@ -1,6 +1,6 @@
 import type { Config } from "../config.ts";
 import { EdgeError, type ErrorBody, toEdgeError } from "../errors.ts";
-import { kindOf } from "../telemetry/log.ts";
+import { causeOf } from "../telemetry/log.ts";
 import { type AppContext, note, settingsIn } from "./context.ts";
 
 export function errorBodyOf({ code, message, action }: EdgeError, config: Config | undefined): ErrorBody {
@@ -11,11 +11,7 @@ export function errorBodyOf({ code, message, action }: EdgeError, config: Config
 /** Notes what went wrong for the request's log line, and gives it as one of our errors. */
 export function noteError(c: AppContext, thrown: unknown): EdgeError {
   const error = toEdgeError(thrown);
-  note(c, {
-    error: error.code,
-    message: error.message,
-    kind: thrown instanceof EdgeError ? undefined : kindOf(thrown),
-  });
+  note(c, { error: error.code, message: error.message, ...causeOf(thrown) });
   return error;
 }
 
