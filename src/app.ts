@@ -12,11 +12,12 @@ import { mcpRoutes } from "./mcp/routes.ts";
 import { guessedOAuthRoutes, oauthRoutes } from "./oauth/routes.ts";
 import { operatorPageRoutes } from "./ops/operator-page.ts";
 import { opsRoutes } from "./ops/routes.ts";
+import { log } from "./telemetry/log.ts";
 
 export interface AppOptions {
   /** Serves the page at `/`. Turn it off when your app has its own. Default `true`. */
   page?: boolean;
-  /** Links the organization to an account of your own. If it throws, the browser gets `qentrah_error=unavailable`. */
+  /** Links the organization to an account of your own. An error is logged, and the browser gets `qentrah_error`. */
   onConnected?: OnConnected;
 }
 
@@ -30,6 +31,25 @@ function mount(app: Hono<AppEnv>, door: Hono<AppEnv>): void {
   }
 }
 
+/** The hook is the app's own code, which is given no token, so its error is logged whole. */
+function loggingFailures(onConnected: OnConnected): OnConnected {
+  return async (connection, c) => {
+    try {
+      await onConnected(connection, c);
+    } catch (thrown) {
+      let error = String((thrown instanceof Error && thrown.stack) || thrown);
+      if (thrown instanceof Error && thrown.cause !== undefined) error += `\nCaused by: ${thrown.cause}`;
+      // It may quote the request, and the callback's URL holds these.
+      for (const name of ["code", "state"]) {
+        const value = c.req.query(name);
+        if (value) error = error.replaceAll(value, `[${name}]`);
+      }
+      log("error", "on_connected.failed", { organizationId: connection.organizationId, error });
+      throw thrown;
+    }
+  };
+}
+
 /**
  * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
  * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
@@ -37,7 +57,7 @@ function mount(app: Hono<AppEnv>, door: Hono<AppEnv>): void {
 export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<AppEnv> {
   const app = new Hono<AppEnv>();
   mount(app, apiRoutes());
-  mount(app, connectRoutes(onConnected));
+  mount(app, connectRoutes(onConnected && loggingFailures(onConnected)));
   mount(app, oauthRoutes());
   mount(app, mcpRoutes());
   mount(app, opsRoutes());

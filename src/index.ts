@@ -2,8 +2,10 @@ import { createApp, createStandaloneApp } from "./app.ts";
 import { scheduled } from "./ops/sweep.ts";
 import type { Env } from "./platform/env.ts";
 
+export { type AccountId, bindToAccount } from "./access/account.ts";
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
+export { workspaceFor } from "./api/workspace-for.ts";
 export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
 export type { AppOptions } from "./app.ts";
 export type { Connected, OnConnected } from "./connect/authorize.ts";

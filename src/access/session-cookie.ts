@@ -1,6 +1,6 @@
 import type { Config } from "../config.ts";
 import { EdgeError } from "../errors.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, accountOf, runtimeOf } from "../http/context.ts";
 import { clearCookie, cookiePrefixOf, readCookie, writeCookie } from "../http/cookies.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Env } from "../platform/env.ts";
@@ -24,19 +24,22 @@ export interface BrowserSession extends Caller {
   /** Only the cookie has this; the server stores its hash. */
   secret: string;
   expiresAt: number;
+  /** A hash of the mounting app's account that made it, where that app uses `bindToAccount`. */
+  account?: string;
 }
 
 interface Payload {
   format: 1;
-  sessions: [organizationId: string, secret: string, expiresAt: number][];
+  sessions: [organizationId: string, secret: string, expiresAt: number, account?: string][];
 }
 
 const opened = new IsolateCache<{ config: Config; sessions: BrowserSession[] }>(CACHE_BYTES.cookies);
 let keysInUse: { ids: string[]; until: number } | undefined;
 
-async function sessionOf([organizationId, secret, expiresAt]: Payload["sessions"][number]): Promise<BrowserSession> {
+async function sessionOf(stored: Payload["sessions"][number]): Promise<BrowserSession> {
+  const [organizationId, secret, expiresAt, account] = stored;
   const holder = { kind: "session", id: await digest(secret) } as const;
-  return { ...callerOf(organizationId, holder), holder, secret, expiresAt };
+  return { ...callerOf(organizationId, holder), holder, secret, expiresAt, account };
 }
 
 export function sessionCookieName(config: Config): string {
@@ -65,25 +68,45 @@ async function openCookie(c: AppContext, header: string): Promise<BrowserSession
     return [];
   }
   const sessions = await Promise.all(result.value.sessions.map(sessionOf));
-  if (result.stale) await writeSessions(c, sessions);
+  if (result.stale) await sealCookie(c, sessions);
   else opened.set(header, { config, sessions }, Date.now() + 10 * MINUTE, 500 * sessions.length);
   return sessions;
 }
 
-/** What the cookie claims, last authorized first. A `Cookie` header seen lately is not even parsed again. */
-export function readSessions(c: AppContext, config: Config): BrowserSession[] | Promise<BrowserSession[]> {
+/** What the cookie claims for any account, last authorized first. A `Cookie` header seen lately is not parsed again. */
+export function readAllSessions(c: AppContext, config: Config): BrowserSession[] | Promise<BrowserSession[]> {
   const header = c.req.header("Cookie") ?? "";
   const known = opened.get(header);
   return known?.config === config ? known.sessions : openCookie(c, header);
 }
 
-export async function writeSessions(c: AppContext, sessions: BrowserSession[]): Promise<void> {
-  if (sessions.length === 0) return clearCookie(c, NAME);
+/** The sessions that count in this request: those that were made under its account. */
+export function readSessions(c: AppContext, config: Config): BrowserSession[] | Promise<BrowserSession[]> {
+  const own = (all: BrowserSession[]): BrowserSession[] => all.filter(({ account }) => account === accountOf(c));
+  const all = readAllSessions(c, config);
+  return Array.isArray(all) ? own(all) : all.then(own);
+}
+
+async function sealCookie(c: AppContext, sessions: BrowserSession[]): Promise<void> {
+  if (sessions.length === 0) return clearSessions(c);
   const payload: Payload = {
     format: 1,
-    sessions: sessions.map(({ organizationId, secret, expiresAt }) => [organizationId, secret, expiresAt]),
+    sessions: sessions.map(({ organizationId, secret, expiresAt, account }) =>
+      account ? [organizationId, secret, expiresAt, account] : [organizationId, secret, expiresAt],
+    ),
   };
   writeCookie(c, NAME, await seal(runtimeOf(c).config.secrets, BINDING, payload), MAX_AGE_SECONDS);
+}
+
+/** Replaces the sessions of this request's account. Those of others who share the browser stay while there is room. */
+export async function writeSessions(c: AppContext, sessions: BrowserSession[]): Promise<void> {
+  const account = accountOf(c);
+  const others = (await readAllSessions(c, runtimeOf(c).config)).filter((session) => session.account !== account);
+  await sealCookie(c, [...sessions.map((session) => ({ ...session, account })), ...others].slice(0, MAX_ORGANIZATIONS));
+}
+
+export function clearSessions(c: AppContext): void {
+  clearCookie(c, NAME);
 }
 
 /** The browser's session with a named organization, or else with the one that it authorized last. */

@@ -1,12 +1,11 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
-import { parseOrganizationId } from "../access/identify.ts";
-import { callerOf } from "../access/leases.ts";
 import { configIn, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
-import { log } from "../telemetry/log.ts";
+import { causeOf, log } from "../telemetry/log.ts";
+import { serviceCaller } from "./workspace-for.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
 async function answer(
@@ -17,12 +16,12 @@ async function answer(
 ): Promise<WorkspaceResult<unknown>> {
   const settings = settingsOf(env);
   try {
-    const caller = callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
+    const caller = serviceCaller(organizationId);
     return { ok: true, value: await call({ env, ctx, config: configIn(settings) }, caller, name, input) };
   } catch (thrown) {
     const error = toEdgeError(thrown);
     const { status, retryAfter } = error;
-    log(status >= 500 ? "error" : "info", "rpc", { operation: name, error: error.code });
+    log(status >= 500 ? "error" : "info", "rpc", { operation: name, error: error.code, ...causeOf(thrown) });
     return { ok: false, status, ...(retryAfter && { retryAfter }), ...errorBodyOf(error, settings.config) };
   }
 }

@@ -3,11 +3,13 @@ import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { loadStanding } from "../access/leases.ts";
 import { EdgeError } from "../errors.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, logRequest, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
+import { redirectPlainHttp } from "../http/plain-http.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
-import { type Workspace, workspaceOf } from "./workspace-methods.ts";
+import { workspaceOf } from "./workspace-for.ts";
+import type { Workspace } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
 export interface QentrahCaller<E extends EditionName = DefaultEdition> {
@@ -22,15 +24,24 @@ export interface RequireOrganizationOptions {
 }
 
 async function refusal(thrown: unknown, c: AppContext): Promise<Response> {
-  return errorResponse(await challenge(c, thrown, { audience: "api" }), c);
+  const response = errorResponse(await challenge(c, thrown, { audience: "api" }), c);
+  // The app logs its own routes, but it cannot see why we failed.
+  if (response.status >= 500) logRequest(c, response.status, { route: "requireOrganization" });
+  return response;
 }
 
-async function admit<E extends EditionName>(c: AppContext, named: string | undefined): Promise<QentrahCaller<E>> {
+async function admit<E extends EditionName>(c: AppContext, named?: string): Promise<QentrahCaller<E> | Response> {
+  const toHttps = redirectPlainHttp(c);
+  if (toHttps) return toHttps;
   const runtime = runtimeOf(c);
   const caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
   const { status, scopes } = await loadStanding(runtime, caller);
   if (status === "reconnect_required") throw new EdgeError("connection_expired");
-  return { organizationId: caller.organizationId, scopes: [...scopes], workspace: workspaceOf<E>(runtime, caller) };
+  return {
+    organizationId: caller.organizationId,
+    scopes: [...scopes],
+    workspace: workspaceOf<E>(runtime.env, () => caller),
+  };
 }
 
 /**

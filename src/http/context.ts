@@ -15,6 +15,8 @@ interface Visit {
   runtime?: Runtime;
   /** What the request's log line will say. */
   notes?: LogFields;
+  /** A hash of the mounting app's account that this request is made under. */
+  account?: string;
 }
 
 export type AppContext = Context<AppEnv>;
@@ -35,6 +37,14 @@ export function runtimeOf(c: AppContext): Runtime {
   const visit = visitOf(c);
   visit.runtime ??= { env: c.env, config: configIn(visit.settings), ctx: c.executionCtx };
   return visit.runtime;
+}
+
+export function accountOf(c: AppContext): string | undefined {
+  return visitOf(c).account;
+}
+
+export function setAccount(c: AppContext, account: string | undefined): void {
+  visitOf(c).account = account;
 }
 
 /** Adds to the request's log line. */

@@ -1,6 +1,7 @@
-import type { MiddlewareHandler } from "hono";
+import type { MiddlewareHandler, Next } from "hono";
 import { matchedRoutes, routePath } from "hono/route";
 import { type EdgeError, toEdgeError } from "../errors.ts";
+import { causeOf, log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon } from "../telemetry/totals.ts";
 import { type AppContext, type AppEnv, logRequest, runtimeOf, settingsIn } from "./context.ts";
@@ -8,6 +9,7 @@ import { errorResponse } from "./error-response.ts";
 import { checkSize } from "./limits.ts";
 import { isNavigation } from "./navigation.ts";
 import { allowOrigin, isPreflight } from "./origins.ts";
+import { redirectPlainHttp } from "./plain-http.ts";
 
 export interface EnvelopeOptions {
   /** Answers preflights, and allows our origins to read with credentials. */
@@ -52,22 +54,38 @@ export function stamp(c: AppContext, response: Response, { route, started, optio
   return response;
 }
 
-/** What our routes have around them: size limits, preflights and `stamp`. */
+/** The pattern of the route that answers. Hono can name it only to the copy of itself that routed the request. */
+function routeOf(c: AppContext): string {
+  try {
+    return matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
+  } catch {
+    return "*";
+  }
+}
+
+async function enclose(c: AppContext, next: Next, options: EnvelopeOptions): Promise<void> {
+  const started = Date.now();
+  let refusal: unknown;
+  try {
+    checkSize(c.req.raw);
+    const early = redirectPlainHttp(c) ?? (options.cors && isPreflight(c) ? c.body(null, 204) : undefined);
+    if (early) c.res = early;
+    else await next();
+  } catch (thrown) {
+    refusal = thrown;
+    c.res = errorResponse(thrown, c);
+  }
+  refusal ??= c.error;
+  if (refusal && options.errorPage && isNavigation(c)) c.res = await options.errorPage(c, toEdgeError(refusal));
+  stamp(c, c.res, { route: routeOf(c), started, options });
+}
+
+/** What our routes have around them: size limits, https, preflights and `stamp`. */
 export function envelope(options: EnvelopeOptions = {}): MiddlewareHandler<AppEnv> {
-  return async (c, next) => {
-    const started = Date.now();
-    let refusal: unknown;
-    try {
-      checkSize(c.req.raw);
-      if (options.cors && isPreflight(c)) c.res = c.body(null, 204);
-      else await next();
-    } catch (thrown) {
-      refusal = thrown;
-      c.res = errorResponse(thrown, c);
-    }
-    refusal ??= c.error;
-    if (refusal && options.errorPage && isNavigation(c)) c.res = await options.errorPage(c, toEdgeError(refusal));
-    const route = matchedRoutes(c).find(({ path }) => !path.endsWith("*"))?.path ?? routePath(c);
-    stamp(c, c.res, { route, started, options });
-  };
+  return (c, next) =>
+    enclose(c, next, options).catch((thrown: unknown) => {
+      // It broke before the request's own log line was written.
+      log("error", "request.failed", causeOf(thrown));
+      throw thrown;
+    });
 }

@@ -1,0 +1,41 @@
+import type { Context, Env as HonoEnv, MiddlewareHandler } from "hono";
+import { type AppContext, accountOf, setAccount } from "../http/context.ts";
+import { digest } from "../platform/sealing.ts";
+
+/** `undefined`, `null` and the empty string all mean that nobody is signed in. */
+export type AccountId = string | number | null | undefined;
+
+/** 132 bits, so that ten sessions still fit in one cookie. */
+const HASH_LENGTH = 22;
+
+async function hashOf(id: AccountId): Promise<string | undefined> {
+  if (id === undefined || id === null || id === "") return undefined;
+  // As text, every object would be the same account.
+  if (typeof id !== "string" && !Number.isFinite(id)) {
+    throw new TypeError("The function given to bindToAccount() must give a string, a number or nothing.");
+  }
+  return (await digest(`account ${id}`)).slice(0, HASH_LENGTH);
+}
+
+/**
+ * Ties each browser session to the account of your own app that made it. Under another account, or under none, it
+ * counts as no session. Place it after your sign-in middleware, and before our routes and `requireOrganization()`.
+ */
+// biome-ignore lint/suspicious/noExplicitAny: It is Hono's own default, with which `c.get()` takes any name.
+export function bindToAccount<E extends HonoEnv = any>(
+  accountIdOf: (c: Context<E>) => AccountId | Promise<AccountId>,
+): MiddlewareHandler<E> {
+  return async (c, next) => {
+    setAccount(c as unknown as AppContext, await hashOf(await accountIdOf(c)));
+    await next();
+  };
+}
+
+/**
+ * Whether a sign-in that one account began may finish in this request. The return from Qentrah is cross-site, so the
+ * app's own cookie may be missing from it. The request then counts as made under the account that began.
+ */
+export function continuesAccount(c: AppContext, began: string | undefined): boolean {
+  if (accountOf(c) === undefined) setAccount(c, began);
+  return began === undefined || accountOf(c) === began;
+}
