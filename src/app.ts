@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { TrieRouter } from "hono/router/trie-router";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
@@ -50,12 +51,7 @@ function loggingFailures(onConnected: OnConnected): OnConnected {
   };
 }
 
-/**
- * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
- * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
- */
-export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<AppEnv> {
-  const app = new Hono<AppEnv>();
+function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions): Hono<AppEnv> {
   mount(app, apiRoutes());
   mount(app, connectRoutes(onConnected && loggingFailures(onConnected)));
   mount(app, oauthRoutes());
@@ -68,9 +64,18 @@ export function createApp({ page = true, onConnected }: AppOptions = {}): Hono<A
   return app.notFound((c) => errorResponse(new EdgeError("not_found"), c)).onError(errorResponse);
 }
 
+/**
+ * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
+ * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
+ */
+export function createApp(options: AppOptions = {}): Hono<AppEnv> {
+  return withRoutes(new Hono<AppEnv>(), options);
+}
+
 /** With no app around it, the Worker also answers at the paths that clients guess. */
 export function createStandaloneApp(): Hono<AppEnv> {
-  const app = createApp();
+  // Hono's default router would save a quarter of a microsecond a request, and cost each cold isolate 12 ms to compile.
+  const app = withRoutes(new Hono<AppEnv>({ router: new TrieRouter() }), {});
   mount(app, guessedOAuthRoutes());
   return app;
 }

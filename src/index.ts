@@ -15,10 +15,7 @@ export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {
-  const app = createStandaloneApp();
-  // Hono compiles its router at the first match. Start-up has the CPU time for that, and a first request may not.
-  app.router.match("GET", "/");
-  return { fetch: app.fetch, scheduled };
+  return { fetch: createStandaloneApp().fetch, scheduled };
 }
 
 const worker: ExportedHandler<Env> = /* @__PURE__ */ standalone();

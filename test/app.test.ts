@@ -74,10 +74,14 @@ test("an app keeps its own /admin pages, and all of them while ADMIN_TOKEN is un
 });
 
 test("our routes leave an app on Hono's fastest router", async () => {
-  for (const app of [createApp(), createStandaloneApp(), new Hono().route("/", createApp())]) {
+  for (const app of [createApp(), new Hono().route("/", createApp())]) {
     await app.request("/health", {}, currentEnv(), createExecutionContext());
     expect(app.router.name).toBe("SmartRouter + RegExpRouter");
-    // With one handler, Hono runs no middleware chain.
+  }
+});
+
+test("a read has one handler, so Hono runs no middleware chain for it", () => {
+  for (const app of [createApp(), createStandaloneApp(), new Hono().route("/", createApp())]) {
     expect(app.router.match("GET", "/api/qentrah/clients")[0]).toHaveLength(1);
   }
 });
