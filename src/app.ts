@@ -11,6 +11,7 @@ import { assetRoutes } from "./http/pages/scripted.ts";
 import { languageRoutes } from "./http/pages/switch.ts";
 import { mcpRoutes } from "./mcp/routes.ts";
 import { guessedOAuthRoutes, oauthRoutes } from "./oauth/routes.ts";
+import { openApiRoutes } from "./openapi/routes.ts";
 import { operatorPageRoutes } from "./ops/operator-page.ts";
 import { opsRoutes } from "./ops/routes.ts";
 import { log } from "./telemetry/log.ts";
@@ -46,12 +47,14 @@ function loggingFailures(onConnected: OnConnected): OnConnected {
         if (value) error = error.replaceAll(value, `[${name}]`);
       }
       log("error", "on_connected.failed", { organizationId: connection.organizationId, error });
-      throw thrown;
+      // Its text could pass for one of our own storage faults, such as a missing table.
+      throw thrown instanceof EdgeError ? thrown : new EdgeError("unavailable");
     }
   };
 }
 
 function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions): Hono<AppEnv> {
+  mount(app, openApiRoutes());
   mount(app, apiRoutes());
   mount(app, connectRoutes(onConnected && loggingFailures(onConnected)));
   mount(app, oauthRoutes());

@@ -9,6 +9,7 @@ const LAYERS = [
   ["client"],
   ["index.ts"],
   ["app.ts", "organization.ts"],
+  ["openapi"],
   ["connect", "api", "oauth", "mcp", "ops"],
   ["workspace"],
   ["access"],

@@ -1,0 +1,45 @@
+import * as z from "zod";
+import { errors } from "../errors.ts";
+import type { JsonObject } from "../json.ts";
+
+const referenceTo = (name: string): string => `#/components/schemas/${name}`;
+
+const errorBody = z.object({
+  error: z.enum(Object.keys(errors)),
+  message: z.string(),
+  action: z.enum([...new Set(Object.values(errors).map(([, action]) => action))]),
+  authorizeUrl: z.string().optional(),
+});
+
+/** The schemas that stand once under a name, which a generator turns into one type each. */
+export class NamedSchemas {
+  readonly #registry = z.registry<{ id: string }>();
+  readonly #names = new Set<string>();
+
+  /** The first schema to be given a name keeps it. Any other that holds that very schema refers to it. */
+  name(name: string, schema: z.ZodType): JsonObject {
+    if (!this.#names.has(name)) this.#registry.add(schema, { id: name });
+    this.#names.add(name);
+    return { $ref: referenceTo(name) };
+  }
+
+  /** A request's or an answer's JSON. */
+  content(name: string, schema: z.ZodType): JsonObject {
+    return { content: { "application/json": { schema: this.name(name, schema) } } };
+  }
+
+  /** What an operation answers, with the error that any of them may give. */
+  responses(successes: JsonObject): JsonObject {
+    return { ...successes, default: { description: "An error.", ...this.content("Error", errorBody) } };
+  }
+
+  toComponents(): JsonObject {
+    const { schemas } = z.toJSONSchema(this.#registry, { io: "input", uri: referenceTo });
+    return Object.fromEntries(Object.entries(schemas).map(([name, { $schema, $id, id, ...schema }]) => [name, schema]));
+  }
+}
+
+export function parameter(name: string, place: "path" | "query" | "header", schema: z.ZodType): JsonObject {
+  const { $schema, ...described } = z.toJSONSchema(schema, { io: "input" });
+  return { name, in: place, required: !(schema instanceof z.ZodOptional), schema: described };
+}

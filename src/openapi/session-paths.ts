@@ -1,0 +1,85 @@
+import * as z from "zod";
+import type { ListedGrant } from "../access/approvals.ts";
+import type { Config } from "../config.ts";
+import type { HeldOrganization, SessionState } from "../connect/session-state.ts";
+import type { JsonObject } from "../json.ts";
+import { ID_PATTERN } from "../qentrah/ids.ts";
+import { type NamedSchemas, parameter } from "./schemas.ts";
+
+const ROOT = "/api/auth/qentrah";
+const NO_CONTENT = { 204: { description: "It is done." } };
+const NEEDS_ORIGIN = "It needs an allowed Origin header, which a browser adds by itself.";
+
+const time = z.string().describe("A time in ISO 8601.");
+const organizationId = z.string().regex(ID_PATTERN).describe("By default, the one that was authorized last.");
+
+const heldOrganization = z.object({
+  organizationId: z.string(),
+  status: z.enum(["connected", "paused", "reconnect_required"]),
+  method: z.enum(["oauth", "api_key"]).nullable(),
+  scopes: z.array(z.string()),
+  expiresAt: time.nullable(),
+}) satisfies z.ZodType<HeldOrganization>;
+
+const session = heldOrganization.extend({
+  organizationId: z.string().nullable(),
+  status: z.enum([...heldOrganization.shape.status.options, "disconnected"]),
+  organizations: z.array(heldOrganization),
+  authorizeUrl: z.string().describe("Where to send the browser to sign in."),
+}) satisfies z.ZodType<SessionState>;
+
+const grant = z.object({
+  id: z.string(),
+  clientId: z.string(),
+  clientName: z.string(),
+  organizationId: z.string(),
+  scopes: z.array(z.string()),
+  createdAt: time,
+  expiresAt: time,
+}) satisfies z.ZodType<Omit<ListedGrant, "type">>;
+
+function entry(operationId: string, summary: string, responses: JsonObject, more: JsonObject = {}): JsonObject {
+  return { operationId, summary, tags: ["session"], security: [{ session: [] }], responses, ...more };
+}
+
+function grantPaths(schemas: NamedSchemas): Record<string, JsonObject> {
+  schemas.name("Grant", grant);
+  const list = {
+    description: "The newest first.",
+    ...schemas.content("GrantList", z.object({ data: z.array(grant) })),
+  };
+  return {
+    [`${ROOT}/grants`]: {
+      get: entry("listGrants", "List the apps that this person has approved.", schemas.responses({ 200: list }), {
+        parameters: [parameter("organizationId", "query", organizationId.optional())],
+      }),
+    },
+    [`${ROOT}/grants/{id}`]: {
+      delete: entry("revokeGrant", `Revoke one of those apps. ${NEEDS_ORIGIN}`, schemas.responses(NO_CONTENT), {
+        parameters: [parameter("id", "path", z.string())],
+      }),
+    },
+  };
+}
+
+/** What a browser's script calls about its own session. Signing in is a navigation, so it is no operation. */
+export function sessionPaths({ agentAccess }: Config, schemas: NamedSchemas): Record<string, JsonObject> {
+  schemas.name("HeldOrganization", heldOrganization);
+  const state = { description: "It is a 200 without a session too.", ...schemas.content("Session", session) };
+  const chosen = z.strictObject({ organizationId: organizationId.optional() });
+  const done = schemas.responses(NO_CONTENT);
+  return {
+    [`${ROOT}/session`]: {
+      get: entry("getSession", "Describe what this browser holds.", schemas.responses({ 200: state }), {
+        security: [{ session: [] }, {}],
+      }),
+    },
+    ...(agentAccess && grantPaths(schemas)),
+    [`${ROOT}/disconnect`]: {
+      post: entry("disconnect", `Disconnect an organization, or remove this session's key. ${NEEDS_ORIGIN}`, done, {
+        requestBody: { required: false, ...schemas.content("Disconnection", chosen) },
+      }),
+    },
+    [`${ROOT}/logout`]: { post: entry("logout", `End this browser's sessions. ${NEEDS_ORIGIN}`, done) },
+  };
+}
