@@ -5,8 +5,9 @@ import { createStandaloneApp } from "../src/app.ts";
 import { createApp, requireOrganization } from "../src/index.ts";
 import { adminRoutes } from "../src/ops/admin.ts";
 import { agentAdminRoutes } from "../src/ops/agent-admin.ts";
-import { Browser, connectTenant } from "./support/browser.ts";
-import { APP_URL, configure, currentEnv, SETTINGS, sandbox } from "./support/edge.ts";
+import { connectTenant } from "./support/browser.ts";
+import { APP_URL, captureLogs, configure, currentEnv, SETTINGS, sandbox, throwing } from "./support/edge.ts";
+import { visitorOf } from "./support/host-app.ts";
 
 function partnerApp(onConnected) {
   const app = new Hono();
@@ -26,7 +27,7 @@ function partnerApp(onConnected) {
   );
   app.notFound((c) => c.json("their 404", 404));
   app.onError((_, c) => c.json("their 500", 500));
-  return new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), createExecutionContext()));
+  return visitorOf(app);
 }
 
 test("mounted in another app, our routes work and the app keeps the rest", async () => {
@@ -50,9 +51,7 @@ test("the headers that an app's middleware prepares reach a list, beside ours", 
     await next();
   });
   app.route("/", createApp());
-  const { browser } = await connectTenant(
-    new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), createExecutionContext())),
-  );
+  const { browser } = await connectTenant(visitorOf(app));
   const { status, headers } = await browser.call("/api/qentrah/clients");
   expect([status, Object.fromEntries(headers)]).toEqual([
     200,
@@ -116,11 +115,29 @@ test("onConnected sees the organization and the app's own request", async () => 
   ]);
 });
 
-test("when onConnected throws, the person is told and the connection is kept", async () => {
-  const browser = partnerApp(() => Promise.reject(new Error("no account")));
+test("when onConnected throws, the person is told, the connection is kept and the app's own error is logged", async () => {
+  const logs = captureLogs();
+  const browser = partnerApp(function linkAccount(_, c) {
+    throw new Error(`No account at ${c.req.url}`, { cause: new Error("no such table: accounts") });
+  });
   const { users, organizations } = await sandbox.createTenant();
-  expect(await browser.authorize(users[0], organizations[0])).toBe(`${APP_URL}/?qentrah_error=unavailable`);
+  const callback = await sandbox.consent(await browser.start(), { user: users[0], organization: organizations[0] });
+  expect(await browser.finish(callback)).toBe(`${APP_URL}/?qentrah_error=unavailable`);
   expect(await browser.outcome()).toBe("ok");
+  const { error } = logs.map((line) => JSON.parse(line)).find(({ event }) => event === "on_connected.failed");
+  expect(error).toMatch(/No account at .*code=\[code\].*linkAccount.*no such table: accounts/s);
+  for (const name of ["code", "state"]) expect(logs.join()).not.toContain(new URL(callback).searchParams.get(name));
+});
+
+test("the middleware logs why it failed, and turns plain http away", async () => {
+  const { browser } = await connectTenant(partnerApp());
+  expect(await browser.outcome("/api/report", { headers: { "CF-Visitor": '{"scheme":"http"}' } })).toBe(
+    "invalid_request",
+  );
+  const logs = captureLogs();
+  configure({ ORGANIZATIONS: { getByName: throwing("broken") } });
+  expect(await browser.outcome("/api/report")).toBe("unavailable");
+  expect(logs.map((line) => JSON.parse(line))).toMatchObject([{ status: 503, kind: "Error", at: expect.any(String) }]);
 });
 
 test.each([
@@ -151,7 +168,7 @@ test.each([
 
 test("a trailing slash costs no body: not ours, nor that of an app which keeps the path", async () => {
   const app = new Hono().route("/", createApp()).post("*", async (c) => c.json([c.req.url, await c.req.json()]));
-  const browser = new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), createExecutionContext()));
+  const browser = visitorOf(app);
   const json = { organizations: "all" };
   const post = (path) =>
     browser.call(path, { method: "POST", json, headers: { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` } });

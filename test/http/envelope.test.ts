@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { captureLogs, configure, connect, newBrowser, SETTINGS, sandbox } from "../support/edge.ts";
+import { APP_URL, captureLogs, configure, connect, newBrowser, SETTINGS, sandbox } from "../support/edge.ts";
 
 const SPA = "https://spa.partner.example";
 const corsOf = ({ headers }) =>
@@ -80,4 +80,69 @@ test("nothing of a library's error reaches a log or an answer", async () => {
   expect(browser.cookies.has("__Host-qentrah_session")).toBe(true);
   const said = logs.join() + JSON.stringify(answers);
   expect([...issued, user, SETTINGS.SESSION_SECRET].filter((secret) => said.includes(secret))).toEqual([]);
+});
+
+test("an unexpected 503 logs where it was made, and its message only if that can name nothing but code", async () => {
+  const { browser } = await connect();
+  const logs = captureLogs();
+  function brokenBinding() {
+    return undefined.getByName;
+  }
+  function quotingLibrary() {
+    throw new Error("params: made-up-secret\n    at made-up-secret (a.js:1:1)", {
+      cause: new RangeError("made-up-secret"),
+    });
+  }
+  for (const getByName of [brokenBinding, quotingLibrary]) {
+    configure({ ORGANIZATIONS: { getByName } });
+    expect(await browser.outcome()).toBe("unavailable");
+  }
+  expect(logs.map((line) => JSON.parse(line))).toMatchObject([
+    {
+      kind: "TypeError",
+      detail: "Cannot read properties of undefined (reading 'getByName')",
+      at: expect.stringMatching(/^\S*brokenBinding .* < .*stubOf/),
+    },
+    { kind: "Error", causedBy: "RangeError", at: expect.stringMatching(/^\S*quotingLibrary /) },
+  ]);
+  expect(logs.join()).not.toContain("made-up-secret");
+});
+
+const BY_HTTP = { "CF-Visitor": '{"scheme":"http"}' };
+const PATHS = [
+  "/",
+  "/health",
+  "/api/qentrah/me",
+  "/api/auth/qentrah/start",
+  "/oauth/register",
+  "/mcp",
+  "/admin/clients",
+];
+
+test.each(PATHS)("over plain http, %s redirects a navigation and refuses the rest", async (path) => {
+  configure({ AGENT_ACCESS: "true" });
+  const browser = newBrowser("http://other-name.example");
+  const navigation = { ...BY_HTTP, Accept: "text/html" };
+  const { status, headers } = await browser.fetch(`${path}?a=%2F`, { headers: navigation });
+  expect([status, headers.get("Location"), browser.cookies.size]).toEqual([308, `${APP_URL}${path}?a=%2F`, 0]);
+  const refused = await browser.call(path, { headers: BY_HTTP });
+  expect([refused.status, refused.body.message]).toEqual([400, expect.stringContaining("plain http")]);
+});
+
+test("plain http gets no client secret, and a form that is posted over it is not sent again", async () => {
+  configure({ AGENT_ACCESS: "true", QENTRAH_CONNECT: "api_key" });
+  const json = { redirect_uris: ["https://app.example/done"] };
+  const register = (headers) => newBrowser().call("/oauth/register", { method: "POST", json, headers });
+  expect((await register(BY_HTTP)).body.error).toBe("invalid_request");
+  expect((await register({})).body).toHaveProperty("client_secret");
+  const headers = { ...BY_HTTP, Accept: "text/html" };
+  expect((await newBrowser().fetch("/api/auth/qentrah/key", { method: "POST", headers })).status).toBe(400);
+});
+
+test("an http URL is served from a tunnel, a proxy or a service binding, and where the app itself is on http", async () => {
+  const health = (headers) => newBrowser("http://internal").outcome("/health", { headers });
+  const behindTunnel = { "CF-Visitor": '{"scheme":"https"}' };
+  expect([await health(behindTunnel), await health({ "X-Forwarded-Proto": "http" })]).toEqual(["ok", "ok"]);
+  configure({ PARTNER_APP_URL: "http://localhost:8787" });
+  expect(await health(BY_HTTP)).toBe("ok");
 });
