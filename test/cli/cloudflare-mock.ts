@@ -1,3 +1,4 @@
+import { DatabaseSync } from "node:sqlite";
 import { buffer } from "node:stream/consumers";
 import { serve } from "./command.ts";
 
@@ -8,33 +9,71 @@ export function databaseId(n) {
   return `00000000-0000-4000-8000-${String(n).padStart(12, "0")}`;
 }
 
+/** wrangler reads the claims of an upload's token. */
+function jwtOf(claims) {
+  return `made-up.${Buffer.from(JSON.stringify(claims)).toString("base64url")}.made-up`;
+}
+
 /**
- * As much of Cloudflare's API as the real wrangler needs for a deploy, written from wrangler's source.
- * `events` are the calls that changed something, in order. `builds` names a Worker that is connected to Workers Builds.
+ * As much of Cloudflare's API as the real wrangler needs for a deploy, written from wrangler's source. Each database is
+ * real SQLite, as its `sqlite`. `builds` names a Worker that is connected to Workers Builds.
+ *
+ * `events` are the calls that changed something, in order. The last upload left `worker`, `bindings`, `modules` and
+ * `assets` (each name or path with its text), `mainModule` and `assetsConfig`. `refuse` and `deny` can be set later too.
  */
 export async function mockCloudflare({ dashboardVars = [], databases = [], refuse = null, deny = null, builds } = {}) {
-  const state = { events: [], databases: [], bindings: [], worker: undefined, observability: undefined };
+  const state = { events: [], databases: [], bindings: [], modules: {}, assets: {}, dashboardVars, refuse, deny };
   const failure = (status, code, message = "Refused by the mock.") => ({ status, errors: [{ code, message }] });
-  const create = (name) => state.databases.push({ uuid: databaseId(state.databases.length + 1), name, applied: [] });
-  databases.forEach(create);
+  const files = new Map();
+  let manifest = {};
 
-  function query({ applied }, sql) {
+  function create({ name, primary_location_hint: location }) {
+    const database = { uuid: databaseId(state.databases.length + 1), name, location, applied: [] };
+    state.databases.push(Object.defineProperty(database, "sqlite", { value: new DatabaseSync(":memory:") }));
+  }
+  for (const name of databases) create({ name });
+
+  /** As in D1, the statements of one request succeed or fail together. */
+  function query({ applied, sqlite }, sql) {
+    let results = [];
+    sqlite.exec("BEGIN");
+    try {
+      if (/^\s*SELECT/i.test(sql)) results = sqlite.prepare(sql).all();
+      else sqlite.exec(sql);
+      sqlite.exec("COMMIT");
+    } catch ({ message }) {
+      sqlite.exec("ROLLBACK");
+      return failure(400, 7500, `${message}: SQLITE_ERROR`);
+    }
     const migration = sql.match(/INSERT INTO \W?d1_migrations.*'(.+\.sql)'/s)?.[1];
     if (migration) {
       applied.push(migration);
       state.events.push(`apply ${migration}`);
     }
-    const results = /^\s*SELECT/.test(sql) ? applied.map((name, id) => ({ id, name })) : [];
     return { result: [{ success: true, results, meta: {} }] };
   }
 
+  async function upload(worker, form) {
+    state.events.push("upload");
+    const { bindings, observability, assets, main_module: mainModule } = JSON.parse(form.get("metadata"));
+    const keptSecrets = state.bindings.filter(
+      ({ name, type }) => worker === state.worker && type === "secret_text" && !bindings.some((b) => b.name === name),
+    );
+    const modules = {};
+    for (const [name, part] of form) if (name !== "metadata") modules[name] = await new Response(part).text();
+    const served = Object.entries(assets ? manifest : {}).map(([path, { hash }]) => [path, files.get(hash)]);
+    Object.assign(state, { bindings: [...bindings, ...keptSecrets], observability, worker, modules, mainModule });
+    Object.assign(state, { assets: Object.fromEntries(served), assetsConfig: assets?.config });
+    return { result: { id: "made-up", deployment_id: VERSION_ID.replaceAll("-", ""), startup_time_ms: 1 } };
+  }
+
   async function answer(method, path, body) {
-    if (refuse?.test(`${method} ${path}`)) return failure(400, 1000);
-    if (deny?.test(`${method} ${path}`)) return failure(403, 10000, "Authentication error");
+    if (state.refuse?.test(`${method} ${path}`)) return failure(400, 1000);
+    if (state.deny?.test(`${method} ${path}`)) return failure(403, 10000, "Authentication error");
     if (path === "/d1/database" && method === "GET") return { result: state.databases };
     if (path === "/d1/database") {
       state.events.push("create database");
-      create((await body.json()).name);
+      create(await body.json());
       return { result: state.databases.at(-1) };
     }
     const [, , , key, action] = path.split("/");
@@ -43,21 +82,24 @@ export async function mockCloudflare({ dashboardVars = [], databases = [], refus
       if (!database) return failure(404, 7404);
       return action === "query" ? query(database, (await body.json()).sql) : { result: database };
     }
-    if (/^\/workers\/scripts\/[^/]+$/.test(path) && method === "PUT") {
-      state.events.push("upload");
-      const { bindings, observability } = JSON.parse((await body.formData()).get("metadata"));
-      const keptSecrets = state.bindings.filter(
-        ({ name, type }) => key === state.worker && type === "secret_text" && !bindings.some((b) => b.name === name),
-      );
-      Object.assign(state, { bindings: [...bindings, ...keptSecrets], observability, worker: key });
-      return { result: { id: "made-up", deployment_id: VERSION_ID.replaceAll("-", ""), startup_time_ms: 1 } };
+    if (/^\/workers\/scripts\/[^/]+$/.test(path) && method === "PUT") return upload(key, await body.formData());
+    if (action === "assets-upload-session") {
+      ({ manifest } = await body.json());
+      const wanted = [...new Set(Object.values(manifest).map(({ hash }) => hash))].filter((hash) => !files.has(hash));
+      return { result: { jwt: jwtOf({ complete: wanted.length === 0 }), buckets: wanted.length > 0 ? [wanted] : [] } };
+    }
+    if (path === "/workers/assets/upload") {
+      state.events.push("upload assets");
+      for (const [hash, part] of await body.formData())
+        files.set(hash, Buffer.from(await part.text(), "base64").toString());
+      return { result: { jwt: jwtOf({ complete: true }) } };
     }
     if (path === `/workers/scripts/${state.worker}/versions/${VERSION_ID}`) {
       const bindings = [
         ...state.bindings.map((binding) =>
           binding.type === "secret_text" ? { ...binding, text: undefined } : binding,
         ),
-        ...dashboardVars.map((name) => ({ name, type: "plain_text", text: "made-up" })),
+        ...state.dashboardVars.map((name) => ({ name, type: "plain_text", text: "made-up" })),
       ];
       return { result: { id: VERSION_ID, resources: { bindings } } };
     }

@@ -9,6 +9,9 @@ import { expect, onTestFinished } from "vitest";
 export const ROOT = join(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "src/cli/main.ts");
 
+/** Shared by every process, since compiling wrangler is much of the cost of starting it. */
+const COMPILE_CACHE = join(ROOT, "node_modules/.cache/compiled");
+
 /** A temporary folder with these files, for the length of the test. */
 export function folder(files = {}) {
   const directory = realpathSync(mkdtempSync(join(tmpdir(), "qentrah-edge-cli-")));
@@ -39,6 +42,7 @@ export function launch([program, ...args], { cwd, env = {}, detached = false }) 
       NO_COLOR: "1",
       NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "loopback-only.cjs"))}`,
       OUTBOUND_LOG: outbound,
+      NODE_COMPILE_CACHE: COMPILE_CACHE,
       ...env,
     },
   });

@@ -14,6 +14,8 @@ export interface DeployOptions {
   dryRun: boolean;
   secretsFile: string | undefined;
   env: string | undefined;
+  location?: string | undefined;
+  replaceSecret?: boolean;
 }
 
 function planOf({ database, vars, others }: Project & { database: Database }, secrets: Settings): string {
