@@ -51,7 +51,7 @@ export interface Project extends Environment {
 }
 
 /** The parsers' own messages quote the file, which may hold a secret. */
-function parseFile(file: string): unknown {
+export function parseFile(file: string): unknown {
   const text = new TextDecoder().decode(readFileSync(file));
   const invalid = (line: number): CommandError => new CommandError(`${file} has a syntax error on line ${line}.`);
   if (file.endsWith(".toml")) {

@@ -25,9 +25,10 @@ export interface WranglerOptions {
 
 type StepOptions = WranglerOptions & { /** The sentence to end on if wrangler fails. */ failure: string };
 
-function resolveFrom(directory: string): string | undefined {
+/** The package.json of a package, as code in `directory` would find it. */
+export function findManifest(name: string, directory: string): string | undefined {
   try {
-    return createRequire(resolve(directory, "package.json")).resolve("wrangler/package.json");
+    return createRequire(resolve(directory, "package.json")).resolve(`${name}/package.json`);
   } catch {
     return undefined;
   }
@@ -35,7 +36,7 @@ function resolveFrom(directory: string): string | undefined {
 
 /** The project's wrangler, else the one installed beside us. Throws if there is none that this Node can run. */
 export function findWrangler(): string {
-  const path = resolveFrom(".") ?? resolveFrom(PACKAGE_ROOT);
+  const path = findManifest("wrangler", ".") ?? findManifest("wrangler", PACKAGE_ROOT);
   if (!path) throw new CommandError("This needs wrangler, which is not installed: run npm install -D wrangler@4.");
   const { bin, engines } = JSON.parse(readFileSync(path, "utf8"));
   const needed: string = engines?.node?.match(/[\d.]+/)?.[0] ?? "0";
