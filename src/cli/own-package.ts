@@ -6,7 +6,6 @@ interface Manifest {
   version: string;
   files: string[];
   exports: { ".": { default: string } };
-  dependencies: Record<string, string>;
   devDependencies: Record<string, string>;
   allowScripts: Record<string, boolean>;
 }

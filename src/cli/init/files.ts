@@ -48,7 +48,7 @@ function packageJson(name: string): string {
       deploy: "qentrah-edge deploy",
       typecheck: "tsc",
     },
-    dependencies: { hono: manifest.dependencies.hono, [manifest.name]: `file:${TARBALL}` },
+    dependencies: { hono: manifest.devDependencies.hono, [manifest.name]: `file:${TARBALL}` },
     devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, manifest.devDependencies[tool]])),
     allowScripts: manifest.allowScripts,
   });
