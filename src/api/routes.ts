@@ -2,17 +2,17 @@ import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
-import { envelope, stamp } from "../http/envelope.ts";
+import { stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
+import { redirectPlainHttp } from "../http/plain-http.ts";
 import { readToPassOn } from "../qentrah/api.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
-import { openApiText } from "./openapi.ts";
 
 const OPTIONS = { cors: true, quietReads: true };
 const NO_INPUT: Input = Object.freeze({});
@@ -46,6 +46,8 @@ async function workspaceRoute(c: AppContext): Promise<Response> {
   const exchange = { route: address?.pattern ?? `${API_ROOT}/*`, started, options: OPTIONS };
   try {
     checkSize(c.req.raw);
+    const toHttps = redirectPlainHttp(c);
+    if (toHttps) return stamp(c, toHttps, exchange);
     if (address && operation) return stamp(c, await serve(c, operation, address, url.slice(queryAt + 1)), exchange);
     if (isPreflight(c)) return stamp(c, c.body(null, 204), exchange);
     return address ? onlyMethods(...address.operations.map((known) => known.method))(c) : notFound();
@@ -56,9 +58,5 @@ async function workspaceRoute(c: AppContext): Promise<Response> {
 }
 
 export function apiRoutes(): Hono<AppEnv> {
-  return new Hono<AppEnv>()
-    .all(`${API_ROOT}/*`, workspaceRoute)
-    .use("/openapi.json", envelope({ cors: true }))
-    .get((c) => c.body(openApiText(runtimeOf(c).config), 200, { "Content-Type": "application/json" }))
-    .all(onlyMethods("GET"));
+  return new Hono<AppEnv>().all(`${API_ROOT}/*`, workspaceRoute);
 }

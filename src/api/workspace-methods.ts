@@ -2,7 +2,7 @@ import type { Caller } from "../access/leases.ts";
 import { EdgeError, type ErrorBody } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
-import { methodNameOf, OPERATION_NAMES, operationsOf } from "../qentrah/operations.ts";
+import { methodNameOf, operationsOf } from "../qentrah/operations.ts";
 import type {
   AddressableName,
   DefaultEdition,
@@ -75,12 +75,4 @@ export async function call(runtime: Runtime, caller: Caller, name: string, input
   if (!operation)
     throw new EdgeError("not_found", { message: `The edition ${editionName} has no ${methodNameOf(name)}.` });
   return performJson(runtime, caller, operation, parseInput(operation, input ?? {}));
-}
-
-export function workspaceOf<E extends EditionName>(runtime: Runtime, caller: Caller): Workspace<E> {
-  const methods = [...OPERATION_NAMES].map((name) => [
-    methodNameOf(name),
-    (input: unknown) => call(runtime, caller, name, input),
-  ]);
-  return Object.fromEntries(methods);
 }
