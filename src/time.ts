@@ -7,6 +7,31 @@ export function isoTime(epochMs: number): string {
   return new Date(epochMs).toISOString();
 }
 
+/** A time zone's IANA name, or a fixed offset from UTC in milliseconds. */
+export type Zone = string | number;
+
+/** One takes about a millisecond to make. There are some 600 zones, so the map stays small. */
+const offsetFormats = new Map<string, Intl.DateTimeFormat>();
+
+/** How far a zone's clocks are ahead of UTC at a moment, in milliseconds. Throws a `RangeError` for an unknown zone. */
+export function offsetAt(epochMs: number, zone: Zone): number {
+  if (typeof zone === "number") return zone;
+  if (zone === "UTC") return 0;
+  const name = zone.toLowerCase();
+  const format =
+    offsetFormats.get(name) ?? new Intl.DateTimeFormat("en", { timeZone: zone, timeZoneName: "longOffset" });
+  offsetFormats.set(name, format);
+  const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(epochMs)) ?? [];
+  return (sign === "-" ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE);
+}
+
+/** ISO 8601 as the zone's clocks show it, such as `2027-01-05T22:00:00+03:00`. */
+export function isoInZone(epochMs: number, zone = "UTC"): string {
+  const offset = offsetAt(epochMs, zone);
+  const suffix = offset === 0 ? "Z" : (offset < 0 ? "-" : "+") + isoTime(Math.abs(offset)).slice(11, 16);
+  return isoTime(epochMs + offset).replace(/(\.000)?Z$/, suffix);
+}
+
 export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }

@@ -1,4 +1,5 @@
 import { type Caller, cachedLease, lastLease, loadLease } from "../access/leases.ts";
+import { scopeDenied } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import { readAnswer } from "../qentrah/api.ts";
@@ -8,7 +9,7 @@ import { Ahead } from "./ahead.ts";
 import { type Answer, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
 import { isCached } from "./read-cache.ts";
-import { type LeasedCall, requireScope } from "./send.ts";
+import type { LeasedCall } from "./send.ts";
 import { write } from "./write.ts";
 
 /** A caller whom this isolate has verified before need not wait for the object and for Qentrah in turn. */
@@ -20,7 +21,7 @@ function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input
 }
 
 function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
-  requireScope(call.lease, call.scope);
+  if (!call.lease.scopes.includes(call.scope)) throw scopeDenied(call.scope, call.runtime.config.qentrah.scopes);
   return (operation.method === "GET" ? read : write)(call, operation, input);
 }
 
