@@ -1,7 +1,7 @@
 import type { Edition, Method } from "./editions/edition.ts";
 import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./editions/index.ts";
 import { EdgeError } from "./errors.ts";
-import { HOUR, SECOND } from "./time.ts";
+import { DAY, HOUR, SECOND } from "./time.ts";
 
 export const SETTING_NAMES = [
   "QENTRAH_WORKSPACE_API_URL",
@@ -23,7 +23,10 @@ export const SETTING_NAMES = [
   "METRICS_TOKEN",
   "EVENTS_WEBHOOK_URL",
   "EVENTS_WEBHOOK_SECRET",
+  "WATCH",
+  "WATCH_SECONDS",
   "AGENT_ACCESS",
+  "TOOL_CALLS_PER_HOUR",
   "EXTERNAL_ISSUER_URL",
   "EXTERNAL_ORGANIZATION_CLAIM",
 ] as const;
@@ -36,6 +39,12 @@ export type Settings = { [Name in SettingName]?: unknown };
 export const START_PATH = "/api/auth/qentrah/start";
 export const KEY_PATH = "/api/auth/qentrah/key";
 export const CALLBACK_PATH = "/api/auth/qentrah/callback";
+
+export interface Watch {
+  /** Path segments, such as `clients`. */
+  resources: string[];
+  everyMs: number;
+}
 
 export interface Config {
   qentrah: {
@@ -68,7 +77,11 @@ export interface Config {
   adminToken: string | undefined;
   metricsToken: string | undefined;
   webhook: { url: string; key: Uint8Array } | undefined;
+  /** `undefined` when nothing is watched. */
+  watch: Watch | undefined;
   agentAccess: boolean;
+  /** For each grant. */
+  toolCallsPerHour: number;
   externalIssuer: { url: string; organizationClaim: string } | undefined;
 }
 
@@ -174,6 +187,20 @@ function cacheSeconds(text: string): number {
   return seconds <= 60 ? seconds : refuse("must be a number from 0 to 60");
 }
 
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const number = decimal(text);
+    const fits = Number.isInteger(number) && number >= least && number <= most;
+    return fits ? number : refuse(`must be a whole number from ${least} to ${most}`);
+  };
+}
+
+/** A resource that Qentrah lists only under a parent has no one list to compare. */
+function watchable(edition: Edition, editionName: string): (text: string) => string {
+  const names = Object.entries(edition.resources).flatMap(([name, { parent }]) => (parent ? [] : [name]));
+  return oneOf(names, `may list only ${names.join(", ")} in the edition ${editionName}`);
+}
+
 function timeZone(text: string): string {
   try {
     return new Intl.DateTimeFormat("en", { timeZone: text }).resolvedOptions().timeZone;
@@ -214,6 +241,7 @@ export function parseSettings(settings: Settings): ParsedSettings {
   }
   const required = (setting: SettingName, parse: (text: string) => string): string =>
     optional(setting, parse, "is not set") ?? "";
+  const isSet = (setting: SettingName): boolean => String(settings[setting] ?? "").trim() !== "";
 
   const base = required("QENTRAH_WORKSPACE_API_URL", baseUrl);
   const editionName =
@@ -225,7 +253,12 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const appUrl = required("PARTNER_APP_URL", origin);
   const issuer = optional("QENTRAH_ISSUER", baseUrl);
   const previousSecret = optional("SESSION_SECRET_PREVIOUS", secret);
+  const watched = optional("WATCH", list(watchable(edition, editionName)));
+  const watchSeconds = optional("WATCH_SECONDS", wholeNumber(5, (30 * DAY) / SECOND)) ?? 900;
   const webhookUrl = optional("EVENTS_WEBHOOK_URL", (text) => webUrl(text).href);
+  if (watched && !isSet("EVENTS_WEBHOOK_URL")) {
+    problems.push({ setting: "WATCH", message: "WATCH needs EVENTS_WEBHOOK_URL, where the changes are sent." });
+  }
   const key = optional("EVENTS_WEBHOOK_SECRET", webhookKey, webhookUrl && "is needed with EVENTS_WEBHOOK_URL");
   const externalUrl = optional("EXTERNAL_ISSUER_URL", verbatimIssuer);
   const organizationClaim = optional("EXTERNAL_ORGANIZATION_CLAIM", word) ?? "organization_id";
@@ -252,11 +285,12 @@ export function parseSettings(settings: Settings): ParsedSettings {
     adminToken: optional("ADMIN_TOKEN", word),
     metricsToken: optional("METRICS_TOKEN", word),
     webhook: webhookUrl && key ? { url: webhookUrl, key } : undefined,
+    watch: watched && { resources: watched, everyMs: watchSeconds * SECOND },
     agentAccess: optional("AGENT_ACCESS", flag) ?? false,
+    toolCallsPerHour: optional("TOOL_CALLS_PER_HOUR", wholeNumber(2, 1_000_000)) ?? 240,
     externalIssuer: externalUrl ? { url: externalUrl, organizationClaim } : undefined,
   };
   const { origins } = config;
-  const isSet = (setting: SettingName): boolean => String(settings[setting] ?? "").trim() !== "";
   const doors = { agents: config.agentAccess, admin: isSet("ADMIN_TOKEN"), metrics: isSet("METRICS_TOKEN") };
   return problems.length === 0
     ? { ok: true, config, origins, doors, edition }

@@ -3,6 +3,7 @@ import { CallerRole } from "./access/role.ts";
 import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
 import { GrantsRole } from "./grants/role.ts";
+import { ToolCallsRole } from "./grants/tool-calls.ts";
 import type { Env } from "./platform/env.ts";
 import { ProbeRole } from "./platform/probe.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
@@ -11,12 +12,15 @@ import { Keeper } from "./vault/keeper.ts";
 import { objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
 import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
+import { WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
   caller: CallerRole,
   connection: ConnectionRole,
   grants: GrantsRole,
+  toolCalls: ToolCallsRole,
+  window: WindowRole,
   user: UserRole,
   totals: TotalsRole,
   probe: ProbeRole,
@@ -46,6 +50,8 @@ function rolesOf(ctx: DurableObjectState, env: Env): Roles {
     caller: new CallerRole(storage, keeper),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
+    toolCalls: new ToolCallsRole(storage),
+    window: new WindowRole(storage),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
     probe: new ProbeRole(storage),
