@@ -1,6 +1,5 @@
-import * as z from "zod";
 import type { Edition, Resource } from "../editions/edition.ts";
-import { date, link, number, opaque, organizationFields, phone, time } from "../editions/fields.ts";
+import { type FieldKind, opaque, organizationFields, time } from "../editions/fields.ts";
 import type { Field, Kind, Table } from "../language/handover.ts";
 import { lookUp } from "../language/phrases.ts";
 import type { FieldWord } from "../language/table/records.ts";
@@ -8,16 +7,18 @@ import type { Words } from "../language/words.ts";
 
 /* How the page shows an edition's records. All of it follows from the edition's table. */
 
-const KIND_BY_SCHEMA = new Map<z.ZodType, Kind>([
-  [phone, "literal"],
-  [opaque, "literal"],
-  [link, "link"],
-  [number, "number"],
-  [time, "time"],
-  [date, "time"],
-]);
+const SHOWN_AS: Partial<Record<FieldKind, Kind>> = {
+  phone: "literal",
+  opaque: "literal",
+  link: "link",
+  number: "number",
+  time: "time",
+  date: "time",
+  choice: "choice",
+  label: "choice",
+};
 
-/** For the fields whose schema does not tell. */
+/** For the fields whose kind does not tell. */
 const KIND_BY_NAME: Partial<Record<FieldWord, Kind>> = {
   reference: "literal",
   email: "literal",
@@ -35,13 +36,10 @@ const KIND_BY_NAME: Partial<Record<FieldWord, Kind>> = {
 const COMMON = { createdAt: time, updatedAt: time, id: opaque };
 
 function fieldsOf(shape: Resource["fields"], words: Words, resources: Edition["resources"] = {}): Field[] {
-  return Object.entries(shape).map(([name, schema]) => ({
+  return Object.entries(shape).map(([name, { kind }]) => ({
     name,
     label: lookUp(words.fields, name) ?? name,
-    kind:
-      KIND_BY_NAME[name as FieldWord] ??
-      KIND_BY_SCHEMA.get(schema) ??
-      (schema instanceof z.ZodEnum ? "choice" : "text"),
+    kind: KIND_BY_NAME[name as FieldWord] ?? SHOWN_AS[kind] ?? "text",
     target: Object.keys(resources).find((resource) => name === `${resources[resource]?.one}Id`),
   }));
 }
@@ -49,8 +47,7 @@ function fieldsOf(shape: Resource["fields"], words: Words, resources: Edition["r
 /** The resource that Qentrah lists under a record of this kind, where a calendar's record is a `calendarEvent`. */
 function filesOf({ resources }: Edition, { one }: Resource): Table["files"] {
   for (const [resource, { parent: [typeField = "", idField = ""] = [], ...row }] of Object.entries(resources)) {
-    const types = row.fields[typeField];
-    const type = types instanceof z.ZodEnum && [one, `${one}Event`].find((name) => types.options.includes(name));
+    const type = [one, `${one}Event`].find((name) => row.fields[typeField]?.choices?.includes(name));
     if (type) return { resource, scope: `${row.one}:read`, query: { [typeField]: type }, idField };
   }
   return undefined;

@@ -1,5 +1,5 @@
-import type * as z from "zod";
 import type { JsonObject } from "../json.ts";
+import type { Field } from "./fields.ts";
 
 /** How an organization is connected. */
 export type Method = "oauth" | "api_key";
@@ -10,14 +10,26 @@ export type Write = "create" | "update" | "delete" | "upsert";
 export interface Resource {
   /** The singular. It names the operations, and is the first half of the scopes. */
   one: string;
-  fields: Record<string, z.ZodType>;
+  fields: Record<string, Field>;
+  /** The fields that Qentrah's schema requires of every such record. The first names the record. */
+  always?: readonly string[];
+  /** Fields that no other kind has beside that first one. With all of `always`, one of these proves the kind. */
+  only?: readonly string[];
   writes?: readonly Write[];
   /** The fields that Qentrah ignores in a write. */
   readOnly?: readonly string[];
+  /** Other names under which Qentrah takes a field in a write, when the field itself is not given. */
+  aliases?: Record<string, string>;
+  /** What a caller should know before an operation of this kind, as whole sentences. */
+  notes?: Partial<Record<Write | "list" | "get", string>>;
   /** Qentrah lists these only under a parent, named by these fields, and has no route by id. */
   parent?: readonly string[];
   /** The field that `from` and `to` look at. */
   when?: string;
+  /** For a record that lasts a while: the field at which it ends. `from` and `to` then find those that overlap. */
+  until?: string;
+  /** The amounts that are sizes, in which `m` is metres and not millions. */
+  sizes?: readonly string[];
   /** The fields in the page's list. The first names the row. Without them, the page has no list of it. */
   columns?: readonly string[];
 }
@@ -55,10 +67,14 @@ export interface Edition {
   oauth: OAuthHost | null;
   /** The most rows that one list gives. */
   maxRows: number;
+  /** Deleted rows use up a list's limit, though they are not shown. */
+  countsDeleted: boolean;
   /** It has the inbound route, on which an upsert rests. That route never takes an API key. */
   hasInbound: boolean;
   /** A route by id answers only with a record of its own kind. */
   checksKind: boolean;
+  /** A write stores every field that it is sent, known or not. */
+  storesAnyField: boolean;
   /** It lists a resource that has a parent whole, whichever parent is named. */
   ignoresParent: boolean;
   /** Puts an answer into the Workspace's shape. */

@@ -1,19 +1,20 @@
-import * as z from "zod";
 import { DAY } from "../time.ts";
 import type { Edition, Resource } from "./edition.ts";
-import { amount, link, number, opaque, phone, ranked, text, time } from "./fields.ts";
+import { amount, boolean, choice, link, number, opaque, phone, ranked, text, time } from "./fields.ts";
 
-const priority = ranked(z.enum(["normal", "high", "urgent"]));
+const priority = ranked(choice("normal", "high", "urgent"));
 
 const resources = {
   clients: {
     one: "client",
+    always: ["name", "type", "status", "pipelineStage"],
+    only: ["propertyInterest", "nationality"],
     columns: ["name", "type", "phone", "propertyInterest", "budget", "pipelineStage"],
     writes: ["create", "update", "delete", "upsert"],
     readOnly: ["visibility"],
     fields: {
       name: text,
-      type: z.enum(["Buyer", "Tenant", "Investor", "Broker"]),
+      type: choice("Buyer", "Tenant", "Investor", "Broker"),
       contact: text,
       phone,
       age: number,
@@ -21,8 +22,8 @@ const resources = {
       generation: text,
       budget: amount,
       propertyInterest: text,
-      status: z.enum(["active", "inactive"]),
-      pipelineStage: ranked(z.enum(["new", "qualified", "viewing", "negotiation", "closed"])),
+      status: choice("active", "inactive"),
+      pipelineStage: ranked(choice("new", "qualified", "viewing", "negotiation", "closed")),
       pipelineOrder: number,
       priority,
       nextAction: text,
@@ -32,7 +33,10 @@ const resources = {
   },
   properties: {
     one: "property",
+    always: ["title", "status", "purpose", "price"],
+    only: ["purpose"],
     columns: ["title", "reference", "city", "bedrooms", "price", "status"],
+    sizes: ["area"],
     fields: {
       title: text,
       reference: text,
@@ -40,8 +44,8 @@ const resources = {
       projectId: link,
       city: text,
       type: text,
-      status: z.enum(["available", "sold", "reserved", "pending", "draft"]),
-      purpose: z.enum(["sale", "rent"]),
+      status: choice("available", "sold", "reserved", "pending", "draft"),
+      purpose: choice("sale", "rent"),
       price: amount,
       area: amount,
       bedrooms: number,
@@ -51,6 +55,8 @@ const resources = {
   },
   projects: {
     one: "project",
+    always: ["name", "status", "developer", "units"],
+    only: ["developer"],
     columns: ["name", "reference", "city", "units", "priceRange", "status"],
     fields: {
       name: text,
@@ -59,7 +65,7 @@ const resources = {
       city: text,
       area: text,
       type: text,
-      status: z.enum(["draft", "pending", "approved", "rejected"]),
+      status: choice("draft", "pending", "approved", "rejected"),
       units: number,
       priceRange: amount,
       description: text,
@@ -67,12 +73,14 @@ const resources = {
   },
   tasks: {
     one: "task",
+    always: ["title", "status", "priority"],
+    only: ["priority"],
     columns: ["title", "priority", "dueAt", "status"],
     when: "dueAt",
     fields: {
       clientId: link,
       title: text,
-      status: z.enum(["open", "done", "canceled"]),
+      status: choice("open", "done", "canceled"),
       priority,
       dueAt: time,
       propertyId: link,
@@ -82,23 +90,30 @@ const resources = {
   },
   calendar: {
     one: "calendar",
+    always: ["title", "status", "startAt"],
+    only: ["startAt"],
     columns: ["title", "type", "startAt", "location", "status"],
     when: "startAt",
+    until: "endAt",
     fields: {
       title: text,
       owner: text,
       startAt: time,
       endAt: time,
       type: text,
-      status: z.enum(["confirmed", "pending", "draft"]),
+      status: choice("confirmed", "pending", "draft"),
       clientId: link,
       propertyId: link,
+      projectId: link,
+      taskId: link,
       location: text,
       notes: text,
     },
   },
   media: {
     one: "media",
+    always: ["name", "url", "resourceType", "resourceId"],
+    only: ["url"],
     parent: ["resourceType", "resourceId"],
     fields: {
       key: opaque,
@@ -106,11 +121,11 @@ const resources = {
       name: text,
       mimeType: opaque,
       size: number,
-      kind: z.enum(["image", "video", "document"]),
-      resourceType: z.enum(["project", "property", "client", "calendarEvent", "task"]),
+      kind: choice("image", "video", "document"),
+      resourceType: choice("project", "property", "client", "calendarEvent", "task"),
       resourceId: opaque,
       sortOrder: number,
-      isCover: z.boolean(),
+      isCover: boolean,
     },
   },
 } as const satisfies Record<string, Resource>;
@@ -130,7 +145,9 @@ export const estate = {
     punishesReplay: true,
   },
   maxRows: 500,
+  countsDeleted: true,
   hasInbound: true,
   checksKind: false,
+  storesAnyField: false,
   ignoresParent: false,
 } as const satisfies Edition;

@@ -1,27 +1,72 @@
 import * as z from "zod";
 
-/* A field's schema also says how a list treats it. An enumerated field becomes a filter. */
+/** What a field of each kind holds. */
+export interface ValueByKind {
+  text: string;
+  amount: string;
+  phone: string;
+  link: string;
+  opaque: string;
+  number: number;
+  time: number;
+  date: string;
+  boolean: boolean;
+  tags: string[];
+  items: unknown[];
+  choice: string;
+  label: string;
+}
+
+export type FieldKind = keyof ValueByKind;
+
+/** A field of a record. Its kind decides how it is checked, searched, filtered, sorted and shown. */
+export interface Field<Kind extends FieldKind = FieldKind> extends z.ZodType {
+  kind: Kind;
+  /** All the values of a `choice`, or the usual values of a `label`. */
+  choices?: readonly string[];
+  /** It sorts in the order of its `choices`, and not by the alphabet. */
+  ranked?: boolean;
+}
+
+type Listing<Kind extends FieldKind, Value> = Field<Kind> & { choices: readonly Value[] };
+
+function field<Kind extends FieldKind>(kind: Kind, schema: z.ZodType = z.string()): Field<Kind> {
+  return Object.assign(schema, { kind });
+}
 
 /** Words that people write. `search` looks in these, in amounts and in phones. */
-export const text: z.ZodString = z.string();
+export const text: Field<"text"> = field("text");
 /** A sum or a size that people write as text, such as `SAR 850,000` or `120 m`. It sorts as a number. */
-export const amount: z.ZodString = z.string();
-export const phone: z.ZodString = z.string();
+export const amount: Field<"amount"> = field("amount");
+export const phone: Field<"phone"> = field("phone");
 /** The id of another record, by which a list can be filtered. */
-export const link: z.ZodString = z.string();
+export const link: Field<"link"> = field("link");
 /** An id, a URL or other text that is not searched. */
-export const opaque: z.ZodString = z.string();
-export const number: z.ZodNumber = z.number();
-export const time: z.ZodNumber = z.number().describe("Milliseconds since 1970.");
-/** A time written as text. */
-export const date: z.ZodString = z.string().describe("A date or a time, in ISO 8601.");
+export const opaque: Field<"opaque"> = field("opaque");
+export const number: Field<"number"> = field("number", z.number());
+/** Milliseconds since 1970. */
+export const time: Field<"time"> = field("time", z.number().describe("Milliseconds since 1970."));
+/** A date or a time, written as text in ISO 8601. */
+export const date: Field<"date"> = field("date", z.string().describe("A date or a time, in ISO 8601."));
+export const boolean: Field<"boolean"> = field("boolean", z.boolean());
+export const tags: Field<"tags"> = field("tags", z.array(z.string()));
+export const items: Field<"items"> = field("items", z.array(z.unknown()));
 
-/** The enumerations that sort in the order of their values, and not by the alphabet. */
+/** One of a closed set of values, by which a list can be filtered. */
+export function choice<const Value extends string>(...choices: Value[]): Listing<"choice", Value> {
+  return Object.assign(field("choice", z.enum(choices)), { choices });
+}
+
+/** Like a choice, but its values differ between organizations or versions, so any text is taken. */
+export function label<const Value extends string>(...choices: Value[]): Listing<"label", Value> {
+  return Object.assign(field("label"), { choices });
+}
+
 export const ranks: WeakSet<z.ZodType> = new WeakSet();
 
-export function ranked<Schema extends z.ZodType>(schema: Schema): Schema {
-  ranks.add(schema);
-  return schema;
+export function ranked<Choice extends Field<"choice">>(unranked: Choice): Choice {
+  ranks.add(unranked);
+  return Object.assign(unranked, { ranked: true });
 }
 
 /** What every record has beside its `id`. */
@@ -42,4 +87,12 @@ export const organizationFields = {
   phone,
   website: text,
   address: text,
+} as const;
+
+/** The organization's own profile, which is the same in every edition. */
+export const organizationRow = {
+  one: "organization",
+  fields: organizationFields,
+  always: ["name", "legalName"],
+  only: ["legalName"],
 } as const;

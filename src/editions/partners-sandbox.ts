@@ -1,7 +1,7 @@
-import * as z from "zod";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Asked, Edition } from "./edition.ts";
 import { estate } from "./estate.ts";
+import { choice } from "./fields.ts";
 
 /** A row there is `{id, resourceType, data, createdAt, updatedAt}`, and a delete gives `{deleted, id}`. */
 function flat(row: unknown, { organizationId }: Asked): unknown {
@@ -32,7 +32,7 @@ export const partnersSandbox = {
     assets: { ...properties, one: "asset" },
     media: {
       ...media,
-      fields: { ...media.fields, resourceType: z.enum([...media.fields.resourceType.options, "asset"]) },
+      fields: { ...media.fields, resourceType: choice(...media.fields.resourceType.choices, "asset") },
     },
   },
   // Its early builds refuse `asset:read`, and its later ones `property:read`, so neither is a safe default.
@@ -48,8 +48,10 @@ export const partnersSandbox = {
     punishesReplay: false,
   },
   maxRows: 100,
+  countsDeleted: false,
   hasInbound: false,
   checksKind: true,
+  storesAnyField: true,
   ignoresParent: true,
   reshape,
 } as const satisfies Edition;

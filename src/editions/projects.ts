@@ -1,23 +1,24 @@
-import * as z from "zod";
 import type { Edition, Resource } from "./edition.ts";
 import { estate } from "./estate.ts";
-import { amount, date, link, number, opaque, phone, ranked, text, time } from "./fields.ts";
+import { amount, choice, date, items, label, link, number, opaque, phone, ranked, tags, text, time } from "./fields.ts";
 
-const priority = ranked(z.enum(["low", "normal", "high", "urgent"]));
-const tags = z.array(z.string());
-const items = z.array(z.unknown());
+const priority = ranked(choice("low", "normal", "high", "urgent"));
+const visibility = choice("private", "team", "workspace");
 const { media } = estate.resources;
 
 const resources = {
   clients: {
     one: "client",
+    always: ["name", "type", "status", "source", "ownerUserId"],
+    only: ["source"],
     columns: ["name", "type", "company", "budget", "pipelineStage", "status"],
     writes: ["create", "update", "delete", "upsert"],
     readOnly: ["ownerUserId", "pipelineStage", "priority", "budget", "tags", "customFields"],
+    aliases: { contact: "email" },
     fields: {
       name: text,
-      type: z.enum(["person", "organization"]),
-      status: z.enum(["new", "active", "nurture", "inactive", "archived"]),
+      type: choice("person", "organization"),
+      status: choice("new", "active", "nurture", "inactive", "archived"),
       email: text,
       phone,
       company: text,
@@ -26,8 +27,8 @@ const resources = {
       notes: text,
       source: text,
       ownerUserId: opaque,
-      pipelineStage: text,
-      priority: text,
+      pipelineStage: label(),
+      priority: label("low", "normal", "high", "urgent"),
       budget: amount,
       tags,
       customFields: items,
@@ -35,20 +36,38 @@ const resources = {
   },
   tasks: {
     one: "task",
+    always: ["title", "status", "priority"],
+    only: ["priority"],
     columns: ["title", "priority", "dueDate", "status"],
     writes: ["create", "update"],
-    readOnly: ["assigneeUserId", "clientId", "checklist", "tags", "completedAt"],
+    readOnly: [
+      "assigneeUserId",
+      "assigneeUserIds",
+      "clientId",
+      "startDate",
+      "visibility",
+      "checklist",
+      "tags",
+      "completedAt",
+    ],
+    notes: {
+      create: "A task made here is private to the API key and can have no assignee, so no person sees it in Qentrah.",
+      list: "It includes every member's private tasks.",
+    },
     when: "dueDate",
     fields: {
       title: text,
-      status: z.enum(["todo", "inProgress", "waiting", "done", "canceled"]),
+      status: label("todo", "inProgress", "waiting", "done", "canceled"),
       priority,
       description: text,
       projectId: link,
       spaceId: opaque,
       dueDate: date,
       assigneeUserId: opaque,
+      assigneeUserIds: tags,
       clientId: link,
+      startDate: date,
+      visibility,
       checklist: items,
       tags,
       completedAt: time,
@@ -56,27 +75,35 @@ const resources = {
   },
   documents: {
     one: "document",
+    always: ["title", "visibility"],
+    only: ["content", "folderId"],
     columns: ["title", "visibility", "updatedAt"],
     writes: ["create", "update"],
     readOnly: ["tags"],
+    notes: {
+      create: "Unless visibility is team or workspace, only owners and admins see the document in Qentrah.",
+      list: "It includes every member's private documents.",
+    },
     fields: {
       title: text,
       content: text,
       projectId: link,
       folderId: opaque,
-      visibility: z.enum(["private", "team", "workspace"]),
+      visibility,
       tags,
     },
   },
   projects: {
     one: "project",
+    always: ["name", "status", "health"],
+    only: ["health"],
     columns: ["name", "health", "progress", "endDate", "budget", "status"],
     fields: {
       name: text,
       clientId: link,
       ownerUserId: opaque,
-      status: z.enum(["planned", "active", "paused", "completed", "archived"]),
-      health: ranked(z.enum(["onTrack", "atRisk", "blocked"])),
+      status: choice("planned", "active", "paused", "completed", "archived"),
+      health: ranked(choice("onTrack", "atRisk", "blocked")),
       startDate: date,
       endDate: date,
       budget: number,
@@ -87,15 +114,21 @@ const resources = {
   },
   calendar: {
     one: "calendar",
+    always: ["title", "status", "startAt"],
+    only: ["startAt"],
     columns: ["title", "type", "startAt", "location", "status"],
     when: "startAt",
+    until: "endAt",
     fields: {
       title: text,
       startAt: time,
       endAt: time,
-      type: text,
-      status: text,
+      type: label("meeting", "deadline", "reminder", "milestone", "focusBlock"),
+      status: label("confirmed", "pending", "draft"),
       ownerUserId: opaque,
+      clientId: link,
+      projectId: link,
+      taskId: link,
       location: text,
       meetingUrl: opaque,
       notes: text,
@@ -103,7 +136,7 @@ const resources = {
   },
   media: {
     ...media,
-    fields: { ...media.fields, resourceType: z.enum(["project", "client", "calendarEvent", "task"]) },
+    fields: { ...media.fields, resourceType: choice("project", "space", "client", "calendarEvent", "task") },
   },
 } as const satisfies Record<string, Resource>;
 
@@ -114,7 +147,9 @@ export const projects = {
   methods: ["api_key"],
   oauth: null,
   maxRows: 500,
+  countsDeleted: true,
   hasInbound: false,
   checksKind: false,
+  storesAnyField: false,
   ignoresParent: false,
 } as const satisfies Edition;

@@ -1,6 +1,5 @@
-import type * as z from "zod";
 import type { Write } from "../editions/edition.ts";
-import type { commonFields, organizationFields } from "../editions/fields.ts";
+import type { commonFields, FieldKind, organizationFields, ValueByKind } from "../editions/fields.ts";
 import type { DEFAULT_EDITION, EditionName, editions } from "../editions/index.ts";
 
 /* The types that follow from an edition's table. Each takes the edition last, and has the default one without. */
@@ -9,7 +8,12 @@ export type { EditionName };
 export type DefaultEdition = typeof DEFAULT_EDITION;
 
 type Table<E extends EditionName> = (typeof editions)[E]["resources"];
-type Values<Shape> = { -readonly [Field in keyof Shape]?: z.output<Shape[Field]> };
+type ValueOf<Field> = Field extends { kind: "choice"; choices: readonly (infer Choice)[] }
+  ? Choice
+  : Field extends { kind: infer Kind extends FieldKind }
+    ? ValueByKind[Kind]
+    : never;
+type Values<Shape> = { -readonly [Field in keyof Shape]?: ValueOf<Shape[Field]> };
 /** A member of a resource's row, or `never` where the row lacks it. */
 type Member<Name, E extends EditionName, Key extends string> = Name extends keyof Table<E>
   ? Table<E>[Name] extends Record<Key, infer Value>
@@ -47,7 +51,7 @@ export type RecordOf<Name extends ResourceName<E>, E extends EditionName = Defau
   FieldsOf<Name, E>;
 
 type FilterFields<Shape> = {
-  [Field in keyof Shape]: Shape[Field] extends z.ZodEnum ? Field : Field & ("clientId" | "propertyId" | "projectId");
+  [Field in keyof Shape]: Shape[Field] extends { kind: "choice" | "label" | "link" } ? Field : never;
 }[keyof Shape];
 
 /** Milliseconds since 1970, or ISO 8601 with an offset. A bare date is UTC. */
@@ -90,6 +94,12 @@ export interface Me {
   organization: ({ id: string } & Values<typeof organizationFields>) | null;
 }
 
-export interface Upserted {
+/** What the answer to a create, an update or an upsert has beside its result. */
+export interface Written {
+  /** Present when some of the fields that were sent were not stored. */
+  meta?: { ignored: string[] };
+}
+
+export interface Upserted extends Written {
   result: { accepted: boolean; duplicate: boolean; eventId: string };
 }

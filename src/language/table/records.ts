@@ -1,4 +1,3 @@
-import type * as z from "zod";
 import type { organizationFields } from "../../editions/fields.ts";
 import type { EditionName, editions } from "../../editions/index.ts";
 import type { Phrase } from "../phrases.ts";
@@ -10,7 +9,7 @@ type Shapes = ValuesOf<Resources>["fields"];
 
 export type ResourceWord = KeysOf<Resources>;
 export type FieldWord = KeysOf<Shapes> | keyof typeof organizationFields | "id" | "createdAt" | "updatedAt";
-type ValueWord = z.output<Extract<ValuesOf<Shapes>, z.ZodEnum>> & string;
+type ValueWord = Extract<ValuesOf<Shapes>, { choices: readonly string[] }>["choices"][number];
 
 export const resources = {
   clients: ["Clients", "العملاء"],
@@ -28,6 +27,7 @@ export const fields = {
   age: ["Age", "العمر"],
   area: ["Area", "المساحة"],
   assigneeUserId: ["Assignee's id", "معرّف المكلَّف"],
+  assigneeUserIds: ["Assignees' ids", "معرّفات المكلَّفين"],
   bathrooms: ["Bathrooms", "دورات المياه"],
   bedrooms: ["Bedrooms", "غرف النوم"],
   budget: ["Budget", "الميزانية"],
@@ -90,6 +90,7 @@ export const fields = {
   startDate: ["Starts", "تاريخ البدء"],
   status: ["Status", "الحالة"],
   tags: ["Tags", "الوسوم"],
+  taskId: ["Task", "المهمة"],
   title: ["Title", "العنوان"],
   type: ["Type", "النوع"],
   units: ["Units", "الوحدات"],
@@ -146,6 +147,7 @@ export const values = {
   reserved: ["Reserved", "محجوز"],
   sale: ["Sale", "للبيع"],
   sold: ["Sold", "مباع"],
+  space: ["Space", "مساحة"],
   task: ["Task", "مهمة"],
   team: ["Team", "الفريق"],
   todo: ["To do", "لم تبدأ"],
@@ -155,9 +157,12 @@ export const values = {
   waiting: ["Waiting", "في الانتظار"],
   workspace: ["Workspace", "مساحة العمل"],
 
-  // The type of a calendar event is free text, and these are its likely words.
+  // A task's status and the type of a calendar event are free text, and these are their likely words.
   call: ["Call", "مكالمة"],
   deadline: ["Deadline", "موعد نهائي"],
+  focusBlock: ["Focus time", "وقت تركيز"],
+  inReview: ["In review", "قيد المراجعة"],
   meeting: ["Meeting", "اجتماع"],
+  milestone: ["Milestone", "مرحلة رئيسية"],
   reminder: ["Reminder", "تذكير"],
 } satisfies Record<ValueWord, Phrase> & Record<string, Phrase>;
