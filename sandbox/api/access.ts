@@ -45,10 +45,10 @@ export async function checkAccess(services: Services, attempt: Attempt): Promise
   return checkToken(services, token, attempt);
 }
 
-function checkKey({ database }: Services, secret: string, { organizationId, scope }: Attempt): Access {
-  const key = spendKey(database, secret, organizationId, scope);
+function checkKey(services: Services, secret: string, { organizationId, scope }: Attempt): Access {
+  const key = spendKey(services, secret, organizationId, scope);
   return {
-    organization: findOrganization(database, key.organization),
+    organization: findOrganization(services.database, key.organization),
     identity: { apiKeyId: key.id, keyId: `key_${key.id}`, appName: key.name },
     scopes: key.scopes,
     author: { id: `apiKey:${key.id}`, clientName: "API client" },

@@ -7,3 +7,8 @@ export class ApiError extends Error {
     this.status = status;
   }
 }
+
+/** An exception in Qentrah's backend, as production shows it: nothing in the text names the cause. */
+export function maskedError(): Error {
+  return new Error("[Request ID: 0000000000000000] Server Error");
+}

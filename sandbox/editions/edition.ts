@@ -37,6 +37,8 @@ export interface Edition {
   takesPartnerTokens: boolean;
   /** Empty where there are no API keys. */
   keyScopes: string[];
+  /** The most calls that an organization's keys may make in a month, where there is such a quota. */
+  keyCallsAMonth?: number;
   kinds: Partial<Record<Resource, Kind>>;
   row(origin: Origin, fields: object): WorkspaceRecord;
 }

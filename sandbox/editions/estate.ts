@@ -74,7 +74,7 @@ export const ESTATE: Edition = {
     calendar: {
       madeUp: ESTATE_ROWS.calendar,
       schema: {
-        fields: "title owner startAt endAt type status clientId propertyId location notes",
+        fields: "title owner startAt endAt type status clientId propertyId projectId taskId location notes",
         values: { type: ["viewing", "call", "meeting"], status: ["confirmed", "pending", "draft"] },
       },
     },

@@ -27,6 +27,7 @@ export const PROJECTS: Edition = {
     "calendar:read",
     "media:read",
   ],
+  keyCallsAMonth: 10_000,
   row: workspaceRow,
   kinds: {
     clients: {
@@ -96,7 +97,7 @@ export const PROJECTS: Edition = {
     calendar: {
       madeUp: PROJECTS_ROWS.calendar,
       schema: {
-        fields: "title startAt endAt type status ownerUserId location meetingUrl notes",
+        fields: "title startAt endAt type status ownerUserId clientId projectId taskId location meetingUrl notes",
         values: { type: ["meeting", "deadline", "reminder"], status: ["confirmed", "pending", "draft"] },
       },
     },

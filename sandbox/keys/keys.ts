@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
-import { ApiError } from "../api/api-error.ts";
+import { ApiError, maskedError } from "../api/api-error.ts";
 import type { KeyState } from "../control-client.ts";
 import { fingerprint } from "../oauth/fingerprint.ts";
 import { HOUR } from "../records/seed.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services } from "../services.ts";
 import type { ApiKey, Database } from "../store/database.ts";
+import { findOrganization } from "../tenants.ts";
 
 export const KEY_PREFIX = "qentrah_org_";
 
@@ -42,8 +43,13 @@ export function setKey(database: Database, secretOrId: string, state: KeyState):
   database.apiKeys.put({ ...key, state, expiresAt, hourStartedAt: Date.now(), callsThisHour: 0 });
 }
 
-/** Makes Qentrah's checks in Qentrah's order, and counts the call only if all of them pass. */
-export function spendKey(database: Database, secret: string, organization: string, scope: string): ApiKey {
+/** Makes Qentrah's checks in Qentrah's order, and counts the call in its hour only if all of them pass. */
+export function spendKey(
+  { database, edition }: Pick<Services, "database" | "edition">,
+  secret: string,
+  organization: string,
+  scope: string,
+): ApiKey {
   const key = findKey(database, secret);
   if (!key) throw new ApiError(401, "not_found");
   if (DEAD_STATES.includes(key.state)) throw new ApiError(401, key.state);
@@ -51,13 +57,24 @@ export function spendKey(database: Database, secret: string, organization: strin
   if (key.organization !== organization) throw new ApiError(403, "organization_mismatch");
   if (!key.scopes.includes(scope)) throw new ApiError(403, "permission_denied");
 
+  // The monthly quota is spent first, so a call that then gets a 429 counts towards it.
+  if (key.state === "monthly_quota") throw maskedError();
+  if (edition.keyCallsAMonth) spendMonthlyCall(database, organization, edition.keyCallsAMonth);
+
   const now = Date.now();
   const { hourStartedAt, callsThisHour } =
     now - key.hourStartedAt < HOUR ? key : { hourStartedAt: now, callsThisHour: 0 };
   if (key.state === "rate_limited" || callsThisHour >= CALLS_AN_HOUR) throw new ApiError(429, "rate_limited");
-  // An exception in the backend, which production masks: nothing in the text names the quota.
-  if (key.state === "monthly_quota") throw new Error("[Request ID: 0000000000000000] Server Error");
   return database.apiKeys.put({ ...key, hourStartedAt, callsThisHour: callsThisHour + 1 });
+}
+
+/** All of an organization's keys share one quota for each calendar month. */
+function spendMonthlyCall(database: Database, organizationId: string, quota: number): void {
+  const organization = findOrganization(database, organizationId);
+  const month = new Date().toISOString().slice(0, 7);
+  const calls = organization.keyUse?.month === month ? organization.keyUse.calls : 0;
+  if (calls >= quota) throw maskedError();
+  database.organizations.put({ ...organization, keyUse: { month, calls: calls + 1 } });
 }
 
 function findKey(database: Database, secret: string): ApiKey | undefined {

@@ -76,7 +76,7 @@ export const ESTATE_ROWS: Record<Kinds, (seed: Seed) => Record<string, unknown>>
         propertyId: idOf("properties", n),
         location: pick(words.cities, turn % 2),
       }),
-      ...(n % 3 === 0 && { notes: words.description }),
+      ...(n % 3 === 0 && { projectId: idOf("projects", n), taskId: idOf("tasks", n), notes: words.description }),
     };
   },
   media: (seed) =>

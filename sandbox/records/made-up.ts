@@ -3,7 +3,7 @@ import type { Resource, WorkspaceRecord } from "../control-client.ts";
 import { type Edition, workspaceRow } from "../editions/edition.ts";
 import { ORGANIZATIONS } from "../standard-tenant.ts";
 import type { Organization } from "../store/database.ts";
-import { HOUR } from "./seed.ts";
+import { HOUR, type Linkable } from "./seed.ts";
 import { ARABIC, AWKWARD_NAMES, ENGLISH, MARKUP_NAME } from "./words.ts";
 
 const COUNTS = { properties: 12, assets: 12, projects: 4, tasks: 10, documents: 6, calendar: 8, media: 10 };
@@ -20,8 +20,8 @@ export function madeUpRecords(
 ): WorkspaceRecord[] {
   const kind = edition.kinds[resource];
   if (!kind) return [];
-  const counts = { ...COUNTS, clients: organization.clients };
-  const idOf = (of: Resource, n: number): string => rowId(organization, `${of}/${n % (counts[of] || 1)}`);
+  const counts = { ...COUNTS, spaces: 1, clients: organization.clients };
+  const idOf = (of: Linkable, n: number): string => rowId(organization, `${of}/${n % (counts[of] || 1)}`);
   const author = organization.createdBy;
   const firstNames = organization.id === ORGANIZATIONS.main.id ? PLAIN_NAMES : AWKWARD_NAMES;
   const since = Math.floor(organization.createdAt / HOUR) * HOUR;

@@ -39,14 +39,22 @@ export const PROJECTS_ROWS: Record<Kinds, (seed: Seed) => Record<string, unknown
   }),
   tasks: (seed) => {
     const { n, turn, words, author, idOf } = seed;
-    const status = pick(["todo", "inProgress", "done", "waiting", "todo", "inProgress", "canceled"], n);
+    const status = pick(["todo", "inProgress", "done", "waiting", "todo", "inReview", "canceled"], n);
     return {
       title: pick(words.chores, turn),
       status,
       priority: pick(["normal", "high", "low", "urgent", "normal"], n),
+      visibility: pick(["workspace", "team", "private"], n),
       tags: [],
       ...(status === "done" && { completedAt: seed.today - DAY }),
-      ...(n % 4 !== 2 && { dueDate: dateOf(taskDue(seed)), projectId: idOf("projects", n), assigneeUserId: author }),
+      ...(n % 4 !== 2 && {
+        startDate: dateOf(taskDue(seed) - 2 * DAY),
+        dueDate: dateOf(taskDue(seed)),
+        projectId: idOf("projects", n),
+        spaceId: idOf("spaces", 0),
+        assigneeUserId: author,
+        assigneeUserIds: [author],
+      }),
       ...(n % 3 === 0 && {
         clientId: idOf("clients", n),
         description: words.summary,
@@ -60,7 +68,7 @@ export const PROJECTS_ROWS: Record<Kinds, (seed: Seed) => Record<string, unknown
     ...(n % 5 !== 4 && { content: words.summary, projectId: idOf("projects", n), tags: [] }),
   }),
   calendar: (seed) => {
-    const { n, turn, words, author } = seed;
+    const { n, turn, words, author, idOf } = seed;
     const type = pick(["meeting", "deadline", "meeting", "meeting", "reminder"] as const, n);
     return {
       title: `${words.events[type]}: ${pick(words.jobs, turn)}`,
@@ -70,7 +78,8 @@ export const PROJECTS_ROWS: Record<Kinds, (seed: Seed) => Record<string, unknown
       status: pick(["confirmed", "pending", "confirmed", "confirmed", "draft"], n),
       ownerUserId: author,
       ...(type === "meeting" && { location: pick(words.cities, turn), meetingUrl: `https://meet.example.com/${n}` }),
-      ...(n % 3 === 0 && { notes: words.summary }),
+      ...(n % 2 === 0 && { clientId: idOf("clients", n), projectId: idOf("projects", n) }),
+      ...(n % 3 === 0 && { taskId: idOf("tasks", n), notes: words.summary }),
     };
   },
   media: (seed) =>
@@ -79,6 +88,7 @@ export const PROJECTS_ROWS: Record<Kinds, (seed: Seed) => Record<string, unknown
       ["client", "clients"],
       ["task", "tasks"],
       ["calendarEvent", "calendar"],
+      ["space", "spaces"],
     ]),
 };
 

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { maskedError } from "../api/api-error.ts";
 import type { Resource, WorkspaceRecord } from "../control-client.ts";
 import { type Edition, kindsOf } from "../editions/edition.ts";
 import type { Database, Organization } from "../store/database.ts";
@@ -6,6 +7,8 @@ import { madeUpRecords } from "./made-up.ts";
 import { DAY } from "./seed.ts";
 
 const LISTS_KEPT = 200;
+/** The ids of Qentrah's database are in Crockford's base 32. */
+const DATABASE_ID = /^[0-9a-hjkmnp-tv-z]{31,37}$/;
 
 export type Entry = { resource: Resource; record: WorkspaceRecord; deleted: boolean };
 
@@ -34,8 +37,9 @@ export class Records {
     return [...madeUp.map((entry) => changed.get(entry.record.id) ?? entry), ...added];
   }
 
-  /** The organization's row with this id, of whatever kind, unless it is deleted. */
+  /** The organization's row with this id, of whatever kind, unless it is deleted. The Workspace throws on a malformed id. */
   find(organization: Organization, id: string): Entry | undefined {
+    if (this.#edition.host === "workspace" && !DATABASE_ID.test(id)) throw maskedError();
     for (const [resource] of kindsOf(this.#edition)) {
       const entry = this.oldestFirst(organization, resource).find(({ record }) => record.id === id);
       if (entry) return entry.deleted ? undefined : entry;

@@ -5,6 +5,8 @@ export const HOUR = 3600 * 1000;
 export const DAY = 24 * HOUR;
 
 type Words = typeof ENGLISH;
+/** What a made-up row can point to. No route lists spaces. */
+export type Linkable = Resource | "spaces";
 
 /** What one made-up row is computed from. */
 export interface Seed {
@@ -17,7 +19,7 @@ export interface Seed {
   /** Midnight UTC of the day on which the sandbox started. */
   today: number;
   author: string;
-  idOf(resource: Resource, n: number): string;
+  idOf(resource: Linkable, n: number): string;
 }
 
 export function pick<T>(choices: readonly T[], n: number): T {
@@ -67,7 +69,7 @@ export function taskDue({ n, today }: Seed): number {
 }
 
 /** Two files for the first row of each owner. */
-export function mediaFile({ n, turn, idOf }: Seed, owners: [string, Resource][]): Record<string, unknown> {
+export function mediaFile({ n, turn, idOf }: Seed, owners: [string, Linkable][]): Record<string, unknown> {
   const [resourceType, resource] = pick(owners, turn);
   const file =
     n % 2 === 0

@@ -10,6 +10,8 @@ export type Organization = {
   /** Access tokens carry the generation they were issued in; raising it expires them all. */
   tokenGeneration: number;
   accessTokenSeconds: number | null;
+  /** The calls that its keys have made in one month, such as `2027-01`. */
+  keyUse?: { month: string; calls: number };
 };
 export type User = { id: string; name: string; email: string; organizations: string[] };
 export type App = {

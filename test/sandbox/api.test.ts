@@ -41,7 +41,8 @@ describe("reads", () => {
       expect(rows[0].name ?? rows[0].title).toMatch(/\p{Script=Latin}/u);
       expect(rows[1].name ?? rows[1].title).toMatch(/\p{Script=Arabic}/u);
       expect(await mine.data(`/${resource}/${rows[1].id}`)).toEqual(rows[1]);
-      expect(await mine.data(`/${resource}/missing`)).toBeNull();
+      expect(await mine.data(`/${resource}/${"0".repeat(32)}`)).toBeNull();
+      expect(await mine.refusal(`/${resource}/missing`)).toMatch(/^401 .*Server Error$/);
       expect(await theirs.data(`/${resource}/${rows[1].id}`)).toBeNull();
     },
   );

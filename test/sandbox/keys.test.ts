@@ -1,5 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { PROJECTS } from "../../sandbox/editions/projects.ts";
+import { createKey, spendKey } from "../../sandbox/keys/keys.ts";
 import { ORGANIZATIONS } from "../../sandbox/standard-tenant.ts";
+import { createDatabase } from "../../sandbox/store/database.ts";
+import { addStandardTenant } from "../../sandbox/tenants.ts";
 import { axeViolations, describeInBrowser, launchChromium } from "../support/chromium.ts";
 import { caller, useSandbox, withKey } from "./partner.ts";
 
@@ -57,6 +61,29 @@ it("allows a key 1,000 calls in a fixed hour", async () => {
 });
 
 describe("the projects edition", () => {
+  it("masks the end of a month's 10,000 calls, which calls refused with 429 use up too", () => {
+    const services = { database: createDatabase(), edition: PROJECTS };
+    addStandardTenant(services.database);
+    const organization = ORGANIZATIONS.main.id;
+    const key = createKey(services, { organization, name: "Busy", scopes: ["task:read"], lifeMs: null });
+    const outcome = () => {
+      try {
+        return spendKey(services, key, organization, "task:read").name;
+      } catch (error) {
+        return error.message;
+      }
+    };
+    const outcomes = Array.from({ length: 10_001 }, outcome);
+    expect([outcomes[999], outcomes[9999], outcomes[10_000]]).toEqual([
+      "Busy",
+      "rate_limited",
+      expect.stringMatching(/Server Error$/),
+    ]);
+    onTestFinished(() => void vi.useRealTimers());
+    vi.setSystemTime(Date.now() + 32 * 24 * 3600_000);
+    expect(outcome()).toBe("Busy");
+  });
+
   it("answers 410 to anything but a key, and has no properties", async () => {
     const { organization, refusal } = await withKey(projects.url);
     for (const bearer of ["", "a.b.c"])
@@ -82,7 +109,7 @@ describe("the projects edition", () => {
     const { id } = await data(`/${resource}`, "POST", { title: "New", priority: "low", content: "Text" });
     await data(`/${resource}/${id}`, "PATCH", change);
     expect((await data(`/${resource}`)).at(-1)).toMatchObject({ id, title: "New", ...expected });
-    expect(await refusal(`/${resource}/missing`, "PATCH", {})).toBe(`401 ${noun} was not found.`);
+    expect(await refusal(`/${resource}/${"0".repeat(32)}`, "PATCH", {})).toBe(`401 ${noun} was not found.`);
     expect(await refusal(`/${resource}/${id}`, "DELETE")).toMatch(/^404/);
   });
 });
