@@ -25,6 +25,12 @@ export const errors = {
   payload_too_large: [413, "none", "The request is too large."],
 } as const satisfies Record<string, Row>;
 
+/** Sentences that replace the table's for `rate_limited` and `upstream_error`. The page has them in both languages. */
+export const MONTHLY_QUOTA =
+  "The organization has used up its monthly quota of API calls. An administrator can check its plan in Qentrah.";
+export const MAYBE_MONTHLY_QUOTA =
+  "Qentrah refused the request without saying why. The organization's monthly quota of API calls may be used up, which an administrator can check in Qentrah.";
+
 export type ErrorCode = keyof typeof errors;
 
 /** The values of `qentrah_error` after a callback. */

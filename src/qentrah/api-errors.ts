@@ -1,5 +1,5 @@
 import type { Method } from "../editions/edition.ts";
-import { type ErrorCode, type Failure, failure } from "../errors.ts";
+import { EdgeError, type ErrorCode, type Failure, failure, MAYBE_MONTHLY_QUOTA, MONTHLY_QUOTA } from "../errors.ts";
 
 /** Qentrah refused the access token itself, and a new one may help. */
 export const TOKEN_REFUSED = "token_refused";
@@ -43,13 +43,24 @@ const OF_A_KEY: Meanings = {
   "API keys cannot call inbound webhook endpoints.": "upstream_unsupported",
 };
 
-/** Each has its own words, so that what ends a key's connection cannot end a token's, and no key is ever refreshed. */
+/** Keys and tokens have separate tables: a refusal meant for one must not end the other, and a key is never refreshed. */
 const MEANINGS: Record<Method, Meanings> = { oauth: OF_A_TOKEN, api_key: OF_A_KEY };
 
 const USE_A_KEY =
   "This Qentrah no longer serves partner OAuth. Connect with an API key: set QENTRAH_CONNECT to api_key, and check QENTRAH_EDITION.";
 /** A key has 1,000 calls in each hour, and Qentrah does not say when the hour ends. */
 const KEY_QUOTA = { message: "This API key has used up its quota at Qentrah. Try again later.", retryAfter: 60 };
+
+/** For an exception whose text production hides. A spent monthly quota is one, and only keys have that quota. */
+const MASKED: Record<Method, string> = {
+  oauth: "Qentrah refused the request without saying why. Try again in a moment.",
+  api_key: MAYBE_MONTHLY_QUOTA,
+};
+
+/** Whether Qentrah's backend threw on the request, as opposed to being out of reach. */
+export function isMaskedException(thrown: unknown): boolean {
+  return thrown instanceof EdgeError && Object.values(MASKED).includes(thrown.message);
+}
 
 export function noSuchRecord(): Failure {
   return failure("not_found", { message: "There is no such record." });
@@ -78,10 +89,14 @@ export function translateApiError(
   const meaning = Object.hasOwn(MEANINGS[method], text) ? MEANINGS[method][text] : undefined;
   if (meaning) return meaning === TOKEN_REFUSED ? meaning : failure(meaning);
   if (text.startsWith("invalid scope ") || text.includes("not allowed to request ")) return failure("scope_denied");
-  if (method === "api_key" && /quota|monthly|call limit/i.test(text)) return failure("rate_limited", KEY_QUOTA);
+  if (method === "api_key" && /plan limit|monthly/i.test(text)) {
+    return failure("rate_limited", { message: MONTHLY_QUOTA, action: "contact_admin", retryAfter: 3600 });
+  }
+  if (method === "api_key" && /quota|call limit/i.test(text)) return failure("rate_limited", KEY_QUOTA);
   if (/^unexpected "(aud|iss)" claim value$/.test(text)) {
     const message = "Qentrah refuses the audience or issuer of its own token. Check QENTRAH_WORKSPACE_API_URL.";
     return failure("misconfigured", { message });
   }
-  return failure("upstream_error");
+  const hasThrown = status === 401 && /Server Error|Unable to decode ID|Invalid ID/i.test(text);
+  return failure("upstream_error", hasThrown ? { message: MASKED[method] } : {});
 }

@@ -10,3 +10,8 @@ export const id: z.ZodString = z.string().regex(ID_PATTERN, ID_RULE);
 export function isId(value: unknown): value is string {
   return typeof value === "string" && ID_PATTERN.test(value);
 }
+
+/** Whether Qentrah's database, Convex, could have made this id. It throws on any other text. */
+export function couldBeStoredId(text: string): boolean {
+  return /^[0-9a-hjkmnp-tv-z]{31,37}$/.test(text);
+}

@@ -1,4 +1,5 @@
 import { QentrahError } from "../client/error.ts";
+import { MAYBE_MONTHLY_QUOTA, MONTHLY_QUOTA } from "../errors.ts";
 import { lookUp } from "../language/phrases.ts";
 import { byId, type Child, element } from "./dom.ts";
 import { shared } from "./speech.ts";
@@ -16,13 +17,15 @@ export function detail(message: string): HTMLElement {
   return element("span", { class: "detail", lang: "en", dir: "ltr" }, message);
 }
 
-/** An error is shown by its code. Only a bad setting needs more, since it has to be named. */
+/** An error is shown by its code. Only a bad setting and a spent quota need more, since they have to be named. */
 export function sentenceOf(thrown: unknown): Child[] {
   const { errors, common } = shared();
   if (!(thrown instanceof QentrahError)) {
     reportError(thrown);
     return [common.notShown];
   }
+  if (thrown.message === MONTHLY_QUOTA) return [errors.monthly_quota];
+  if (thrown.message === MAYBE_MONTHLY_QUOTA) return [errors.maybe_monthly_quota];
   const sentence = lookUp(errors, thrown.code) ?? errors.unexpected_response;
   return thrown.code === "misconfigured" ? [sentence, " ", detail(thrown.message)] : [sentence];
 }

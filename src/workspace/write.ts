@@ -1,12 +1,14 @@
 import { cachedLease, loadLease } from "../access/leases.ts";
-import { EdgeError } from "../errors.ts";
+import { EdgeError, MAYBE_MONTHLY_QUOTA, unwrap } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { noSuchRecord } from "../qentrah/api-errors.ts";
 import type { Input } from "../qentrah/input.ts";
-import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
-import { type ApiRequest, readRequest, upsertRequest, writeRequest } from "../qentrah/requests.ts";
-import { fieldsToWrite } from "../qentrah/writes.ts";
-import { type Answer, fetchJson, requireRecord } from "./answers.ts";
+import { isOffered, type Operation } from "../qentrah/operations.ts";
+import { type ApiRequest, upsertRequest, writeRequest } from "../qentrah/requests.ts";
+import { fieldsToWrite, ignoredFields, onlyAsSent } from "../qentrah/writes.ts";
+import { type Answer, fetchJson } from "./answers.ts";
 import { forgetReads } from "./read-cache.ts";
+import { checkTarget } from "./record.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
 
 const NO_UPSERT =
@@ -14,35 +16,16 @@ const NO_UPSERT =
 const IDS_UNKNOWN =
   "It is not known yet which external ids this organization uses. Try again shortly, or have the operator set scopedIds.";
 
-/**
- * Looks at the record that a write names, since Qentrah would change one of another kind. Any route by id shows any
- * record, so any read scope of the connection will do. `undefined` when there is no way to look.
- */
-async function lookAt(call: LeasedCall, operation: Operation, id: string): Promise<JsonObject | undefined> {
-  const routes = operationsOf(call.runtime.config.qentrah.edition).filter(
-    ({ kind, scope }) => kind === "get" && call.lease.connectionScopes.includes(scope),
-  );
-  const route = routes.find(({ row }) => row === operation.row) ?? routes[0];
-  if (!route) return undefined;
-  try {
-    const { data } = (await fetchJson(call, route, readRequest(route, { id }))).json;
-    // A Qentrah that does check the kind gives nothing on another resource's route.
-    if (data !== null || route.row === operation.row) requireRecord(call, operation, data);
-    return isJsonObject(data) ? data : undefined;
-  } catch (thrown) {
-    if (thrown instanceof EdgeError && thrown.code === "scope_denied") return undefined;
-    throw thrown;
-  }
-}
+const UNCONFIRMED = "Qentrah did not confirm the change. Check whether it was made before you try again.";
 
-async function sendOnce(call: LeasedCall, operation: Operation, request: ApiRequest): Promise<Answer> {
+/** Qentrah's writes have no idempotency key, so one that may have arrived is never repeated. */
+async function sendOnce(call: LeasedCall, operation: Operation, request: ApiRequest): Promise<JsonObject> {
   try {
     const { json } = await fetchJson(call, operation, request);
-    if (json.data === null) requireRecord(call, operation, null);
-    return JSON.stringify(json);
+    return json.data === null ? unwrap(noSuchRecord()) : json;
   } catch (thrown) {
     if (!(thrown instanceof EdgeError) || thrown.code !== "upstream_error") throw thrown;
-    const message = "Qentrah did not confirm the change. Check whether it was made before you try again.";
+    const message = thrown.message === MAYBE_MONTHLY_QUOTA ? `${thrown.message} ${UNCONFIRMED}` : UNCONFIRMED;
     throw new EdgeError("upstream_error", { message, status: thrown.status });
   } finally {
     forgetReads(call.caller.organizationId);
@@ -51,17 +34,19 @@ async function sendOnce(call: LeasedCall, operation: Operation, request: ApiRequ
 
 export async function write(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
   const { runtime, caller, scope } = call;
-  if (!isOffered(operation, runtime.config.qentrah.edition, call.lease.method)) {
+  const { edition } = runtime.config.qentrah;
+  if (!isOffered(operation, edition, call.lease.method)) {
     throw new EdgeError("upstream_unsupported", { message: NO_UPSERT });
   }
-  const stored = input.id ? await lookAt(call, operation, input.id) : undefined;
-  // Looking took time, and may have replaced the token.
+  const stored = input.id ? await checkTarget(call, operation, input.id) : undefined;
+  // The check took time, and may have replaced the token.
   const lease = input.id ? (cachedLease(caller) ?? (await loadLease(runtime, caller))) : call.lease;
   requireScope(lease, scope);
   if (operation.kind === "upsert" && lease.idsUnknown) throw new EdgeError("unavailable", { message: IDS_UNKNOWN });
-  // What the record holds is no business of a caller who may not read it, not even by way of an error.
-  const seen = lease.scopes.includes(`${operation.row.one}:read`) ? stored : undefined;
-  const fields = isJsonObject(input.fields) ? fieldsToWrite(operation, input.fields, seen) : undefined;
+  // A caller who may not read the record must not learn what it holds: from the answer, an error or `meta.ignored`.
+  const mayRead = lease.scopes.includes(`${operation.row.one}:read`);
+  const given = isJsonObject(input.fields) ? input.fields : undefined;
+  const fields = given && fieldsToWrite(operation, given, mayRead ? stored : undefined);
   const request =
     operation.kind === "upsert"
       ? upsertRequest(operation, input, fields ?? {}, {
@@ -69,5 +54,14 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
           scopedIds: lease.scopedIds,
         })
       : writeRequest(operation, input, fields);
-  return sendOnce({ ...call, lease }, operation, request);
+  const answer = await sendOnce({ ...call, lease }, operation, request);
+  if (!given || !fields) return JSON.stringify(answer);
+
+  const record = isJsonObject(answer.data) ? answer.data : undefined;
+  const ignored = ignoredFields(edition, operation.row, given, fields, mayRead ? record : undefined);
+  return JSON.stringify({
+    ...answer,
+    ...(record && !mayRead && { data: onlyAsSent(record, fields, ignored) }),
+    ...(ignored.length > 0 && { meta: { ignored } }),
+  });
 }

@@ -1,4 +1,10 @@
-import { type CallbackErrorCode, type ErrorCode, errors as rows } from "../../errors.ts";
+import {
+  type CallbackErrorCode,
+  type ErrorCode,
+  MAYBE_MONTHLY_QUOTA,
+  MONTHLY_QUOTA,
+  errors as rows,
+} from "../../errors.ts";
 import type { Phrase } from "../phrases.ts";
 
 /** The English is that of the JSON answers. */
@@ -30,6 +36,11 @@ const ofWorker = Object.fromEntries(
 
 export const errors = {
   ...ofWorker,
+  monthly_quota: [MONTHLY_QUOTA, "استنفدت المؤسسة حصتها الشهرية من طلبات API. يمكن للمسؤول مراجعة باقتها في Qentrah."],
+  maybe_monthly_quota: [
+    MAYBE_MONTHLY_QUOTA,
+    "رفضت Qentrah الطلب دون ذكر السبب. ربما استنفدت المؤسسة حصتها الشهرية من طلبات API، ويمكن للمسؤول التحقق من ذلك في Qentrah.",
+  ],
   network_error: [
     "The service could not be reached. Check your connection and try again.",
     "تعذّر الوصول إلى الخدمة. تحقّق من اتصالك بالإنترنت ثم أعد المحاولة.",
