@@ -7,7 +7,7 @@ import { CommandError } from "./command-error.ts";
 import { PACKAGE_ROOT } from "./own-package.ts";
 
 /** Turns off what wrangler and npm would fetch or report beside the work itself. The banner looks for updates. */
-const OFFLINE = {
+export const OFFLINE: NodeJS.ProcessEnv = {
   CLOUDFLARE_CF_FETCH_ENABLED: "false",
   WRANGLER_HIDE_BANNER: "true",
   WRANGLER_NO_SKILLS_UPDATE_PROMPTS: "true",
@@ -59,10 +59,14 @@ export function spawnWrangler(args: string[], stdio: StdioOptions, options: Wran
 }
 
 /** Gives what wrangler printed. It gets no terminal, so it asks nothing: a "no" to a question would exit with 0. */
-export async function askWrangler(args: string[], options: StepOptions): Promise<string> {
+export function askWrangler(args: string[], options: StepOptions): Promise<string> {
   // A quieter log level would hide the answer, and a louder one would bury it.
   const env = { WRANGLER_LOG: "log", ...options.env };
-  const child = spawnWrangler(args, ["ignore", "pipe", "pipe"], { ...options, env });
+  return outputOf(spawnWrangler(args, ["ignore", "pipe", "pipe"], { ...options, env }), options.failure);
+}
+
+/** Waits for a program's standard output. If it fails, the error has all that it printed, and then `failure`. */
+export async function outputOf(child: ChildProcess, failure: string): Promise<string> {
   const stdout: Buffer[] = [];
   const stderr: Buffer[] = [];
   child.stdout?.on("data", (chunk) => stdout.push(chunk));
@@ -72,7 +76,7 @@ export async function askWrangler(args: string[], options: StepOptions): Promise
   throw new CommandError(
     `${Buffer.concat([...stdout, ...stderr])
       .toString()
-      .trim()}\n\n${options.failure}`,
+      .trim()}\n\n${failure}`,
   );
 }
 
