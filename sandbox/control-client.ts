@@ -108,6 +108,9 @@ export interface SandboxControl {
   requests(organization: string): Promise<SeenRequest[]>;
   tokens(organization: string): Promise<TokenReport>;
   addRecord(organization: string, resource: Resource, fields: object): Promise<WorkspaceRecord>;
+  /** Sets these fields and `updatedAt`, as a person in Qentrah would. */
+  updateRecord(organization: string, id: string, fields: object): Promise<WorkspaceRecord>;
+  deleteRecord(organization: string, id: string): Promise<void>;
 }
 
 export function sandboxControl(url: string): SandboxControl {
@@ -143,5 +146,7 @@ export function sandboxControl(url: string): SandboxControl {
     requests: (organization) => send("requests", { organization }),
     tokens: (organization) => send("tokens", { organization }),
     addRecord: (organization, resource, fields) => send("addRecord", { organization, resource, fields }),
+    updateRecord: (organization, id, fields) => send("updateRecord", { organization, id, fields }),
+    deleteRecord: (organization, id) => send("deleteRecord", { organization, id }),
   };
 }

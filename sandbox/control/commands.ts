@@ -7,8 +7,10 @@ import { createKey, setKey } from "../keys/keys.ts";
 import { addRedirectUri, createApp, setApp } from "../oauth/app-registry.ts";
 import { walkThrough } from "../oauth/authorization.ts";
 import { walkThroughPartners } from "../partners/authorize.ts";
+import type { Entry } from "../records/records.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services } from "../services.ts";
+import type { Organization } from "../store/database.ts";
 import { createTenant, deleteUser, findOrganization } from "../tenants.ts";
 
 export type Command = (input: unknown) => unknown;
@@ -59,6 +61,13 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
   const { backend, database, edition, ledger, records, trafficOf } = services;
   const resource = z.enum(kindsOf(edition).map(([name]) => name));
   const organization = z.string().transform((id) => findOrganization(database, id));
+
+  function entryOf(owner: Organization, id: string): Entry {
+    const entries = kindsOf(edition).flatMap(([name]) => records.oldestFirst(owner, name));
+    const entry = entries.find(({ record, deleted }) => record.id === id && !deleted);
+    if (!entry) throw new Refusal("That organization has no such record.");
+    return entry;
+  }
 
   return {
     createTenant: command(
@@ -130,6 +139,18 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
     tokens: command({ organization }, (input) => ledger.report(input.organization.id)),
     addRecord: command({ organization, resource, fields: jsonObject }, (input) =>
       records.add(input.organization, input.resource, input.fields, input.organization.createdBy),
+    ),
+    updateRecord: command({ organization, id: z.string(), fields: jsonObject }, ({ organization, id, fields }) => {
+      const entry = entryOf(organization, id);
+      const isNested = edition.host === "partners";
+      return records.update(
+        organization,
+        entry,
+        isNested ? { data: { ...(entry.record.data as object), ...fields } } : fields,
+      );
+    }),
+    deleteRecord: command({ organization, id: z.string() }, ({ organization, id }) =>
+      records.delete(organization, entryOf(organization, id)),
     ),
   };
 }

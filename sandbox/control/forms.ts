@@ -63,4 +63,12 @@ export const FORM_ACTIONS = new Map<string, FormAction>([
       input: ({ organization, name }) => ({ organization, resource: "clients", fields: { name } }),
     },
   ],
+  [
+    "updateRecord",
+    {
+      done: "The client was renamed.",
+      input: ({ organization, id, name }) => ({ organization, id, fields: { name } }),
+    },
+  ],
+  ["deleteRecord", { done: "The client was deleted." }],
 ] satisfies [keyof SandboxControl, FormAction][]);

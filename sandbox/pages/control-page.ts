@@ -14,6 +14,7 @@ import { layout, type Markup, select } from "./layout.ts";
 
 const REQUESTS_SHOWN = 8;
 const KEYS_SHOWN = 5;
+const CLIENTS_SHOWN = 50;
 
 export function controlPage(services: Services, done?: string): Markup {
   const { backend, database, edition } = services;
@@ -39,12 +40,23 @@ export function controlPage(services: Services, done?: string): Markup {
   );
 }
 
-function organizationCard({ database, edition, ledger, trafficOf }: Services, organization: Organization): Markup {
+/** The newest first, so that one which was just added is the one chosen. */
+function clientChoices({ records }: Services, organization: Organization): { id: string; name: string }[] {
+  const live = records.oldestFirst(organization, "clients").filter(({ deleted }) => !deleted);
+  return live
+    .slice(-CLIENTS_SHOWN)
+    .reverse()
+    .map(({ record }) => ({ id: record.id, name: String(Object(record.data ?? record).name ?? record.id) }));
+}
+
+function organizationCard(services: Services, organization: Organization): Markup {
+  const { database, edition, ledger, trafficOf } = services;
   const { id, name, accessTokenSeconds } = organization;
   const state = database.connections.where("organization", id).map(stateOf).at(-1);
   const { liveRefreshTokens, replays } = ledger.report(id);
   const keys = database.apiKeys.where("organization", id).slice(-KEYS_SHOWN);
   const { faults, requests } = trafficOf(id);
+  const clients = clientChoices(services, organization);
 
   function form(command: string, button: string, fields?: Markup): Markup {
     return html`<form class="row" method="post" action="/control/forms/${command}">
@@ -95,6 +107,14 @@ function organizationCard({ database, edition, ledger, trafficOf }: Services, or
       html`<div class="field"><label for="${id}-name">Client name</label>
       <input id="${id}-name" name="name" dir="auto" required></div>`,
     )}
+    ${form(
+      "updateRecord",
+      "Rename client",
+      html`${select({ id: `${id}-renamed`, name: "id", label: "Client to rename" }, clients)}
+      <div class="field"><label for="${id}-new-name">New name</label>
+      <input id="${id}-new-name" name="name" dir="auto" required></div>`,
+    )}
+    ${form("deleteRecord", "Delete client", select({ id: `${id}-deleted`, name: "id", label: "Client to delete" }, clients))}
     <h3>Latest requests</h3>
     ${requestTable(id, requests.slice(-REQUESTS_SHOWN).reverse())}
   </section>`;
