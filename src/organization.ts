@@ -12,6 +12,9 @@ import { Keeper } from "./vault/keeper.ts";
 import { objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
 import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
+import { SharedAlarm } from "./watch/alarm.ts";
+import { WatchRole } from "./watch/role.ts";
+import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
@@ -21,6 +24,8 @@ const ROLES = {
   grants: GrantsRole,
   toolCalls: ToolCallsRole,
   window: WindowRole,
+  watch: WatchRole,
+  rollout: RolloutRole,
   user: UserRole,
   totals: TotalsRole,
   probe: ProbeRole,
@@ -33,29 +38,50 @@ function nameOf({ id }: DurableObjectState): string {
   throw new EdgeError("misconfigured", { message: "An object of ORGANIZATIONS must be reached by its name." });
 }
 
-function rolesOf(ctx: DurableObjectState, env: Env): Roles {
+/** The roles of one object, and the alarm that they share if it is an organization's. */
+interface Parts {
+  roles: Roles;
+  alarm(): SharedAlarm;
+}
+
+function partsOf(ctx: DurableObjectState, env: Env): Parts {
   const { storage } = ctx;
   let known: OtherOrganizations | undefined;
   const otherOrganizations = (): OtherOrganizations => {
     known ??= new OtherOrganizations(env, ctx, nameOf(ctx));
     return known;
   };
+  let shared: SharedAlarm | undefined;
+  const alarm = (): SharedAlarm => {
+    if (shared) return shared;
+    shared = new SharedAlarm(env, ctx, nameOf(ctx), keeper);
+    // Its failure is that of the call which woke the object, and is reported there.
+    ctx.waitUntil(shared.woke().catch(() => {}));
+    return shared;
+  };
   let made: Keeper | undefined;
   // Made on first use, because the roles that have no connection must work with a bad setting too.
   const keeper = (): Keeper => {
-    made ??= new Keeper(objectPorts({ env, ctx, config: configOf(env) }, storage, nameOf(ctx), otherOrganizations()));
+    if (made) return made;
+    // This may make the keeper itself.
+    const sharing = alarm();
+    const runtime = { env, ctx, config: configOf(env) };
+    made ??= new Keeper(sharing.around(objectPorts(runtime, storage, nameOf(ctx), otherOrganizations())));
     return made;
   };
-  return {
+  const roles = {
     caller: new CallerRole(storage, keeper),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
     toolCalls: new ToolCallsRole(storage),
     window: new WindowRole(storage),
+    watch: new WatchRole(env, storage, alarm),
+    rollout: new RolloutRole(env, storage),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
     probe: new ProbeRole(storage),
   };
+  return { roles, alarm };
 }
 
 async function answer<T>(work: () => T | Promise<T>): Promise<Result<T>> {
@@ -72,7 +98,7 @@ async function answer<T>(work: () => T | Promise<T>): Promise<Result<T>> {
  * refreshed. Export it from the Worker's entry file. Its methods are internal and may change.
  */
 export class Organization extends DurableObject<Env> {
-  readonly #roles: Roles = rolesOf(this.ctx, this.env);
+  readonly #parts: Parts = partsOf(this.ctx, this.env);
 
   static {
     for (const [role, { prototype }] of Object.entries(ROLES)) {
@@ -80,7 +106,7 @@ export class Organization extends DurableObject<Env> {
         // RPC exposes the methods of the prototype, not those of the instance.
         Object.defineProperty(Organization.prototype, method, {
           value(this: Organization, ...input: unknown[]): Promise<Result<unknown>> {
-            return answer(() => Reflect.get(prototype, method).apply(this.#roles[role as keyof Roles], input));
+            return answer(() => Reflect.get(prototype, method).apply(this.#parts.roles[role as keyof Roles], input));
           },
         });
       }
@@ -88,8 +114,11 @@ export class Organization extends DurableObject<Env> {
   }
 
   override async alarm(): Promise<void> {
-    if (nameOf(this.ctx).startsWith(USER_OBJECT_PREFIX)) return this.ctx.storage.deleteAll();
+    const [name, { roles, alarm }] = [nameOf(this.ctx), this.#parts];
+    if (name.startsWith(USER_OBJECT_PREFIX)) return this.ctx.storage.deleteAll();
     // Throwing has the platform try again. It logs the error, so only one of ours is thrown.
-    unwrap(await answer(() => this.#roles.connection.reconcile()));
+    const safely = async (work: () => Promise<void>): Promise<void> => unwrap(await answer(work));
+    if (name === ROLLOUT_OBJECT) return safely(() => roles.rollout.continueRollout());
+    return safely(() => alarm().ring(() => safely(() => roles.connection.reconcile())));
   }
 }

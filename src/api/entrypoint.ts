@@ -5,19 +5,18 @@ import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import { causeOf, log } from "../telemetry/log.ts";
+import { listOrganizations, type OrganizationPage, type OrganizationQuery } from "../watch/organizations.ts";
 import { serviceCaller } from "./workspace-for.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
-async function answer(
+async function answer<T>(
   { env, ctx }: Omit<Runtime, "config">,
   name: string,
-  organizationId: unknown,
-  input: unknown,
-): Promise<WorkspaceResult<unknown>> {
+  work: (runtime: Runtime) => Promise<T>,
+): Promise<WorkspaceResult<T>> {
   const settings = settingsOf(env);
   try {
-    const caller = serviceCaller(organizationId);
-    return { ok: true, value: await call({ env, ctx, config: configIn(settings) }, caller, name, input) };
+    return { ok: true, value: await work({ env, ctx, config: configIn(settings) }) };
   } catch (thrown) {
     const error = toEdgeError(thrown);
     const { status, retryAfter } = error;
@@ -37,9 +36,16 @@ export class QentrahWorkspace extends WorkerEntrypoint<Env> {
       // RPC exposes the methods of the prototype, not those of the instance.
       Object.defineProperty(QentrahWorkspace.prototype, methodNameOf(name), {
         value(this: QentrahWorkspace, organizationId: unknown, input: unknown): Promise<WorkspaceResult<unknown>> {
-          return answer({ env: this.env, ctx: this.ctx }, name, organizationId, input);
+          return answer({ env: this.env, ctx: this.ctx }, name, (runtime) =>
+            call(runtime, serviceCaller(organizationId), name, input),
+          );
         },
       });
     }
+  }
+
+  listOrganizations(input?: OrganizationQuery): Promise<WorkspaceResult<OrganizationPage>> {
+    const { env, ctx } = this;
+    return answer({ env, ctx }, "list_organizations", () => listOrganizations(env, input, null));
   }
 }

@@ -12,6 +12,8 @@ export const METRICS = {
   oauth_server_authorizations_total: "Requests of apps for a person's consent, by how they ended.",
   oauth_server_token_grants_total: "Requests to our own token endpoint.",
   dcr_registrations_total: "Dynamic client registrations.",
+  watch_looks_total: "Looks at one resource of one organization, by their result.",
+  watch_changes_total: "Records that a look found created, updated or deleted.",
 } as const;
 
 export type CounterName = Extract<keyof typeof METRICS, `${string}_total`>;
@@ -44,7 +46,7 @@ function add(values: number[], index: number, amount: number): void {
 }
 
 export interface Meter {
-  count(name: CounterName, labels?: Labels): void;
+  count(name: CounterName, labels?: Labels, amount?: number): void;
   observe(name: HistogramName, labels: Labels, milliseconds: number): void;
   countRequest(method: string, route: string, status: number, milliseconds: number): void;
 }
@@ -60,7 +62,7 @@ function observeIn(values: number[], milliseconds: number): void {
 const lastOfRoute = new Map<string, { method: string; status: number; total: number[]; duration: number[] }>();
 
 const recording: Meter = {
-  count: (name, labels = {}) => add(series(name, labels, 1), 0, 1),
+  count: (name, labels = {}, amount = 1) => add(series(name, labels, 1), 0, amount),
   observe: (name, labels, milliseconds) => observeIn(series(name, labels, BUCKETS.length + 1), milliseconds),
   countRequest(method, route, status, milliseconds) {
     let last = lastOfRoute.get(route);

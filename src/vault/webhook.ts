@@ -1,6 +1,12 @@
 import type { Config } from "../config.ts";
 import { abortingAfter, isoTime, SECOND } from "../time.ts";
-import type { Delivery } from "./rules/connection.ts";
+
+export interface WebhookEvent {
+  id: string;
+  type: string;
+  at: number;
+  data: object;
+}
 
 async function sign(key: Uint8Array, content: string): Promise<string> {
   const hmac = await crypto.subtle.importKey("raw", key, { name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
@@ -9,8 +15,8 @@ async function sign(key: Uint8Array, content: string): Promise<string> {
 }
 
 /** Posts one event as Standard Webhooks (standardwebhooks.com). Gives the answer's status, or 0 for none. */
-export async function postEvent({ url, key }: NonNullable<Config["webhook"]>, delivery: Delivery): Promise<number> {
-  const { id, type, at, data } = delivery;
+export async function postEvent({ url, key }: NonNullable<Config["webhook"]>, event: WebhookEvent): Promise<number> {
+  const { id, type, at, data } = event;
   const body = JSON.stringify({ type, timestamp: isoTime(at), data });
   const timestamp = String(Math.floor(Date.now() / SECOND));
   const headers = {

@@ -10,9 +10,9 @@ export const WATCH_CALLS_PER_HOUR = 240;
 const SAVED_CALLS = 60;
 const MS_PER_CALL = HOUR / WATCH_CALLS_PER_HOUR;
 
-/** The time by which all the calls made so far will have been earned. */
-export function spend(earnedAt: number, calls: number, now: number): number {
-  return Math.max(earnedAt, now) + calls * MS_PER_CALL;
+/** Charges one call. `earnedAt` is the time by which all the calls made so far will have been earned. */
+export function spend(earnedAt: number, now: number): number {
+  return Math.max(earnedAt, now) + MS_PER_CALL;
 }
 
 /** When the next look over a key may begin. */

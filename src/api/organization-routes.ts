@@ -1,0 +1,50 @@
+import { Hono } from "hono";
+import { identifyBearer } from "../access/bearers.ts";
+import { challenge } from "../access/challenge.ts";
+import { loadStanding, loadTokenFacts } from "../access/leases.ts";
+import { screenedHomeOf } from "../access/screening.ts";
+import { EdgeError } from "../errors.ts";
+import { otherAudience } from "../grants/audiences.ts";
+import { organizationAt } from "../grants/credentials.ts";
+import { isFor } from "../grants/grant.ts";
+import { bearerOf } from "../http/bearer.ts";
+import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
+import { envelope } from "../http/envelope.ts";
+import { onlyMethods } from "../http/error-response.ts";
+import { digest } from "../platform/sealing.ts";
+import { listOrganizations } from "../watch/organizations.ts";
+import { API_ROOT } from "./addresses.ts";
+
+/** The organizations that the request's token may use. `null` is all of them. */
+async function organizationsOfBearer(c: AppContext): Promise<string[] | null> {
+  const runtime = runtimeOf(c);
+  const bearer = bearerOf(c);
+  if (!bearer || !runtime.config.agentAccess) {
+    throw new EdgeError("invalid_token", { message: "This needs a service's bearer token, and AGENT_ACCESS on." });
+  }
+  const home = await screenedHomeOf(c, bearer.token, "access");
+  if (home && !organizationAt(home)) {
+    const facts = await loadTokenFacts(runtime, home, await digest(bearer.token));
+    if (!isFor(facts, "api")) throw otherAudience();
+    return facts.organizations;
+  }
+  // Any other token is for one organization, whose object says whether it still holds.
+  const caller = await identifyBearer(runtime, bearer, "api");
+  await loadStanding(runtime, caller);
+  return [caller.organizationId];
+}
+
+async function list(c: AppContext): Promise<Response> {
+  const among = await organizationsOfBearer(c).catch(async (thrown: unknown) => {
+    throw await challenge(c, thrown, { audience: "api" });
+  });
+  return c.json(await listOrganizations(c.env, c.req.query(), among));
+}
+
+/** Mount it before the data routes, which answer every other path below their root. */
+export function organizationRoutes(): Hono<AppEnv> {
+  return new Hono<AppEnv>()
+    .use(`${API_ROOT}/organizations`, envelope({ cors: true, quietReads: true }))
+    .get(list)
+    .all(onlyMethods("GET"));
+}

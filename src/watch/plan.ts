@@ -1,0 +1,55 @@
+import type { ErrorCode } from "../errors.ts";
+import { HOUR, SECOND } from "../time.ts";
+import { affordableAt } from "./quota.ts";
+
+/** `odd_list` is an answer that is no list of rows, or that leaves out rows which still exist. */
+export type LookFailure = ErrorCode | "odd_list";
+
+/** What is known of one resource, apart from the hashes of its rows. */
+export interface Watched {
+  /** The last look that succeeded. */
+  lookedAt?: number;
+  /** The credential that made it. */
+  credential?: number;
+  /** A hash of that whole list. While the list stays the same, no row is hashed and no row's hash is read. */
+  listHash?: string;
+  partial?: boolean;
+  /** An event has told the receiver that the list is partial. */
+  toldPartial?: boolean;
+  /** Rows that were listed once still exist, but are listed no more. */
+  narrowed?: boolean;
+  /** The credential lacks the resource's scope. */
+  skipped?: boolean;
+  failure?: { at: number; error: LookFailure };
+  /** When the looks began to fail, if the last one did. */
+  failingSince?: number;
+}
+
+/** When an organization is looked at, and how its last looks went. */
+export interface Plan {
+  /** The organization's own moment in each interval, from 0 to 1. It spreads the organizations' looks out. */
+  phase: number;
+  triedAt: number;
+  /** The credential of the last try. Any other one is tried at once. */
+  credential: number | null;
+  /** The looks in a row that Qentrah answered with 429, and how long it last asked us to wait. */
+  limited: { times: number; retryAfter: number } | null;
+  /** What watching has spent of a key's quota; see `quota.ts`. */
+  earnedAt: number;
+  resources: Record<string, Watched>;
+}
+
+export function newPlan(phase: number): Plan {
+  return { phase, triedAt: 0, credential: null, limited: null, earnedAt: 0, resources: {} };
+}
+
+/** Each 429 in a row doubles the interval, up to an hour. */
+function backOffMs({ limited }: Plan, everyMs: number): number {
+  return limited ? Math.max(limited.retryAfter * SECOND, Math.min(everyMs * 2 ** limited.times, HOUR)) : 0;
+}
+
+export function nextLookAt(plan: Plan, everyMs: number): number {
+  const offset = Math.floor(plan.phase * everyMs);
+  const ownMoment = offset + (Math.floor((plan.triedAt - offset) / everyMs) + 1) * everyMs;
+  return Math.max(ownMoment, plan.triedAt + backOffMs(plan, everyMs), affordableAt(plan.earnedAt));
+}

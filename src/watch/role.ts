@@ -1,0 +1,69 @@
+import { configOf } from "../config.ts";
+import type { Env, Runtime } from "../platform/env.ts";
+import { askObject } from "../platform/objects.ts";
+import { isoTime } from "../time.ts";
+import type { SharedAlarm } from "./alarm.ts";
+import type { LookFailure } from "./plan.ts";
+import type { Wakeable } from "./rollout.ts";
+import { WatchStore } from "./store.ts";
+
+/** One watched resource, as an operator sees it. */
+export interface WatchOverview {
+  resource: string;
+  /** The last look that succeeded. */
+  lastLookAt: string | null;
+  lastFailure: { at: string; error: LookFailure } | null;
+  /** The latest look failed. */
+  failing: boolean;
+  /** The connection lacks the resource's scope. */
+  skipped: boolean;
+  partial: boolean;
+  undeliveredEvents: number;
+}
+
+/** What an organization's object does for watching, apart from its alarm. */
+export class WatchRole implements Wakeable {
+  readonly #env: Env;
+  readonly #storage: DurableObjectStorage;
+  readonly #alarm: () => SharedAlarm;
+
+  constructor(env: Env, storage: DurableObjectStorage, alarm: () => SharedAlarm) {
+    this.#env = env;
+    this.#storage = storage;
+    this.#alarm = alarm;
+  }
+
+  startWatching(): Promise<void> {
+    return this.#alarm().woke();
+  }
+
+  watchOverview(): WatchOverview[] {
+    const store = new WatchStore(this.#storage);
+    const [plan, queues] = [store.plan(), store.queues()];
+    return (configOf(this.#env).watch?.resources ?? []).map((resource) => {
+      const { lookedAt, failure, failingSince, skipped = false, partial = false } = plan?.resources[resource] ?? {};
+      const queue = queues.get(resource);
+      return {
+        resource,
+        lastLookAt: lookedAt === undefined ? null : isoTime(lookedAt),
+        lastFailure: failure ? { at: isoTime(failure.at), error: failure.error } : null,
+        failing: !skipped && failingSince !== undefined,
+        skipped,
+        partial,
+        undeliveredEvents: queue ? (queue.waiting ? 2 : 1) : 0,
+      };
+    });
+  }
+}
+
+/** Adds `watch` to a connection's overview while watching is on. */
+export async function withWatch<Overview extends { organizationId: string }>(
+  { env, config }: Runtime,
+  overview: Overview,
+): Promise<Overview & { watch?: WatchOverview[] }> {
+  if (!config.watch) return overview;
+  const watch = await askObject<WatchRole, WatchOverview[]>(env, overview.organizationId, (stub) =>
+    stub.watchOverview(),
+  );
+  return { ...overview, watch };
+}

@@ -1,0 +1,176 @@
+import type { Watch } from "../config.ts";
+import { toEdgeError } from "../errors.ts";
+import type { Status } from "../vault/rules/connection.ts";
+import { type Changes, countOf } from "./compare.ts";
+import { type Found, look, OddList, type Source } from "./look.ts";
+import { type LookFailure, newPlan, nextLookAt, type Plan, type Watched } from "./plan.ts";
+import { afterDelivery, enqueue, type RecordsEvent } from "./queue.ts";
+import { spend } from "./quota.ts";
+import type { WatchStore } from "./store.ts";
+
+/** All that watching knows of a connection. `credential` tells its own credential from earlier ones. */
+export interface Link {
+  status: Status;
+  credential: number;
+}
+
+export type Outcome =
+  | { result: "looked"; found: Found; credential: number }
+  | { result: "skipped" }
+  | { result: "failed"; error: LookFailure; retryAfter?: number };
+
+/** Everything outside the watcher's own logic. The Durable Object supplies the real ones. */
+export interface WatchPorts {
+  now(): number;
+  random(): number;
+  newEventId(): string;
+  link(): Promise<Link | null>;
+  /** `null` when the organization's own credential lacks the scope. `onKeyCall` is told of each call over a key. */
+  source(resource: string, onKeyCall: () => void): Promise<Source | null>;
+  deliver(resource: string, event: RecordsEvent, attempt: number): Promise<boolean>;
+  /** For the log and the metrics, once a look is stored. */
+  note(resource: string, outcome: Outcome): void;
+}
+
+/** Any other failure is the whole connection's, so the look makes no further call. */
+const FAILURES_OF_ONE_LIST: readonly LookFailure[] = [
+  "odd_list",
+  "scope_denied",
+  "upstream_error",
+  "upstream_unsupported",
+];
+
+/** A paused connection is looked at too, since only an answer of Qentrah's shows that it has been resumed. */
+function isInUse(link: Link | null): link is Link {
+  return link?.status === "connected" || link?.status === "paused";
+}
+
+function failed(thrown: unknown): Outcome {
+  if (thrown instanceof OddList) return { result: "failed", error: "odd_list" };
+  const { code, retryAfter } = toEdgeError(thrown);
+  return { result: "failed", error: code, retryAfter };
+}
+
+function watchedAfter(last: Watched, outcome: Outcome, now: number): Watched {
+  if (outcome.result === "skipped") return { ...last, skipped: true };
+  if (outcome.result === "failed") {
+    return {
+      ...last,
+      skipped: false,
+      failure: { at: now, error: outcome.error },
+      failingSince: last.failingSince ?? now,
+    };
+  }
+  const { listHash, narrowed, partial } = outcome.found;
+  const toldPartial = partial && (last.toldPartial || newsIn(last, outcome.found) !== undefined);
+  return {
+    lookedAt: now,
+    credential: outcome.credential,
+    listHash,
+    narrowed,
+    partial,
+    toldPartial,
+    failure: last.failure,
+  };
+}
+
+/** The first look sends no event, so a list that is partial from the start is announced by the second. */
+function newsIn(last: Watched, { changes, partial }: Found): (Changes & { partial: boolean }) | undefined {
+  const becamePartial = partial && !last.toldPartial && last.lookedAt !== undefined;
+  return countOf(changes) > 0 || becamePartial ? { ...changes, partial } : undefined;
+}
+
+/** Watches one organization. Only the object's alarm calls `look` and `deliver`, so they never run side by side. */
+export class Watcher {
+  readonly #watch: Watch;
+  readonly #store: WatchStore;
+  readonly #ports: WatchPorts;
+
+  constructor(watch: Watch, store: WatchStore, ports: WatchPorts) {
+    this.#watch = watch;
+    this.#store = store;
+    this.#ports = ports;
+  }
+
+  lookAt(link: Link | null): number {
+    if (!isInUse(link)) return Infinity;
+    const plan = this.#store.plan();
+    return plan?.credential === link.credential ? nextLookAt(plan, this.#watch.everyMs) : 0;
+  }
+
+  /** When there is next something to do. It may be `Infinity`, or in the past. */
+  dueAt(link: Link | null): number {
+    return Math.min(this.lookAt(link), ...[...this.#store.queues().values()].map(({ nextAt }) => nextAt));
+  }
+
+  /** Looks at every resource, if that is due. */
+  async look(): Promise<void> {
+    const link = await this.#ports.link();
+    if (!link || link.status === "disconnected") return this.#store.erase();
+    if (this.lookAt(link) > this.#ports.now()) return;
+
+    const plan = this.#store.plan() ?? newPlan(this.#ports.random());
+    if (plan.credential !== link.credential) plan.limited = null;
+    const startedAt = this.#ports.now();
+    const outcomes = await this.#lookAtEach(plan, link);
+
+    // The lists may have come from either credential, and a disconnect has erased what they were compared with.
+    const linkNow = await this.#ports.link();
+    if (linkNow?.credential !== link.credential || linkNow.status === "disconnected") return;
+    this.#store.together(() => this.#keep({ ...plan, credential: link.credential }, outcomes, startedAt));
+    for (const [resource, outcome] of outcomes) this.#ports.note(resource, outcome);
+  }
+
+  /** Sends each resource's oldest event, if that is due. */
+  async deliver(): Promise<void> {
+    const due = [...this.#store.queues()].filter(([, { nextAt }]) => nextAt <= this.#ports.now());
+    const deliveries = due.map(async ([resource, queue]) => {
+      const delivered = await this.#ports.deliver(resource, queue.sending, queue.attempts + 1);
+      // A disconnect may have erased the queue meanwhile.
+      if (!this.#store.queues().has(resource)) return;
+      this.#store.keepQueue(resource, afterDelivery(queue, delivered, this.#ports.now()));
+    });
+    for (const ended of await Promise.allSettled(deliveries)) if (ended.status === "rejected") throw ended.reason;
+  }
+
+  /** The calls that it makes over a key are charged to `plan`. */
+  async #lookAtEach(plan: Plan, { credential }: Link): Promise<Map<string, Outcome>> {
+    const onKeyCall = (): void => {
+      plan.earnedAt = spend(plan.earnedAt, this.#ports.now());
+    };
+    const lookAtOne = async (resource: string): Promise<Outcome> => {
+      const source = await this.#ports.source(resource, onKeyCall);
+      if (!source) return { result: "skipped" };
+      const found = await look(source, credential, plan.resources[resource] ?? {}, () => this.#store.marks(resource));
+      return { result: "looked", found, credential };
+    };
+    const outcomes = new Map<string, Outcome>();
+    let stop: Outcome | undefined;
+    for (const resource of this.#watch.resources) {
+      const outcome: Outcome = stop ?? (await lookAtOne(resource).catch(failed));
+      if (outcome.result === "failed" && !FAILURES_OF_ONE_LIST.includes(outcome.error)) stop = outcome;
+      outcomes.set(resource, outcome);
+    }
+    return outcomes;
+  }
+
+  #keep(plan: Plan, outcomes: Map<string, Outcome>, startedAt: number): void {
+    const resources = { ...plan.resources };
+    const queues = this.#store.queues();
+    let limited: Plan["limited"] = null;
+    for (const [resource, outcome] of outcomes) {
+      const last = resources[resource] ?? {};
+      resources[resource] = watchedAfter(last, outcome, startedAt);
+      if (outcome.result === "failed" && outcome.error === "rate_limited") {
+        limited = { times: (plan.limited?.times ?? 0) + 1, retryAfter: outcome.retryAfter ?? 0 };
+      }
+      if (outcome.result !== "looked") continue;
+      if (outcome.found.marks) this.#store.keepMarks(resource, outcome.found.marks);
+      const news = newsIn(last, outcome.found);
+      if (!news) continue;
+      const event = { ...news, id: this.#ports.newEventId(), at: startedAt };
+      this.#store.keepQueue(resource, enqueue(queues.get(resource), event));
+    }
+    this.#store.keepPlan({ ...plan, triedAt: this.#ports.now(), limited, resources });
+  }
+}
