@@ -85,6 +85,21 @@ describe("the consent page", () => {
   });
 });
 
+it("adds, renames and deletes a client from the control page", async () => {
+  const app = partner(sandbox.url, USERS.owner.id, ORGANIZATIONS.main.id);
+  const { access_token } = await app.connect();
+  const newest = async () => (await app.api(access_token, "/clients?limit=500")).body.data.at(-1);
+  await submit("/control/forms/addRecord", { organization, name: "Hind" });
+  const { id } = await newest();
+  await submit("/control/forms/updateRecord", { organization, id, name: "<i>Noor" });
+  expect(await newest()).toMatchObject({ id, name: "<i>Noor" });
+  expect((await read(fetch(sandbox.url))).body).toContain(`<option value="${id}" >&lt;i&gt;Noor</option>`);
+
+  await submit("/control/forms/deleteRecord", { organization, id });
+  expect((await newest()).id).not.toBe(id);
+  await expect(sandbox.control.deleteRecord(organization, id)).rejects.toThrow("has no such record");
+});
+
 it("steers the sandbox from the control page, which shows no token", async () => {
   const app = partner(sandbox.url, USERS.owner.id, organization);
   const tokens = await app.connect();
