@@ -50,22 +50,37 @@ export type RecordOf<Name extends ResourceName<E>, E extends EditionName = Defau
 > &
   FieldsOf<Name, E>;
 
-type FilterFields<Shape> = {
-  [Field in keyof Shape]: Shape[Field] extends { kind: "choice" | "label" | "link" } ? Field : never;
-}[keyof Shape];
+/** The names of a resource's fields of these kinds. */
+type NamesOf<Shape, Kind extends FieldKind> = {
+  [Field in keyof Shape]: Shape[Field] extends { kind: Kind } ? Field : never;
+}[keyof Shape] &
+  string;
 
-/** Milliseconds since 1970, or ISO 8601 with an offset. A bare date is UTC. */
+/** Each takes one value or several. */
+type Filters<Shape> = {
+  [Field in NamesOf<Shape, "choice" | "label" | "link">]?: ValueOf<Shape[Field]> | readonly ValueOf<Shape[Field]>[];
+};
+
+/** Both ends are included. */
+type Bounds<Shape> = { [Name in `${NamesOf<Shape, "number" | "amount">}${"Min" | "Max"}`]?: number };
+
+/** Milliseconds since 1970, or ISO 8601. `timeZone` places a date, or a time with no offset. */
 type Time = number | string | Date;
+
+/** With `-` for descending. */
+type SortKey<Field extends string> = Field | `-${Field}`;
 
 interface ListParameters<Field extends string> {
   limit?: number;
   search?: string;
   offset?: number;
-  /** With `-` for descending. */
-  sort?: Field | `-${Field}`;
+  /** Up to three fields. */
+  sort?: SortKey<Field> | `${SortKey<Field>},${string}` | readonly SortKey<Field>[];
   /** `id` is always there. */
   fields?: string | readonly Field[];
   updatedSince?: Time;
+  /** An IANA name, such as `Asia/Riyadh`. The default is the setting `TIME_ZONE`. */
+  timeZone?: string;
   /** Accepts an answer that is up to this many seconds old, at most 60. */
   maxAge?: number;
 }
@@ -74,13 +89,21 @@ export type QueryOf<Name extends ResourceName<E>, E extends EditionName = Defaul
   keyof RecordOf<Name, E> & string
 > &
   ([Member<Name, E, "when">] extends [never] ? unknown : { from?: Time; to?: Time }) &
-  Pick<FieldsOf<Name, E>, FilterFields<Member<Name, E, "fields">> & keyof FieldsOf<Name, E>> &
+  Filters<Omit<Member<Name, E, "fields">, Listed<Name, E, "parent"> & string>> &
+  Bounds<Member<Name, E, "fields">> &
   Required<Pick<FieldsOf<Name, E>, Listed<Name, E, "parent"> & keyof FieldsOf<Name, E>>>;
 
 export interface ListOf<Name extends ResourceName<E>, E extends EditionName = DefaultEdition> {
   data: RecordOf<Name, E>[];
-  /** Present with any parameter but `limit` and `maxAge`: the rows looked at, and the matches before paging. */
-  meta?: { scanned: number; matched: number };
+  /** Present with any parameter but `limit` and `maxAge`, and with the largest `limit`. */
+  meta?: {
+    /** The rows that Qentrah listed. */
+    scanned: number;
+    /** The rows that match, before `offset` and `limit`. */
+    matched: number;
+    /** Qentrah holds, or probably holds, newer rows that it does not list. */
+    partial: boolean;
+  };
 }
 
 export interface Me {
