@@ -22,7 +22,7 @@ export interface ListedGrant {
   expiresAt: string;
 }
 
-/** The `sub` of a person. It uses no key, so it outlives a rotation. If Qentrah named nobody, the session stands in. */
+/** The `sub` of a person. It uses no secret of ours, so it outlives a rotation. If nobody is named, the session stands in. */
 export function subjectOf({ holder }: BrowserSession, { user }: Standing): Promise<string> {
   return digest(`subject ${user ?? holder.id}`);
 }

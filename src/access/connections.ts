@@ -1,16 +1,13 @@
 import type { Runtime } from "../platform/env.ts";
 import { askObject, type Call } from "../platform/objects.ts";
 import { forgetOrganization } from "../platform/organization-caches.ts";
-import { randomText } from "../platform/sealing.ts";
+import { digest, randomText } from "../platform/sealing.ts";
 import type { CheckedKey } from "../qentrah/keys.ts";
-import { DAY } from "../time.ts";
+import type { Disconnector } from "../vault/keeper.ts";
 import type { ConnectionRole } from "../vault/role.ts";
-import type { Holder } from "../vault/rules/admission.ts";
 import type { Consent, Report } from "../vault/rules/lifecycle.ts";
+import type { SignIn } from "../vault/rules/sessions.ts";
 import type { Caller } from "./leases.ts";
-
-/** A key's holder cannot read its expiry, so it serves until Qentrah refuses it. */
-const KEY_LIFE_MS = 1000 * 365 * DAY;
 
 /** Every change to a connection goes through here, so that this isolate never serves what it has just ended. */
 export async function changeConnection<Role, T>(
@@ -27,14 +24,21 @@ export function saveConsent(runtime: Runtime, consent: Consent): Promise<void> {
   return changeConnection<ConnectionRole, void>(runtime, consent.organizationId, (stub) => stub.authorize(consent));
 }
 
-/** Makes a key the organization's connection. An operator's has no session. */
-export function saveKey(
+/** Without a browser it is the operator's key. `false` when the organization has no room for another personal key. */
+export async function saveKey(
   runtime: Runtime,
-  { organizationId, key, scopes }: CheckedKey,
-  browser: Pick<Consent, "session" | "replaces"> = { session: { id: randomText(16), expiresAt: 0 }, replaces: null },
-): Promise<void> {
-  const tokens = { accessToken: key, refreshToken: null, lifeMs: KEY_LIFE_MS, scopes };
-  return saveConsent(runtime, { organizationId, method: "api_key", user: null, tokens, scopes, ...browser });
+  { organizationId, key: secret, name, scopes }: CheckedKey,
+  browser: Pick<SignIn, "session" | "replaces"> = { session: { id: randomText(16), expiresAt: 0 }, replaces: null },
+): Promise<boolean> {
+  // One key is one person, in every session that is made with it.
+  const user = await digest(`key ${secret}`);
+  const session = { ...browser.session, provedLogin: true };
+  const offered = { organizationId, secret, name, scopes, user, session, replaces: browser.replaces };
+  return changeConnection<ConnectionRole, boolean>(runtime, organizationId, (stub) => stub.addKey(offered));
+}
+
+export function removeKey(runtime: Runtime, organizationId: string, serial: number): Promise<void> {
+  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.removeKey(serial));
 }
 
 export function reportVerdict(runtime: Runtime, organizationId: string, report: Report): Promise<void> {
@@ -54,6 +58,6 @@ export function chooseIds(runtime: Runtime, organizationId: string, scopedIds: b
   return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.chooseIds(scopedIds));
 }
 
-export async function disconnect(runtime: Runtime, organizationId: string, by: Holder | "admin"): Promise<void> {
+export async function disconnect(runtime: Runtime, organizationId: string, by: Disconnector): Promise<void> {
   await changeConnection<ConnectionRole, null>(runtime, organizationId, (stub) => stub.disconnect(by));
 }

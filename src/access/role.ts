@@ -4,7 +4,7 @@ import { type Grant, holderOf, isFor, type Token, type TokenClaim } from "../gra
 import { GrantTables } from "../grants/object-tables.ts";
 import { endOf } from "../grants/role.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
-import type { Keeper } from "../vault/keeper.ts";
+import type { HeldKey, Keeper } from "../vault/keeper.ts";
 import type { Holder, Lease, Standing } from "../vault/rules/admission.ts";
 
 /** What an organization's object does for a caller: one call checks both their token and the connection. */
@@ -22,8 +22,10 @@ export class CallerRole {
     return this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
   }
 
-  standing(claim: Holder | TokenClaim): Promise<Standing> {
-    return this.#ask(claim, (holder) => this.#keeper().standing(holder));
+  /** `withKey` adds what a browser is shown of the key that its session was made with. */
+  async standing(claim: Holder | TokenClaim, withKey = false): Promise<Standing & { key?: HeldKey }> {
+    const standing = await this.#ask(claim, (holder) => this.#keeper().standing(holder));
+    return withKey && claim.kind === "session" ? { ...standing, key: await this.#keeper().keyOf(claim) } : standing;
   }
 
   /** Asks the connection's keeper in the name of whoever a claim turns out to be. */

@@ -16,6 +16,11 @@ export function returnToIn(c: AppContext, config: Config): string {
   return isNavigation(c) ? nearestReturnTo(config, asked, new URL(c.req.url).origin) : parseReturnTo(config, asked);
 }
 
+/** Whether Qentrah is to ask for the person's password, even if they are signed in there. */
+export function asksLogin(c: AppContext): boolean {
+  return c.req.query("prompt") === "login";
+}
+
 export function stepUrl({ appUrl }: Config, path: string, returnTo: string): string {
   return `${appUrl}${path}?${new URLSearchParams({ return_to: returnTo })}`;
 }
@@ -26,7 +31,8 @@ export function stepUrl({ appUrl }: Config, path: string, returnTo: string): str
  */
 export function moveToOwnHost(c: AppContext, config: Config, path: string, returnTo: string): Response | undefined {
   const isElsewhere = isNavigation(c) && new URL(c.req.url).origin !== config.appUrl;
-  return isElsewhere && !c.req.query(MOVED) ? c.redirect(`${stepUrl(config, path, returnTo)}&${MOVED}=1`) : undefined;
+  if (!isElsewhere || c.req.query(MOVED)) return undefined;
+  return c.redirect(`${stepUrl(config, path, returnTo)}${asksLogin(c) ? "&prompt=login" : ""}&${MOVED}=1`);
 }
 
 export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {

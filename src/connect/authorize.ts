@@ -11,7 +11,7 @@ import { digest } from "../platform/sealing.ts";
 import { authorizationUrl, checkCallback, exchangeCode, newChallenge } from "../qentrah/oauth.ts";
 import type { Exchange } from "../qentrah/token-answers.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
+import { asksLogin, moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
 import { type Connected, type OnConnected, startSession } from "./new-session.ts";
 import { findPending, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
 import { withOutcome } from "./return-to.ts";
@@ -26,9 +26,9 @@ export async function start(c: AppContext): Promise<Response> {
   if (early) return early;
   await limitRate(c, "start");
   const challenge = newChallenge();
-  await savePending(c, challenge, returnTo);
+  await savePending(c, { ...challenge, returnTo, asksLogin: asksLogin(c) || undefined });
   meterOf(config)?.count("oauth_authorization_requests_total");
-  return c.redirect(await authorizationUrl(config.qentrah, challenge));
+  return c.redirect(await authorizationUrl(config.qentrah, challenge, asksLogin(c)));
 }
 
 async function exchange({ config }: Runtime, callback: URLSearchParams, verifier: string): Promise<Exchange> {
@@ -54,12 +54,26 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
 
   const { organizationId, subject, tokens } = exchanged;
   const scopes = tokens.scopes ?? config.qentrah.scopes;
-  const user = subject && (await digest(`${config.qentrah.clientId} ${subject}`));
-  await startSession(c, held, organizationId, (browser) =>
-    saveConsent(runtime, { organizationId, user, tokens, scopes, ...browser }),
-  );
-  await onConnected?.({ organizationId, scopes }, c);
-  await markFinished(c, pending, code);
+  const { clientId } = config.qentrah;
+  const user = subject && (await digest(`${clientId} ${subject}`));
+  // The `state` has been in the address bar by now. Whoever read it must not sign this browser in as themselves.
+  const person = user ?? organizationId;
+  if (pending.codes && pending.person !== person) return "invalid_state";
+  // Going back and allowing again skips Qentrah's login page.
+  const provedLogin = pending.asksLogin && !pending.codes;
+  await startSession(c, held, organizationId, async ({ session, replaces }) => {
+    const consent = { organizationId, user, tokens, scopes, clientId, replaces };
+    await saveConsent(runtime, { ...consent, session: { ...session, provedLogin } });
+    return true;
+  });
+  try {
+    await onConnected?.({ organizationId, scopes }, c);
+  } catch (thrown) {
+    // Without the code, so that a reload does not pass for a success.
+    await markFinished(c, pending, person);
+    throw thrown;
+  }
+  await markFinished(c, pending, person, code);
   return null;
 }
 

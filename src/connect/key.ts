@@ -29,16 +29,21 @@ async function readForm(c: AppContext): Promise<{ organization: string; key: str
   return { organization: form.get("organization") ?? "", key: form.get("key") ?? "" };
 }
 
+/** `false` when the organization has no room for the key. */
+async function store(c: AppContext, checked: CheckedKey): Promise<boolean> {
+  const runtime = runtimeOf(c);
+  const held = await readSessions(c, runtime.config);
+  return startSession(c, held, checked.organizationId, (browser) => saveKey(runtime, checked, browser));
+}
+
 /** Gives the error for the address bar. The key is stored by then, so the form must not come again. */
-async function connect(
+async function tellHost(
   c: AppContext,
   checked: CheckedKey,
   onConnected?: OnConnected,
 ): Promise<CallbackErrorCode | null> {
   const runtime = runtimeOf(c);
   const { organizationId } = checked;
-  const held = await readSessions(c, runtime.config);
-  await startSession(c, held, organizationId, (browser) => saveKey(runtime, checked, browser));
   const scopes = checked.scopes.filter((scope) => runtime.config.qentrah.scopes.includes(scope));
   try {
     await onConnected?.({ organizationId, scopes }, c);
@@ -60,8 +65,10 @@ export async function submitKey(c: AppContext, onConnected?: OnConnected): Promi
     organization = organizationIn(pasted.organization);
     await limitRate(c, "key");
     const checked = await checkKey(config, pasted);
-    if (checked.ok) return c.redirect(withOutcome(returnTo, await connect(c, checked, onConnected)), 303);
-    const { refusal } = checked;
+    if (checked.ok && (await store(c, checked))) {
+      return c.redirect(withOutcome(returnTo, await tellHost(c, checked, onConnected)), 303);
+    }
+    const refusal = checked.ok ? "too_many_keys" : checked.refusal;
     note(c, { error: refusal });
     return keyPage(c, { returnTo, organization, refusal, status: keyRefused(refusal).status });
   } catch (thrown) {

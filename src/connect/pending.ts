@@ -1,5 +1,6 @@
+import { continuesAccount } from "../access/account.ts";
 import { KIB } from "../bytes.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, accountOf, runtimeOf } from "../http/context.ts";
 import { clearCookie, readCookie, readCookies, writeCookie } from "../http/cookies.ts";
 import { type Binding, digest, open, seal } from "../platform/sealing.ts";
 import type { Challenge } from "../qentrah/oauth.ts";
@@ -22,6 +23,11 @@ export interface Pending extends Challenge {
   startedAt: number;
   /** Short hashes of the codes that have finished it. It is kept after that, for a reload or a second Allow. */
   codes?: string[];
+  /** Who finished it: the hash of their `sub`, or their organization where Qentrah names no user. */
+  person?: string;
+  asksLogin?: true;
+  /** The account of the mounting app that began it, where that app uses `bindToAccount`. */
+  account?: string;
 }
 
 async function shortHash(text: string): Promise<string> {
@@ -65,8 +71,11 @@ async function sealPending(c: AppContext, pending: Pending): Promise<[name: stri
   return [name, await seal(runtimeOf(c).config.secrets, bindingOf(name), pending)];
 }
 
-export async function savePending(c: AppContext, challenge: Challenge, returnTo: string): Promise<void> {
-  const [name, cookie] = await sealPending(c, { format: 1, ...challenge, returnTo, startedAt: Date.now() });
+export async function savePending(
+  c: AppContext,
+  started: Challenge & Pick<Pending, "returnTo" | "asksLogin">,
+): Promise<void> {
+  const [name, cookie] = await sealPending(c, { format: 1, ...started, account: accountOf(c), startedAt: Date.now() });
   await makeRoom(c, cookie.length);
   writeCookie(c, name, cookie, LIFE_MS / SECOND);
 }
@@ -76,12 +85,12 @@ export async function findPending(c: AppContext, state: string): Promise<Pending
   const name = await nameFor(state);
   const cookie = readCookie(c, name);
   const pending = cookie ? await openPending(c, name, cookie) : null;
-  return pending?.state === state ? pending : null;
+  return pending?.state === state && continuesAccount(c, pending.account) ? pending : null;
 }
 
-export async function markFinished(c: AppContext, pending: Pending, code: string): Promise<void> {
-  const codes = [...(pending.codes ?? []), await shortHash(code)].slice(-MAX_CODES);
-  writeCookie(c, ...(await sealPending(c, { ...pending, codes, startedAt: Date.now() })), LIFE_MS / SECOND);
+export async function markFinished(c: AppContext, pending: Pending, person: string, code?: string): Promise<void> {
+  const codes = [...(pending.codes ?? []), ...(code ? [await shortHash(code)] : [])].slice(-MAX_CODES);
+  writeCookie(c, ...(await sealPending(c, { ...pending, codes, person, startedAt: Date.now() })), LIFE_MS / SECOND);
 }
 
 export async function wasFinishedWith({ codes }: Pending, code: string): Promise<boolean> {

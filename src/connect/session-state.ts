@@ -1,20 +1,28 @@
 export interface HeldOrganization {
   organizationId: string;
   status: "connected" | "paused" | "reconnect_required";
-  /** How the organization is connected. `null` once this browser's session has ended. */
+  /** What this session calls Qentrah with. `null` once this browser's session has ended. */
   method: "oauth" | "api_key" | null;
   scopes: string[];
   /** When this browser's session with it ends, in ISO 8601. `null` once it has. */
   expiresAt: string | null;
+  /** Only in a session that was made with an API key. */
+  key?: {
+    /** What it is called in Qentrah. */
+    name: string | null;
+    /** `disconnect` removes this key. It ends the connection too only if nothing else holds that. */
+    disconnectEndsConnection: boolean;
+  };
 }
 
-/** The answer of `GET /api/auth/qentrah/session`. The first five members are of the organization authorized last. */
+/** The answer of `GET /api/auth/qentrah/session`. The members down to `key` are of the organization authorized last. */
 export interface SessionState {
   status: HeldOrganization["status"] | "disconnected";
   organizationId: string | null;
   method: HeldOrganization["method"];
   scopes: string[];
   expiresAt: string | null;
+  key?: HeldOrganization["key"];
   /** Every organization that this browser holds, last authorized first. */
   organizations: HeldOrganization[];
   authorizeUrl: string;

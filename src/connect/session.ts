@@ -1,7 +1,14 @@
 import { disconnect as disconnectOrganization, logOut } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
-import { askStanding } from "../access/leases.ts";
-import { type BrowserSession, chooseSession, readSessions, writeSessions } from "../access/session-cookie.ts";
+import { askAsCaller } from "../access/role.ts";
+import {
+  type BrowserSession,
+  chooseSession,
+  clearSessions,
+  readAllSessions,
+  readSessions,
+  writeSessions,
+} from "../access/session-cookie.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
@@ -16,8 +23,10 @@ async function describe(runtime: Runtime, session: BrowserSession): Promise<Held
   const { organizationId } = session;
   try {
     if (Date.now() >= session.expiresAt) throw new EdgeError("connection_expired");
-    const { status, method, scopes, expiresAt } = await askStanding(runtime, session);
-    return { organizationId, status, method, scopes, expiresAt: isoTime(expiresAt) };
+    const { status, method, scopes, expiresAt, key } = await askAsCaller(runtime.env, organizationId, (stub) =>
+      stub.standing(session.holder, true),
+    );
+    return { organizationId, status, method, scopes, expiresAt: isoTime(expiresAt), key };
   } catch (thrown) {
     const action = thrown instanceof EdgeError ? thrown.action : undefined;
     if (action === "authorize") return null;
@@ -47,9 +56,9 @@ export async function session(c: AppContext): Promise<Response> {
 export async function logout(c: AppContext): Promise<Response> {
   const runtime = runtimeOf(c);
   requireOwnOrigin(c);
-  const sessions = await readSessions(c, runtime.config);
+  const sessions = await readAllSessions(c, runtime.config);
   await Promise.all(sessions.map((held) => logOut(runtime, held)));
-  await writeSessions(c, []);
+  clearSessions(c);
   await clearFinished(c);
   return c.body(null, 204);
 }

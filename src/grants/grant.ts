@@ -1,4 +1,5 @@
 import type { Holder } from "../vault/rules/admission.ts";
+import type { Approval } from "../vault/rules/connection.ts";
 
 /** The two things that a token can be for (RFC 8707). */
 export type Audience = "api" | "mcp";
@@ -37,7 +38,7 @@ export interface PersonGrant extends GrantOfClient {
   /** With it a refresh can authenticate its client while D1 is down. */
   clientSecretHash: string | null;
   refreshable: boolean;
-  consent: { generation: number; consentedAt: number; expiresAt: number };
+  consent: Approval;
   /** Redemptions so far. A code or refresh token is live only while its own serial equals this. */
   serial: number;
   /** How often a replaced refresh token was answered again. */

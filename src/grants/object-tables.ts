@@ -1,4 +1,5 @@
 import { EdgeError } from "../errors.ts";
+import type { Approval } from "../vault/rules/connection.ts";
 import type { Grant, Token } from "./grant.ts";
 
 const FORMAT_KEY = "grants/format";
@@ -37,6 +38,15 @@ export class GrantTables {
   grants(now: number, subject?: string): Grant[] {
     if (subject === undefined) return this.#records("grants WHERE expires_at > ?", now);
     return this.#records<Grant>("grants WHERE subject = ?", subject).filter(({ expiresAt }) => expiresAt > now);
+  }
+
+  /** What the vault needs in order to keep a key for as long as a grant uses it. */
+  approvals(now: number): Approval[] {
+    return this.grants(now).flatMap((grant) =>
+      grant.type === "person"
+        ? { ...grant.consent, expiresAt: Math.min(grant.consent.expiresAt, grant.expiresAt) }
+        : [],
+    );
   }
 
   save(grant: Grant, tokens: Token[], now: number): void {

@@ -1,4 +1,5 @@
 import { type Ask, askObject } from "../platform/objects.ts";
+import { logObjectFailure } from "../telemetry/log.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import { type Grant, type GrantSummary, holderOf, type Token, type TokenFacts } from "./grant.ts";
 import { GrantTables } from "./object-tables.ts";
@@ -63,7 +64,7 @@ export class GrantsRole {
     if (!consentEnd || !token || grant?.type !== "person") return "invalid_grant";
     const verdict = judge(grant, token, offer, now);
     if (verdict === "end_grant") {
-      this.#tables.deleteGrant(grant.id);
+      await this.#end(grant);
       return "grant_ended";
     }
     if (verdict !== "issue" && verdict !== "repeat" && verdict !== "share") return verdict;
@@ -105,11 +106,11 @@ export class GrantsRole {
   }
 
   /** RFC 7009 section 2.1: a refresh token takes its grant with it. `false` when the client has no such token. */
-  revokeToken(hash: string, clientId: string): boolean {
+  async revokeToken(hash: string, clientId: string): Promise<boolean> {
     const found = this.#tables.find(hash, Date.now());
     if (found?.grant.clientId !== clientId) return false;
     if (found.token.kind === "access") this.#tables.deleteToken(hash);
-    else this.#tables.deleteGrant(found.grant.id);
+    else await this.#end(found.grant);
     return true;
   }
 
@@ -126,15 +127,21 @@ export class GrantsRole {
   }
 
   /** With a subject, only that person's grant is ended. `false` when there was none. */
-  endGrant(id: string, subject?: string): boolean {
+  async endGrant(id: string, subject?: string): Promise<boolean> {
     const grant = this.#tables.grant(id);
     if (!grant || (subject !== undefined && (grant.type !== "person" || grant.subject !== subject))) return false;
-    this.#tables.deleteGrant(id);
+    await this.#end(grant);
     return true;
   }
 
   pruneGrants(): void {
     this.#tables.prune(Date.now());
+  }
+
+  /** The grant is deleted before the first await. If the vault cannot be told, it erases the key at its next change. */
+  async #end(grant: Grant): Promise<void> {
+    this.#tables.deleteGrant(grant.id);
+    if (grant.type === "person") await this.#keeper().grantsEnded().catch(logObjectFailure);
   }
 }
 

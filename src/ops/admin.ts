@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { chooseIds, disconnect, endSessions, saveKey } from "../access/connections.ts";
+import { chooseIds, disconnect, endSessions, removeKey, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
@@ -74,6 +74,14 @@ async function putKey(c: AppContext): Promise<Response> {
   return c.json(await overview(c));
 }
 
+async function deleteKey(c: AppContext): Promise<Response> {
+  const { organizationId, keys } = await overview(c);
+  const key = keys.find(({ id }) => id === c.req.param("keyId"));
+  if (!key) throw new EdgeError("not_found", { message: "That organization has no key with that id." });
+  await removeKey(runtimeOf(c), organizationId, Number(key.id));
+  return c.body(null, 204);
+}
+
 async function putScopedIds(c: AppContext): Promise<Response> {
   const { scopedIds } = (await readJsonBody(c.req.raw)) ?? {};
   if (typeof scopedIds !== "boolean") throw invalidRequest("scopedIds must be true or false.");
@@ -120,6 +128,8 @@ export function adminRoutes(): Hono<AppEnv> {
     .all(onlyMethods("DELETE"))
     .put(`${one}/key`, putKey)
     .all(onlyMethods("PUT"))
+    .delete(`${one}/keys/:keyId`, deleteKey)
+    .all(onlyMethods("DELETE"))
     .put(`${one}/scoped-ids`, putScopedIds)
     .all(onlyMethods("PUT"))
     .post(`${one}/reconcile`, reconcile)

@@ -12,6 +12,7 @@ const REFUSALS: Record<KeyRefusal, [ErrorCode, string]> = {
   lacks_organization_read: ["invalid_request", "That key lacks the permission organization:read."],
   over_quota: ["rate_limited", "That key has used up its quota at Qentrah, so it cannot be checked now."],
   keys_unsupported: ["upstream_unsupported", "This Qentrah server does not take API keys."],
+  too_many_keys: ["invalid_request", "That organization has as many personal keys here as it can have."],
   qentrah_down: ["upstream_error", "Qentrah could not check the key. Try again in a moment."],
 };
 

@@ -10,6 +10,8 @@ import type { Qentrah } from "./transport.ts";
 /** Where a member of an organization makes a key, below the base URL. */
 export const KEY_SETTINGS_PATH = "/en/settings/api-keys";
 
+const MAX_NAME_LENGTH = 100;
+
 /** Why a key was not taken. */
 export type KeyRefusal =
   | "not_an_organization"
@@ -21,11 +23,14 @@ export type KeyRefusal =
   | "lacks_organization_read"
   | "over_quota"
   | "keys_unsupported"
-  | "qentrah_down";
+  | "qentrah_down"
+  | "too_many_keys";
 
 export interface CheckedKey {
   organizationId: string;
   key: string;
+  /** What its maker called it in Qentrah. */
+  name: string | null;
   scopes: string[];
 }
 
@@ -65,7 +70,9 @@ export function organizationIn(pasted: string): string | undefined {
   return isId(id) && !holdsKey(text) ? id : undefined;
 }
 
-async function scopesOf(qentrah: Qentrah, organizationId: string, key: string): Promise<string[] | ErrorCode> {
+type Description = Pick<CheckedKey, "name" | "scopes">;
+
+async function describe(qentrah: Qentrah, organizationId: string, key: string): Promise<Description | ErrorCode> {
   const credential = { accessToken: key, method: "api_key" } as const;
   const answer = await callApi(qentrah, organizationId, credential, { method: "GET", path: "/me" });
   if (answer === TOKEN_REFUSED) return "upstream_error";
@@ -73,7 +80,12 @@ async function scopesOf(qentrah: Qentrah, organizationId: string, key: string): 
   const me = await parseJsonObject(await readAnswer(answer.value));
   if (!me || !Array.isArray(me.scopes)) return "upstream_error";
   if (me.organizationId !== organizationId) return "wrong_organization";
-  return me.scopes.filter((scope) => typeof scope === "string");
+  const name = typeof me.appName === "string" ? [...me.appName.trim()].slice(0, MAX_NAME_LENGTH).join("") : "";
+  // Somebody may have named a key after itself, and the name is shown to the operator.
+  return {
+    name: name && !holdsKey(name) ? name : null,
+    scopes: me.scopes.filter((scope) => typeof scope === "string"),
+  };
 }
 
 interface Pasted {
@@ -85,9 +97,9 @@ async function judge(qentrah: Qentrah, pasted: Pasted): Promise<KeyCheck> {
   const [organizationId, key] = [organizationIn(pasted.organization), keyIn(pasted.key)];
   if (!key) return { ok: false, refusal: "not_a_key" };
   if (!organizationId) return { ok: false, refusal: "not_an_organization" };
-  const scopes = await scopesOf(qentrah, organizationId, key).catch((thrown: unknown) => toEdgeError(thrown).code);
-  if (typeof scopes === "string") return { ok: false, refusal: REFUSALS[scopes] ?? "qentrah_down" };
-  return { ok: true, organizationId, key, scopes };
+  const found = await describe(qentrah, organizationId, key).catch((thrown: unknown) => toEdgeError(thrown).code);
+  if (typeof found === "string") return { ok: false, refusal: REFUSALS[found] ?? "qentrah_down" };
+  return { ok: true, organizationId, key, ...found };
 }
 
 /** Reads both as people paste them, and asks Qentrah what the key may do. */

@@ -66,7 +66,11 @@ export function newChallenge(): Challenge {
   return { state: oauth.generateRandomState(), verifier: oauth.generateRandomCodeVerifier() };
 }
 
-export async function authorizationUrl(qentrah: Qentrah, { state, verifier }: Challenge): Promise<string> {
+export async function authorizationUrl(
+  qentrah: Qentrah,
+  { state, verifier }: Challenge,
+  asksLogin = false,
+): Promise<string> {
   const query = new URLSearchParams({
     response_type: "code",
     client_id: qentrah.clientId,
@@ -77,7 +81,7 @@ export async function authorizationUrl(qentrah: Qentrah, { state, verifier }: Ch
     code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
     code_challenge_method: "S256",
     // Only the consent page renews a connection's 14 days, and a returning user would skip it.
-    prompt: "consent",
+    prompt: asksLogin ? "login consent" : "consent",
   });
   return `${qentrah.baseUrl}${hostOf(qentrah).authorizePath}?${query}`;
 }

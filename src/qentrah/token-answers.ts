@@ -55,6 +55,12 @@ function claimsOf(accessToken: string): JWTPayload {
   }
 }
 
+/** The client that an access token was issued to, where the token says. */
+export function clientIdOf(accessToken: string): string | undefined {
+  const { azp } = claimsOf(accessToken);
+  return typeof azp === "string" ? azp : undefined;
+}
+
 function scopesIn(value: unknown): string[] | null {
   const words = [value].flat().flatMap((part) => (typeof part === "string" ? part.split(/[\s,]+/) : []));
   const scopes = [...new Set(words.filter(Boolean))];

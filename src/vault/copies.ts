@@ -3,9 +3,12 @@ import { MINUTE, SECOND } from "../time.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
 import type { Connection } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
-import { upgrade } from "./rules/upgrade.ts";
+import { isKnownFormat, upgrade } from "./rules/upgrade.ts";
 
-/** An object that is replaced loses its storage first, so the answer to its refresh may be in D1 alone. */
+/**
+ * Whether a copy in the object's storage is certain to be the newest. It is not while a refresh is unanswered: an object
+ * that a deploy replaces can no longer write its storage, so the answer may have reached D1 alone.
+ */
 function isSure(state: Connection | null): boolean {
   return state !== null && !state.tokens?.presented;
 }
@@ -24,12 +27,12 @@ export class Copies {
   #durable: Connection | null = null;
   #mirroredVersion = 0;
   #mirrorFailures = 0;
-  /** The newest copy was sealed with a secret that we lack, or with the previous one. */
+  /** The newest copy was sealed with a secret that we lack, or written by a later release. */
   #locked = false;
-  #stale = false;
+  #sealedWithPreviousSecret = false;
   #mayBeBehind = true;
   #waking: Promise<void> | undefined;
-  #firstLook: Promise<void> | undefined;
+  #firstComparison: Promise<void> | undefined;
   #comparing: Promise<void> | undefined;
   #saving: Promise<void> = Promise.resolve();
   #mirroring: Promise<void> = Promise.resolve();
@@ -46,7 +49,7 @@ export class Copies {
     return this.#locked;
   }
 
-  /** The object woke with a copy that is not sure, and has neither heard D1 nor changed the connection since. */
+  /** The object woke with a copy that is not sure, and has neither read D1 nor changed the connection since. */
   get mayBeBehind(): boolean {
     return this.#mayBeBehind;
   }
@@ -56,7 +59,7 @@ export class Copies {
     return Math.max(this.#highest + 1, this.#ports.now());
   }
 
-  /** Enough for a read: it waits for D1 only when the object's own copy may not do. */
+  /** Enough for a read: it waits for D1 only when the object's own copy is missing or not sure. */
   async load(): Promise<void> {
     this.#waking ??= this.#wake();
     await this.#waking;
@@ -69,7 +72,7 @@ export class Copies {
   /** Gives D1 a moment even with a sure copy, in case the object's storage has been put back to an earlier time. */
   async loadForChange(): Promise<void> {
     await this.load();
-    await this.#firstLook;
+    await this.#firstComparison;
   }
 
   /** Reads D1, and brings whichever side is behind up to date. Throws when D1 cannot be read. */
@@ -82,13 +85,13 @@ export class Copies {
 
   /** The new state holds at once in memory; the promise resolves when it is durable in the object. */
   commit(next: Connection): Promise<void> {
-    const state = { ...next, version: this.nextVersion() };
+    const state: Connection = { ...next, format: next.keys.length > 0 ? 2 : 1, version: this.nextVersion() };
     this.#state = state;
     this.#highest = state.version;
     this.#locked = false;
-    this.#stale = false;
+    this.#sealedWithPreviousSecret = false;
     this.#mayBeBehind = false;
-    return this.#inTurn(() => this.#store(state));
+    return this.#queueWrite(() => this.#store(state));
   }
 
   /** Resolves when every commit so far is durable in the object. It repeats a write that was refused. */
@@ -112,7 +115,7 @@ export class Copies {
     this.#stored = null;
     this.#durable = null;
     this.#locked = false;
-    await this.#inTurn(() => this.#ports.local.erase());
+    await this.#queueWrite(() => this.#ports.local.erase());
   }
 
   /** Sets the alarm: for the next thing due, or sooner while D1 is behind. */
@@ -133,7 +136,7 @@ export class Copies {
     if (this.#mayBeBehind) return;
     const comparing = this.compare();
     this.#ports.defer(comparing);
-    this.#firstLook = this.#ports.briefly(comparing);
+    this.#firstComparison = this.#ports.waitBriefly(comparing);
   }
 
   async #adopt(copy: SealedConnection): Promise<boolean> {
@@ -141,10 +144,10 @@ export class Copies {
     if (copy.version <= this.#highest && this.#state) return false;
     this.#highest = Math.max(this.#highest, copy.version);
     if (opened.ok && opened.value.version === copy.version) {
-      if (opened.value.format !== 1) return this.#lock();
-      this.#state = upgrade(opened.value);
+      if (!isKnownFormat(opened.value)) return this.#lock();
+      this.#state = upgrade(opened.value, this.#ports.terms);
       this.#stored = copy;
-      this.#stale = opened.stale;
+      this.#sealedWithPreviousSecret = opened.stale;
       this.#locked = false;
       return true;
     }
@@ -169,7 +172,7 @@ export class Copies {
     if (copy && copy.version > this.#highest && (await this.#adopt(copy))) {
       const adopted = this.#state;
       this.#mayBeBehind = false;
-      await this.#inTurn(() => this.#saveLocally(copy, adopted));
+      await this.#queueWrite(() => this.#saveLocally(copy, adopted));
     }
     this.#mayBeBehind = false;
     this.#mirrorFailures = 0;
@@ -178,22 +181,23 @@ export class Copies {
     const state = this.#state;
     const stored = this.#stored;
     if (!state || stored?.version !== state.version || this.#durable !== state) return;
-    if (this.#stale || state.version < this.#highest) return this.commit(state);
+    if (this.#sealedWithPreviousSecret || state.version < this.#highest) return this.commit(state);
     if (copy?.sealed === stored.sealed) {
       this.#mirroredVersion = stored.version;
       return;
     }
-    // A commit that came while D1 was being read has sent itself there.
+    // A commit that came while D1 was being read has already started its own write to D1.
     if (stored !== before) return;
     this.#mirroredVersion = 0;
-    this.#push(stored, state);
+    this.#writeToDatabase(stored, state);
     await this.scheduleWake();
   }
 
-  /** The copy that a consent could not see says which external ids the organization has been using. */
+  /** The organization connected while D1 was down. The row that was there says which external ids it has been using. */
   async #settleIds(copy: SealedConnection | null): Promise<void> {
     const opened = copy && (await this.#ports.open(copy));
-    const earlier = opened?.ok && opened.value.format === 1 ? upgrade(opened.value).scopedIds : "unknown";
+    const earlier =
+      opened?.ok && isKnownFormat(opened.value) ? upgrade(opened.value, this.#ports.terms).scopedIds : "unknown";
     if (this.#state?.scopedIds === "pending") await this.commit({ ...this.#state, scopedIds: copy ? earlier : true });
   }
 
@@ -201,12 +205,12 @@ export class Copies {
     const copy = await this.#ports.seal(state);
     this.#stored = copy;
     const databaseFirst = !isSure(this.#durable);
-    if (databaseFirst) this.#push(copy, state);
+    if (databaseFirst) this.#writeToDatabase(copy, state);
     await this.#saveLocally(copy, state);
-    if (!databaseFirst) this.#push(copy, state);
+    if (!databaseFirst) this.#writeToDatabase(copy, state);
   }
 
-  #inTurn(work: () => Promise<void>): Promise<void> {
+  #queueWrite(work: () => Promise<void>): Promise<void> {
     this.#saving = this.#saving.then(work, work);
     return this.#saving;
   }
@@ -216,8 +220,8 @@ export class Copies {
     this.#durable = state;
   }
 
-  #push(copy: SealedConnection, state: Connection): void {
-    // It would overwrite the row that settles the question. The alarm compares first.
+  #writeToDatabase(copy: SealedConnection, state: Connection): void {
+    // The row in D1 must be read by `#settleIds` before it is overwritten. The alarm sees to that.
     if (state.scopedIds === "pending") return;
     this.#mirroring = this.#ports.mirror.write(copy, state).then(
       () => {

@@ -3,13 +3,31 @@ import { wrongSecret } from "../platform/sealing.ts";
 import { Copies } from "./copies.ts";
 import type { Ports } from "./ports.ts";
 import { Refresher } from "./refresher.ts";
-import { admit, type Holder, type Lease, leaseFor, type Standing } from "./rules/admission.ts";
+import {
+  type Admitted,
+  admit,
+  type Holder,
+  type Lease,
+  leaseFor,
+  type Standing,
+  sessionOf,
+} from "./rules/admission.ts";
 import { type Connection, tokensInUse } from "./rules/connection.ts";
 import type { Moment } from "./rules/history.ts";
 import { purgeTimeOf, remainsOf } from "./rules/housekeeping.ts";
-import { type Consent, misfits, type Report } from "./rules/lifecycle.ts";
-import { restsOn } from "./rules/spares.ts";
-import { type Event, step } from "./rules/step.ts";
+import { isLastHold, type OfferedKey } from "./rules/keys.ts";
+import { type Consent, editionHasChanged, type Report } from "./rules/lifecycle.ts";
+import { dependsOn } from "./rules/spares.ts";
+import { type Event, type Step, step } from "./rules/step.ts";
+
+/** The key that a session was made with, as its holder may see it. */
+export interface HeldKey {
+  name: string | null;
+  disconnectEndsConnection: boolean;
+}
+
+/** Who may disconnect: a browser's session, or the operator. */
+export type Disconnector = Extract<Holder, { kind: "session" }> | "admin";
 
 const DELIVERIES_PER_WAKE = 5;
 
@@ -36,29 +54,56 @@ export class Keeper {
 
   async standing(holder: Holder): Promise<Result<Standing>> {
     await this.#load();
-    return this.#admit(holder);
+    const admitted = this.#admit(holder);
+    return admitted.ok ? success(admitted.value.standing) : admitted;
+  }
+
+  /** `undefined` unless the holder is valid and is bound to a key. */
+  async keyOf(holder: Holder): Promise<HeldKey | undefined> {
+    const state = await this.connection();
+    const admitted = this.#admit(holder);
+    const key = admitted.ok && admitted.value.key;
+    if (!state || !key) return undefined;
+    return { name: key.name, disconnectEndsConnection: isLastHold(state, key.serial, this.#moment()) };
   }
 
   /** `refused` is the serial of an access token that Qentrah has just refused. */
   async lease(holder: Holder, refused: number | null): Promise<Result<Lease>> {
     await this.#load();
-    const state = this.#state();
-    const tokens = state?.authorization.method === "oauth" && this.#admit(holder).ok && tokensInUse(state);
-    const refreshing = tokens ? this.#refresher.serve(tokens, refused) : undefined;
-    if (refreshing) await refreshing;
-    const standing = this.#admit(holder);
-    if (!standing.ok) return standing;
+    let admitted = this.#admit(holder);
+    const tokens = admitted.ok && !admitted.value.key && tokensInUse(this.#state());
+    const refreshing = tokens ? this.#refresher.refreshIfNeeded(tokens, refused) : undefined;
+    if (refreshing) {
+      await refreshing;
+      admitted = this.#admit(holder);
+    }
+    if (!admitted.ok) return admitted;
     const read = { now: this.#ports.now(), refused, waited: refreshing !== undefined };
-    return leaseFor(this.#state() as Connection, standing.value, read, this.#ports.terms);
+    return leaseFor(this.#state() as Connection, admitted.value, read, this.#ports.terms);
   }
 
   async authorize(consent: Consent): Promise<void> {
-    // An empty object cannot ask D1 during an outage, and the person should connect all the same.
-    await this.#copies.loadForChange().catch((thrown: unknown) => {
-      if (toEdgeError(thrown).code === "misconfigured") throw thrown;
-    });
-    await this.#apply({ type: "authorized", consent, unheard: this.#copies.mayBeBehind });
+    await this.#loadForSignIn();
+    await this.#apply({ type: "authorized", consent, mayHaveHistory: this.#copies.mayBeBehind });
     await this.#copies.mirrored();
+  }
+
+  /** `false` when the organization has no room for another key. */
+  async addKey(key: OfferedKey): Promise<boolean> {
+    await this.#loadForSignIn();
+    const { noRoom } = await this.#apply({ type: "key_offered", key, mayHaveHistory: this.#copies.mayBeBehind });
+    await this.#copies.mirrored();
+    return !noRoom;
+  }
+
+  removeKey(serial: number): Promise<void> {
+    return this.#change({ type: "key_removed", serial });
+  }
+
+  /** Erases the keys that were kept only for grants that have now ended. */
+  async grantsEnded(): Promise<void> {
+    await this.#copies.load();
+    if (!this.#copies.mayBeBehind) await this.#apply({ type: "grants_ended" });
   }
 
   async report(report: Report): Promise<void> {
@@ -68,10 +113,10 @@ export class Keeper {
     await this.#apply({ type: "reported", report });
   }
 
-  /** With `giveUp`, a connection that does not rest on this user also drops their spares, which a replay may delete. */
-  async restsOn(user: string, giveUp: boolean): Promise<boolean> {
+  /** With `giveUp`, a connection that does not depend on this user also drops their spares, which a replay may delete. */
+  async dependsOn(user: string, giveUp: boolean): Promise<boolean> {
     await this.#copies.load();
-    if (restsOn(this.#state(), user)) return true;
+    if (dependsOn(this.#state(), user)) return true;
     if (giveUp) await this.#apply({ type: "spares_given_up", user });
     return false;
   }
@@ -88,7 +133,7 @@ export class Keeper {
     return this.#change({ type: "sessions_ended" });
   }
 
-  async disconnect(by: Holder | "admin"): Promise<Result<null>> {
+  async disconnect(by: Disconnector): Promise<Result<null>> {
     await this.#copies.loadForChange();
     if (by === "admin" && this.#copies.locked) {
       // The operator's way out when the secret is lost for good.
@@ -97,11 +142,14 @@ export class Keeper {
       await this.#copies.mirrored();
       return success(null);
     }
-    if (by !== "admin" && this.#state()?.status !== "disconnected") {
-      const standing = this.#admit(by);
-      if (!standing.ok) return standing;
+    const session = by === "admin" ? undefined : sessionOf(this.#state(), by);
+    // A session that ended with its key has nothing left to remove, so a repeated call succeeds too.
+    if (by !== "admin" && this.#state()?.status !== "disconnected" && !session?.keyEnd) {
+      const admitted = this.#admit(by);
+      if (!admitted.ok) return admitted;
     }
-    await this.#apply({ type: "disconnected", by: by === "admin" ? by : "user" });
+    if (session?.key !== undefined) await this.#apply({ type: "key_given_up", serial: session.key });
+    else await this.#apply({ type: "disconnected", by: by === "admin" ? by : "user" });
     await this.#copies.mirrored();
     return success(null);
   }
@@ -116,12 +164,19 @@ export class Keeper {
 
   async #load(): Promise<void> {
     await this.#copies.load();
-    if (misfits(this.#state(), this.#ports.terms)) await this.#apply({ type: "edition_changed" });
+    if (editionHasChanged(this.#state(), this.#ports.terms)) await this.#apply({ type: "edition_changed" });
+  }
+
+  /** An empty object cannot read D1 during an outage, and the person should connect all the same. */
+  async #loadForSignIn(): Promise<void> {
+    await this.#copies.loadForChange().catch((thrown: unknown) => {
+      if (toEdgeError(thrown).code === "misconfigured") throw thrown;
+    });
   }
 
   #moment(): Moment {
-    const { terms, deliver } = this.#ports;
-    return { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: !!deliver, terms };
+    const { terms, deliver, approvals } = this.#ports;
+    return { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: !!deliver, terms, approvals };
   }
 
   #state(): Connection | null {
@@ -129,7 +184,7 @@ export class Keeper {
     return this.#copies.state;
   }
 
-  #admit(holder: Holder): Result<Standing> {
+  #admit(holder: Holder): Result<Admitted> {
     return admit(this.#state(), holder, this.#ports.now(), this.#ports.terms);
   }
 
@@ -139,17 +194,19 @@ export class Keeper {
     await this.#copies.mirrored();
   }
 
-  async #apply(event: Event): Promise<void> {
+  async #apply(event: Event): Promise<Step> {
     const before = this.#state();
-    const { state, revoke = [] } = step(before, event, this.#moment());
+    const taken = step(before, event, this.#moment());
+    const { state, revoke = [] } = taken;
     await (state && state !== before ? this.#copies.commit(state) : this.#copies.saved());
-    const news = state?.history.at(-1);
-    if (news && news !== before?.history.at(-1)) {
-      this.#ports.log(news.reason ? "warn" : "info", news.type, { reason: news.reason });
+    for (const entry of state && state.history !== before?.history ? state.history : []) {
+      const { type, reason } = entry;
+      if (!before?.history.includes(entry)) this.#ports.log(reason ? "warn" : "info", type, { reason });
     }
     const next = state?.tokens?.refresh;
     if (before?.tokens?.spares.some(({ refresh }) => refresh === next)) this.#ports.log("warn", "refresh.spare_taken");
     await Promise.all(revoke.map((token) => this.#ports.revoke(token)));
+    return taken;
   }
 
   async #reconcile(): Promise<void> {

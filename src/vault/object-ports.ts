@@ -14,12 +14,13 @@ import { postEvent } from "./webhook.ts";
 
 const KEY = "connection";
 
-/** The real world of an organization's object: its storage, D1, Qentrah and the webhook. */
+/** Connects the keeper to the object's storage, D1, Qentrah and the webhook. */
 export function objectPorts(
   runtime: Runtime,
   storage: DurableObjectStorage,
   organizationId: string,
   otherOrganizations: OtherOrganizations,
+  approvals: Ports["approvals"] = () => [],
 ): Ports {
   const { env, config, ctx } = runtime;
   const { secrets, qentrah, webhook } = config;
@@ -40,7 +41,7 @@ export function objectPorts(
     defer: (work) =>
       ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", { kind: kindOf(thrown) }))),
     wakeAt: (time) => (Number.isFinite(time) ? storage.setAlarm(time) : storage.deleteAlarm()),
-    briefly: (work) =>
+    waitBriefly: (work) =>
       withDeadline(SECOND, work).then(
         () => {},
         () => {},
@@ -54,7 +55,7 @@ export function objectPorts(
     local: {
       read: async () => storage.kv.get<SealedConnection>(KEY) ?? null,
       async write(copy) {
-        // A pending write holds back everything outgoing, so the D1 write gets a turn to leave first.
+        // The platform holds back an object's requests while it has a write pending, so let the D1 write leave first.
         await sleep(0);
         storage.kv.put(KEY, copy);
         await storage.sync();
@@ -68,6 +69,7 @@ export function objectPorts(
     },
     userHasOthers: (user) => otherOrganizations.hasOthers(user),
     userIsAlone: (user) => otherOrganizations.isAlone(user),
+    approvals,
     isReachable: () => isReachable(qentrah),
     async refresh(refreshToken, type) {
       const started = Date.now();

@@ -1,7 +1,16 @@
 import type { Method } from "../editions/edition.ts";
 import { isoTime } from "../time.ts";
 import type { ListedConnection } from "./rows.ts";
-import { type Connection, type Status, scopesOf, type Terms, withinTerms } from "./rules/connection.ts";
+import {
+  type Connection,
+  type Key,
+  ownKey,
+  type Status,
+  scopesOf,
+  type Terms,
+  withinTerms,
+} from "./rules/connection.ts";
+import { sessionsOf } from "./rules/keys.ts";
 
 export interface Summary {
   organizationId: string;
@@ -13,6 +22,17 @@ export interface Summary {
   expiresAt: string | null;
 }
 
+export interface ListedKey {
+  id: string;
+  /** Qentrah's name for it. `null` for a key that release 0.2.0 stored, until it is pasted again. */
+  name: string | null;
+  scopes: string[];
+  sessions: number;
+  /** It is the organization's own credential. */
+  own: boolean;
+  addedAt: string;
+}
+
 /** A connection as an operator may see it. It is built member by member, so that no token can slip in. */
 export interface Overview extends Summary {
   scopes: string[];
@@ -21,6 +41,8 @@ export interface Overview extends Summary {
   sessions: number;
   /** The newest first. */
   sessionList: { method: Method; scopes: string[]; startedAt: string; expiresAt: string }[];
+  /** The oldest first. */
+  keys: ListedKey[];
   spares: number;
   refresh: { inDoubt: boolean; failures: number; retryAt: string | null };
   undeliveredEvents: number;
@@ -33,21 +55,35 @@ export function summaryOf(listed: ListedConnection, endsAt: number | null): Summ
   return { organizationId, method, status, reason, authorizedAt: isoTime(authorizedAt), expiresAt };
 }
 
-export function overviewOf(state: Connection, terms: Terms): Overview {
+function listedKey(state: Connection, key: Key, terms: Terms, now: number): ListedKey {
+  return {
+    id: String(key.serial),
+    name: key.name,
+    scopes: withinTerms("api_key", key.scopes, terms),
+    sessions: sessionsOf(state, key.serial, now).length,
+    own: key === ownKey(state),
+    addedAt: isoTime(key.addedAt),
+  };
+}
+
+export function overviewOf(state: Connection, terms: Terms, now: number): Overview {
   const { method, at, endsAt } = state.authorization;
   const backoff = state.tokens?.backoff;
   const scopes = scopesOf(state, terms);
+  const sessions = state.sessions.filter(({ keyEnd }) => !keyEnd);
+  const heldBy = (serial?: number): string[] => state.keys.find((key) => key.serial === serial)?.scopes ?? scopes;
   return {
     ...summaryOf({ ...state, method, authorizedAt: at }, endsAt),
     scopes,
     scopedIds: typeof state.scopedIds === "boolean" ? state.scopedIds : null,
-    sessions: state.sessions.length,
-    sessionList: state.sessions.toReversed().map((session) => ({
+    sessions: sessions.length,
+    sessionList: sessions.toReversed().map((session) => ({
       method: session.method,
-      scopes: withinTerms(session.method, session.scopes, terms).filter((scope) => scopes.includes(scope)),
+      scopes: withinTerms(session.method, session.scopes, terms).filter((scope) => heldBy(session.key).includes(scope)),
       startedAt: isoTime(session.consentedAt),
       expiresAt: isoTime(Math.min(session.expiresAt, session.consentedAt + terms.sessionMs)),
     })),
+    keys: state.keys.map((key) => listedKey(state, key, terms, now)),
     spares: state.tokens?.spares.length ?? 0,
     refresh: {
       inDoubt: state.tokens?.presented ?? false,

@@ -1,7 +1,7 @@
 import type { Opened } from "../platform/sealing.ts";
 import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import type { LogFields } from "../telemetry/log.ts";
-import type { Connection, Delivery, Terms } from "./rules/connection.ts";
+import type { Approval, Connection, Delivery, Terms } from "./rules/connection.ts";
 import type { StoredConnection } from "./rules/upgrade.ts";
 
 /** A connection as both stores hold it. */
@@ -21,7 +21,7 @@ export interface Ports {
   /** Lets work finish that no caller waits for. */
   defer(work: Promise<unknown>): void;
   /** Waits for work for about a second at most, and never fails. */
-  briefly(work: Promise<unknown>): Promise<void>;
+  waitBriefly(work: Promise<unknown>): Promise<void>;
   /** `Infinity` clears the alarm. */
   wakeAt(time: number): Promise<void>;
   seal(state: Connection): Promise<SealedConnection>;
@@ -40,12 +40,14 @@ export interface Ports {
     erase(version: number): Promise<void>;
   };
   /**
-   * Whether another organization's connection rests on this user's tokens. If none does, they all give up that user's
+   * Whether another organization's connection depends on this user's tokens. If none does, they all give up that user's
    * spares. Throws when that cannot be known.
    */
   userHasOthers(user: string): Promise<boolean>;
   /** Whether this is known to be the user's only organization. It asks nobody. */
   userIsAlone(user: string): boolean;
+  /** Of the grants that people have approved and that have not ended. */
+  approvals(): Approval[];
   isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
   revoke(refreshToken: string): Promise<void>;

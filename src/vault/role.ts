@@ -2,9 +2,9 @@ import { configOf } from "../config.ts";
 import { unwrap } from "../errors.ts";
 import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
-import type { Keeper } from "./keeper.ts";
+import type { Disconnector, Keeper } from "./keeper.ts";
 import { type Overview, overviewOf } from "./overview.ts";
-import type { Holder } from "./rules/admission.ts";
+import type { OfferedKey } from "./rules/keys.ts";
 import type { Consent, Report } from "./rules/lifecycle.ts";
 import { termsOf } from "./terms.ts";
 import type { OtherOrganizations, TokenHolding } from "./users.ts";
@@ -21,11 +21,24 @@ export class ConnectionRole implements TokenHolding {
     this.#keeper = keeper;
   }
 
-  async authorize(consent: Consent): Promise<void> {
+  async authorize(consent: Consent & { method?: string }): Promise<void> {
+    // During a deploy, a Worker of release 0.2.0 sends a key this way.
+    if (consent.method === "api_key") {
+      await this.addKey({ ...consent, secret: consent.tokens.accessToken, name: null });
+      return;
+    }
     await Promise.all([
       this.#keeper().authorize(consent),
       consent.user && this.#otherOrganizations().enrol(consent.user),
     ]);
+  }
+
+  addKey(key: OfferedKey): Promise<boolean> {
+    return this.#keeper().addKey(key);
+  }
+
+  removeKey(serial: number): Promise<void> {
+    return this.#keeper().removeKey(serial);
   }
 
   report(report: Report): Promise<void> {
@@ -40,13 +53,13 @@ export class ConnectionRole implements TokenHolding {
     return this.#keeper().endSessions();
   }
 
-  async disconnect(by: Holder | "admin"): Promise<null> {
+  async disconnect(by: Disconnector): Promise<null> {
     return unwrap(await this.#keeper().disconnect(by));
   }
 
   async overview(): Promise<Overview | null> {
     const state = await this.#keeper().connection();
-    return state && !state.purged ? overviewOf(state, termsOf(configOf(this.#env))) : null;
+    return state && !state.purged ? overviewOf(state, termsOf(configOf(this.#env)), Date.now()) : null;
   }
 
   reconcile(): Promise<void> {
@@ -58,7 +71,7 @@ export class ConnectionRole implements TokenHolding {
   }
 
   holdsTokensOf(user: string, giveUpSpares = false): Promise<boolean> {
-    return this.#keeper().restsOn(user, giveUpSpares);
+    return this.#keeper().dependsOn(user, giveUpSpares);
   }
 
   shareUser(user: string): void {

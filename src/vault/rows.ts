@@ -7,7 +7,7 @@ import { NEVER, type Status } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
 import { connections } from "./schema.ts";
 
-/** No hash looks like this, so the method needs no column of its own. */
+/** Stored in `user_hash` for a connection by key. No hash looks like it, so the method needs no column of its own. */
 const BY_KEY = "api_key" satisfies Method;
 const method = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 'oauth')`;
 const status = sql<Status>`${connections.status}`;
@@ -57,7 +57,7 @@ export async function organizationsOfUser(env: Env, user: string): Promise<strin
   return rows.map(({ id }) => id);
 }
 
-/** The organizations sealed with a key, those due soonest first. */
+/** The organizations sealed with one secret, those due soonest first. */
 export async function organizationsByKey(env: Env, keyId: string, dueBy: number, limit: number): Promise<string[]> {
   const query = databaseOf(env)
     .select(onlyId)
@@ -92,7 +92,7 @@ export async function countSealedWithOtherKeys(env: Env, keyId: string): Promise
   return row?.rows ?? 0;
 }
 
-/** A write that changes no row, and so spends nothing of the quota that it tries. */
+/** Tests that D1 takes writes. It changes no row, so it uses none of the daily quota. */
 export async function tryWriting(env: Env): Promise<void> {
   await promptly(databaseOf(env).delete(connections).where(eq(connections.organizationId, "")));
 }

@@ -12,7 +12,7 @@ import { organizationsOfUser } from "./rows.ts";
 const KEY = "organizations";
 const KEEP_MS = 60 * DAY;
 const NOTE_KEY = "user/1";
-/** Well inside the life of the list that it rests on. */
+/** Well within `KEEP_MS`, since the note is taken from that list. */
 const NOTE_MS = 30 * DAY;
 
 export const USER_OBJECT_PREFIX = "user:";
@@ -47,6 +47,7 @@ export interface TokenHolding {
 export const askUser: Ask<UserRole> = askObject;
 const askHolding: Ask<TokenHolding> = askObject;
 
+/** Whether this is the user's only organization, stored so that a read need not ask. */
 interface Note {
   user: string;
   alone: boolean;
@@ -58,7 +59,7 @@ export class OtherOrganizations {
   readonly #env: Env;
   readonly #state: DurableObjectState;
   readonly #organizationId: string;
-  /** Rises when another organization reports in, so that an answer which that has overtaken is not believed. */
+  /** Counts the calls of `share`. A list that was fetched before one of them is out of date. */
   #reports = 0;
 
   constructor(env: Env, state: DurableObjectState, organizationId: string) {
@@ -80,6 +81,7 @@ export class OtherOrganizations {
     return false;
   }
 
+  /** The user has just connected another organization. */
   share(user: string): void {
     this.#reports += 1;
     const note = this.#state.storage.kv.get<Note>(NOTE_KEY);
@@ -110,7 +112,7 @@ export class OtherOrganizations {
     const enrolled: string[] | undefined = await askUser(this.#env, USER_OBJECT_PREFIX + user, (stub) =>
       stub.enrol(own),
     );
-    // Only the earliest can ever have found itself alone.
+    // Only the user's first organization can hold a note that says `alone`, so only it is told.
     const [first = own] = enrolled ?? [];
     if (first !== own) await askHolding(this.#env, first, (stub) => stub.shareUser(user));
     const listed = await listing;

@@ -5,27 +5,29 @@ import { LEASE_MS, type Lease } from "../vault/rules/admission.ts";
 import { writeCount } from "./read-cache.ts";
 
 /**
- * A GET that left for Qentrah under a lease that is over, while the object checks its caller again. Its answer can be
- * had only in exchange for the new lease.
+ * A GET that was sent to Qentrah with the caller's last lease, while the object checks that caller again. Its answer is
+ * handed over only once the new lease has come.
  */
 export class Ahead {
   readonly lease: Lease;
+  readonly request: ApiRequest;
   readonly sentAt: number = Date.now();
   readonly #writes = writeCount();
   #answer: Promise<ApiAnswer> | undefined;
 
   constructor({ config }: Runtime, organizationId: string, lease: Lease, request: ApiRequest) {
     this.lease = lease;
+    this.request = request;
     this.#answer = callApi(config.qentrah, organizationId, lease, request);
     this.#answer.catch(() => {});
   }
 
-  /** It has not crossed a write, which a cached answer would otherwise hide. */
+  /** No write has gone through this isolate since it was sent, so caching its answer hides none. */
   get isFitToKeep(): boolean {
     return this.#writes === writeCount();
   }
 
-  /** Gives it once, and only if it was asked under the same authorization and is still young. */
+  /** Gives the answer once, and only if the new lease is for the same credential and the request is recent. */
   take(renewed: Lease): Promise<ApiAnswer> | undefined {
     if (renewed.authorization !== this.lease.authorization || Date.now() - this.sentAt > LEASE_MS) return undefined;
     const answer = this.#answer;

@@ -30,15 +30,24 @@ export function requireScope(lease: Lease, scope: string): void {
   if (!lease.scopes.includes(scope)) throw scopeDenied(scope);
 }
 
-/** What the answer tells the vault that it does not know yet. */
-function newsIn(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["verdict"] | undefined {
+/** What the vault must be told of this answer, if it does not know already. */
+function verdictOf(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["verdict"] | undefined {
   if (answer.ok) return lease.paused || lease.unproven ? "accepted" : undefined;
   return answer.error === "connection_paused" && lease.paused ? undefined : VERDICTS[answer.error];
 }
 
 /**
- * Sends a request with the leased token, and once more with another if Qentrah refuses that one. A refused token
- * means that Qentrah did nothing, so this is safe for a write too.
+ * When the organization's own key is refused, another may take its place. A caller who is bound to the refused key gets
+ * no lease.
+ */
+async function successorOf({ runtime, caller, lease }: LeasedCall): Promise<Lease | undefined> {
+  const next = await loadLease(runtime, caller, lease).catch(() => undefined);
+  return next?.authorization === lease.authorization ? undefined : next;
+}
+
+/**
+ * Sends a request with the leased credential, and again with another if Qentrah refuses that one. A refusal means that
+ * Qentrah did nothing, so this is safe for a write too.
  */
 export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = false): Promise<Response> {
   const { runtime, caller, lease, scope, ahead } = call;
@@ -54,11 +63,16 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
     return send({ runtime, caller, lease: renewed, scope }, request, true);
   }
 
-  const verdict = newsIn(answer, lease);
+  const verdict = verdictOf(answer, lease);
   if (verdict) {
     const report = { verdict, authorization: lease.authorization, token };
     // Qentrah's answer stands even if the vault cannot be told; the next call tells it.
     await reportVerdict(runtime, caller.organizationId, report).catch(() => {});
+    const successor = lease.method === "api_key" && (await successorOf(call));
+    if (successor) {
+      requireScope(successor, scope);
+      return send({ ...call, lease: successor, ahead: undefined }, request);
+    }
   }
   if (answer.ok) return answer.value;
   throw new EdgeError(answer.error, answer);

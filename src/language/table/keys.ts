@@ -39,6 +39,10 @@ export const keyRefusals = {
     "استنفد هذا المفتاح حصته لدى Qentrah. أعد المحاولة لاحقًا، أو أنشئ مفتاحًا جديدًا.",
   ],
   keys_unsupported: ["This Qentrah server does not take API keys.", "خادم Qentrah هذا لا يقبل مفاتيح API."],
+  too_many_keys: [
+    "This organization already has 20 personal keys here. Ask a colleague to disconnect theirs, or the app's operator to remove one.",
+    "لدى هذه المؤسسة 20 مفتاحًا شخصيًا هنا بالفعل. اطلب من أحد زملائك قطع اتصال مفتاحه، أو من مشغّل التطبيق إزالة أحدها.",
+  ],
   qentrah_down: [
     "Qentrah is not answering, so the key could not be checked. Try again in a moment.",
     "تعذّر التحقق من المفتاح لأن Qentrah لا تستجيب. أعد المحاولة بعد قليل.",

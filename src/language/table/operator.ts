@@ -95,6 +95,8 @@ export const events = {
   "connection.paused": ["Paused", "أُوقف الاتصال مؤقتًا"],
   "connection.resumed": ["Resumed", "استُؤنف الاتصال"],
   "refresh.failed": ["A refresh failed", "فشل تجديد رمز الوصول"],
+  "key.added": ["A personal key was added", "أُضيف مفتاح شخصي"],
+  "key.removed": ["A key was removed", "أُزيل مفتاح"],
   "sessions.ended": ["Sessions ended", "أُنهيت الجلسات"],
 } satisfies Section;
 
@@ -105,6 +107,7 @@ export const reasons = {
   refresh_in_doubt: ["The refresh token was in doubt", "صلاحية رمز التجديد غير مؤكدة"],
   no_refresh_token: ["There is no refresh token", "لا يوجد رمز تجديد"],
   oauth_unsupported: ["This edition of Qentrah has no OAuth", "هذا الإصدار من Qentrah لا يدعم OAuth"],
+  key_removed: ["Its key was removed", "أُزيل مفتاحه"],
   user: ["A member ended it", "أنهاه أحد الأعضاء"],
   admin: ["An operator ended it", "أنهاه المشغّل"],
   revoked: ["It was revoked in Qentrah", "أُلغي في Qentrah"],

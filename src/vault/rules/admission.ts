@@ -1,9 +1,14 @@
 import type { Method } from "../../editions/edition.ts";
-import { type Failure, failure, type Result, success } from "../../errors.ts";
+import { type ErrorCode, type Failure, failure, type Result, success } from "../../errors.ts";
 import { SECOND } from "../../time.ts";
 import {
+  type Approval,
   type Connection,
+  type Generation,
+  type Key,
   NEVER,
+  ownKey,
+  type Session,
   type Status,
   scopesOf,
   type Terms,
@@ -11,6 +16,7 @@ import {
   tokensInUse,
   withinTerms,
 } from "./connection.ts";
+import { credentialOfGrant } from "./keys.ts";
 import { isUsable, lastUseOf, refreshTimeOf } from "./refresh.ts";
 
 /** How long an isolate may reuse an answer of the object. */
@@ -20,24 +26,35 @@ export const LEASE_MS: number = 5 * SECOND;
 export type Holder =
   /** A browser. The id is hashed. */
   | { kind: "session"; id: string }
-  /** An app that a person approved. It rests on that person's consent. */
-  | { kind: "grant"; generation: number; scopes: string[]; consentedAt: number; expiresAt: number }
-  /** A caller that the operator vouches for. `null` is every scope of the connection. */
+  /** An app that a person approved. It uses the same credential as the session that approved it. */
+  | ({ kind: "grant"; scopes: string[] } & Approval)
+  /** A caller that the operator vouches for. It uses the organization's own credential, and `null` is all its scopes. */
   | { kind: "service"; scopes: string[] | null };
 
-/** Where a valid holder stands. */
+/** What a valid holder may do, and until when. */
 export interface Standing {
+  /** The status and the method of the credential that this holder uses. */
   status: Exclude<Status, "disconnected">;
   method: Method;
-  /** The overlap of what the holder was granted and what the connection holds. */
+  /** The overlap of what the holder was granted and what its credential holds. */
   scopes: string[];
-  generation: number;
-  /** The hashed Qentrah user behind a session. */
+  /** What a grant that this holder approves must store. */
+  generation: Generation;
+  /** A hash that names the person behind a session. */
   user: string | null;
+  /** The session's sign-in asked Qentrah for a login, or was by a key. */
+  provedLogin: boolean;
   consentedAt: number;
   expiresAt: number;
   /** For how many milliseconds this answer may be reused. */
   reuseMs: number;
+}
+
+/** A holder that was found valid. */
+export interface Admitted {
+  standing: Standing;
+  /** The key that its session was made with. Without one it uses the organization's own credential. */
+  key: Key | undefined;
 }
 
 export interface Lease {
@@ -45,43 +62,68 @@ export interface Lease {
   accessToken: string;
   method: Method;
   scopes: string[];
-  /** All that the connection holds, for the checks that we make on our own account. */
+  /** All that the credential holds, for the checks that we make on our own account. */
   connectionScopes: string[];
   scopedIds: boolean;
   /** `scopedIds` is only a guess, so no upsert may be sent. */
   idsUnknown?: boolean;
   /** For how many milliseconds the token stays usable. */
   tokenMs: number;
-  /** Serials, by which Qentrah's verdict is reported back. */
+  /** Names the credential: each consent and each key of an organization has a number of its own. */
   authorization: number;
+  /** Names the access token. Qentrah's verdict is reported back with both numbers. */
   token: number;
   paused: boolean;
+  /** The token replaced a refused one, so the vault wants to hear that Qentrah accepts it. */
   unproven: boolean;
   reuseMs: number;
 }
 
-export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Standing> {
-  if (!state || state.status === "disconnected") {
-    return failure(state?.reason === "revoked" ? "connection_revoked" : "connection_not_found");
-  }
+function whyEnded(reason: Connection["reason"] | undefined): ErrorCode {
+  return reason === "revoked" ? "connection_revoked" : "connection_not_found";
+}
+
+export function sessionOf(state: Connection | null, holder: Holder): Session | undefined {
+  return holder.kind === "session" ? state?.sessions.find(({ id }) => id === holder.id) : undefined;
+}
+
+export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Admitted> {
+  if (!state || state.status === "disconnected") return failure(whyEnded(state?.reason));
   const { status, generation, authorization } = state;
-  const { method } = authorization;
-  const held = (granted: string[] | null): string[] =>
-    scopesOf(state, terms).filter((scope) => granted?.includes(scope) ?? true);
+  const own = { status, generation, method: authorization.method, scopes: scopesOf(state, terms) };
   if (holder.kind === "service") {
+    const scopes = own.scopes.filter((scope) => holder.scopes?.includes(scope) ?? true);
     const term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
-    return success({ status, method, generation, scopes: held(holder.scopes), user: null, ...term });
+    return success({ standing: { ...own, ...term, scopes, user: null, provedLogin: false }, key: undefined });
   }
 
-  const session = holder.kind === "session" ? state.sessions.find(({ id }) => id === holder.id) : undefined;
-  const right = holder.kind === "grant" && holder.generation === generation ? holder : session;
-  if (!right) return failure("connection_not_found");
+  const session = sessionOf(state, holder);
+  const right = holder.kind === "grant" ? holder : session;
+  const credential = holder.kind === "grant" ? credentialOfGrant(state, holder) : (session?.key ?? "own");
+  if (!right || credential === null) return failure(whyEnded(state.reason));
   const { consentedAt } = right;
   const expiresAt = Math.min(right.expiresAt, consentedAt + terms.sessionMs);
-  if (now >= expiresAt) return failure("connection_expired");
-  const term = { consentedAt, expiresAt, reuseMs: Math.min(LEASE_MS, expiresAt - now) };
-  const scopes = held(session ? withinTerms(session.method, session.scopes, terms) : right.scopes);
-  return success({ status, method, generation, scopes, user: session?.user ?? null, ...term });
+  if (now >= expiresAt || session?.keyEnd === "expired") return failure("connection_expired");
+  const key = state.keys.find(({ serial }) => serial === credential);
+  if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
+
+  const used = key ? standingOfKey(key, terms) : own;
+  const granted = session ? withinTerms(session.method, session.scopes, terms) : right.scopes;
+  const standing = {
+    ...used,
+    scopes: used.scopes.filter((scope) => granted.includes(scope)),
+    user: session?.user ?? null,
+    provedLogin: session?.provedLogin ?? false,
+    consentedAt,
+    expiresAt,
+    reuseMs: Math.min(LEASE_MS, expiresAt - now),
+  };
+  return success({ standing, key });
+}
+
+function standingOfKey(key: Key, terms: Terms): Pick<Standing, "status" | "generation" | "method" | "scopes"> {
+  const scopes = withinTerms("api_key", key.scopes, terms);
+  return { status: "connected", generation: key.generation, method: "api_key", scopes };
 }
 
 const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {
@@ -110,25 +152,43 @@ function whyUnusable({ backoff }: Tokens, { now, waited }: Read): Failure {
   return failure("unavailable", detail);
 }
 
-export function leaseFor(state: Connection, standing: Standing, read: Read, terms: Terms): Result<Lease> {
-  const tokens = tokensInUse(state);
+export function leaseFor(state: Connection, admitted: Admitted, read: Read, terms: Terms): Result<Lease> {
   const { now, refused } = read;
-  if (!tokens) return failure("connection_expired");
+  const { method, scopes, reuseMs } = admitted.standing;
+  const ids = { scopedIds: state.scopedIds !== false, idsUnknown: typeof state.scopedIds === "string" };
+  const key = admitted.key ?? ownKey(state);
+  if (key) {
+    return success({
+      accessToken: key.secret,
+      method,
+      scopes,
+      connectionScopes: withinTerms(method, key.scopes, terms),
+      ...ids,
+      tokenMs: NEVER - now,
+      authorization: key.serial,
+      token: key.serial,
+      paused: false,
+      unproven: false,
+      reuseMs,
+    });
+  }
+
+  const tokens = tokensInUse(state);
+  if (!tokens) return failure(state.reason === "revoked" ? "connection_revoked" : "connection_expired");
   if (!isUsable(tokens, now, refused)) return whyUnusable(tokens, read);
   // A lease stops at the start of the last fifth, so that the next read reaches the object and starts the refresh.
   const until = now < refreshTimeOf(tokens) ? refreshTimeOf(tokens) : lastUseOf(tokens);
   return success({
     accessToken: tokens.access,
-    method: state.authorization.method,
-    scopes: standing.scopes,
+    method,
+    scopes,
     connectionScopes: scopesOf(state, terms),
-    scopedIds: state.scopedIds !== false,
-    idsUnknown: typeof state.scopedIds === "string",
+    ...ids,
     tokenMs: lastUseOf(tokens) - now,
     authorization: state.authorization.serial,
     token: tokens.serial,
     paused: state.status === "paused",
     unproven: tokens.unproven,
-    reuseMs: Math.min(standing.reuseMs, until - now),
+    reuseMs: Math.min(reuseMs, until - now),
   });
 }

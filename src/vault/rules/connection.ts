@@ -4,11 +4,25 @@ import type { RefreshFault } from "../../qentrah/token-answers.ts";
 export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;
 export type Status = (typeof STATUSES)[number];
 
-/** Why a new consent is needed. Sessions and grants outlive these. */
+/** Why the organization's own credential stopped working. The sessions and grants of a consent outlive these. */
 export type LapseReason =
-  "expired" | "idle" | "refresh_refused" | "refresh_in_doubt" | "no_refresh_token" | "oauth_unsupported";
-/** Why a connection was ended, with all its sessions and grants. */
+  | "expired"
+  | "idle"
+  | "refresh_refused"
+  | "refresh_in_doubt"
+  | "no_refresh_token"
+  | "oauth_unsupported"
+  | "key_removed";
+/** Why a credential was ended, with all its sessions and grants. */
 export type EndReason = "user" | "admin" | "revoked" | "not_found";
+/** Why a key was removed: Qentrah refused it, or its holder or the operator asked. */
+export type KeyEnd = EndReason | "expired";
+
+/**
+ * What a grant stores to name the credential that it was approved under. It is a number for the organization's own,
+ * and text for a key. Ending a credential's sessions changes it, and so ends the grants too.
+ */
+export type Generation = number | string;
 
 /** Stands for no end where a number is needed. */
 export const NEVER: number = Date.UTC(9999, 11, 31);
@@ -19,11 +33,13 @@ export interface Terms {
   sessionMs: number;
   /** The most that a key may be used for. */
   scopes: string[];
+  clientId: string;
   oauth: Pick<OAuthHost, "consentMs" | "punishesReplay"> | null;
 }
 
+/** How the organization came by its own credential, which is `tokens` or one of `keys`. */
 export interface Authorization {
-  /** The version that stored it. */
+  /** The version that stored the consent, or the serial of the key. */
   serial: number;
   at: number;
   method: Method;
@@ -43,10 +59,12 @@ export interface Spare {
   issuedAt: number;
 }
 
-/** An API key is kept as an access token that has no refresh token and does not run out. */
+/** What a consent gave. */
 export interface Tokens {
   /** The version that stored the access token. */
   serial: number;
+  /** The OAuth client that Qentrah issued these tokens and their spares to. */
+  clientId: string;
   access: string;
   refresh: string | null;
   issuedAt: number;
@@ -58,21 +76,60 @@ export interface Tokens {
    * the token is in doubt, so a crash needs no code of its own.
    */
   presented: boolean;
-  /** Qentrah took it and named no successor. It is presented again, but never revoked or kept as a spare. */
+  /** A refresh succeeded but gave no new refresh token. This one is sent again, but never revoked or kept as a spare. */
   maybeSpent: boolean;
   /** The newest first. */
   spares: Spare[];
   backoff: { failures: number; until: number; fault: RefreshFault | "lost" | "timeout" } | null;
 }
 
+/** A Qentrah API key. It is never refreshed or revoked, and its end is not known until Qentrah refuses it. */
+export interface Key {
+  /** The version that stored it. */
+  serial: number;
+  generation: string;
+  secret: string;
+  /** What its maker called it in Qentrah. */
+  name: string | null;
+  scopes: string[];
+  addedAt: number;
+  /** The operator stored it, so no pasted key takes its place as the organization's own. */
+  byOperator: boolean;
+  /** While only grants use it: when the last of them ends. */
+  keptUntil: number | null;
+}
+
 export interface Session {
   /** The hash of the id in the cookie. */
   id: string;
   method: Method;
+  /** A hash that names the person: of Qentrah's `sub`, or of the key. */
   user: string | null;
   scopes: string[];
   consentedAt: number;
   expiresAt: number;
+  /** The person proved who they are for this sign-in: Qentrah was asked for a login, or they pasted a key. */
+  provedLogin?: boolean;
+  /** The serial of the key that it was made with. Without one it uses the organization's own credential. */
+  key?: number;
+  /** The session ended with its key, and is kept only to tell its browser why. */
+  keyEnd?: KeyEnd;
+}
+
+/** What a grant remembers of the session that approved it. */
+export interface Approval {
+  generation: Generation;
+  consentedAt: number;
+  expiresAt: number;
+}
+
+/** Release 0.2.0 did not record which grants came from a key. This binds them to the key that the connection had. */
+export interface EarlierGrants {
+  generation: number;
+  key: number;
+  /** Grants of sign-ins up to this time are the key's, except those of the sign-ins at the times in `exceptAt`. */
+  upTo: number;
+  exceptAt: number[];
 }
 
 export type WebhookEventType =
@@ -83,7 +140,14 @@ export type WebhookEventType =
   | "connection.disconnected";
 
 export interface HistoryEntry {
-  type: WebhookEventType | "connection.paused" | "connection.resumed" | "refresh.failed" | "sessions.ended";
+  type:
+    | WebhookEventType
+    | "connection.paused"
+    | "connection.resumed"
+    | "refresh.failed"
+    | "sessions.ended"
+    | "key.added"
+    | "key.removed";
   at: number;
   reason: string | null;
 }
@@ -107,20 +171,25 @@ export interface Delivery {
 
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */
 export interface Connection {
-  format: 1;
+  /** 2 while it holds a key, so that an earlier release, which would let anyone use any credential, leaves it alone. */
+  format: 1 | 2;
   organizationId: string;
   /** Rises with every change, and is never below the time of that change in milliseconds. */
   version: number;
-  /** Changes when all sessions and grants end. A grant is valid only in the generation that made it. */
+  /** Of the organization's own credential. */
   generation: number;
+  /** Of the organization's own credential. Personal keys work under any status but `disconnected`. */
   status: Status;
   reason: LapseReason | EndReason | null;
   statusSince: number;
   authorization: Authorization;
-  /** `null` unless the status is `connected` or `paused`, or the reason is `oauth_unsupported`. */
+  /** `null` unless a consent is in use, or the reason is `oauth_unsupported`. */
   tokens: Tokens | null;
+  /** The personal keys, and the organization's own credential if that is a key. The oldest first. */
+  keys: Key[];
+  earlierGrants?: EarlierGrants;
   sessions: Session[];
-  /** The session ids of the last few consents, ended or not, by which a repeated call is recognized. */
+  /** The ids of the last few sign-ins, ended or not, by which a repeated call is recognized. */
   consents: string[];
   /**
    * Whether its upserts name the organization in their external ids. `pending` lasts until D1 can say what an earlier
@@ -144,6 +213,11 @@ export function withinTerms(method: Method, scopes: string[], terms: Terms): str
 
 export function scopesOf({ authorization }: Connection, terms: Terms): string[] {
   return withinTerms(authorization.method, authorization.scopes, terms);
+}
+
+/** The organization's own credential, if that is a key. */
+export function ownKey({ keys, authorization }: Connection): Key | undefined {
+  return keys.find(({ serial }) => serial === authorization.serial);
 }
 
 export function tokensInUse(state: Connection | null): Tokens | null {

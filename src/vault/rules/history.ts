@@ -1,5 +1,6 @@
 import { isoTime } from "../../time.ts";
 import {
+  type Approval,
   type Connection,
   type HistoryEntry,
   scopesOf,
@@ -19,6 +20,8 @@ export interface Moment {
   /** Events are queued only while there is a webhook to send them to. */
   webhook: boolean;
   terms: Terms;
+  /** Of the grants that the organization's people have approved. They are stored apart, so it is read only if needed. */
+  approvals(): Approval[];
 }
 
 /** Adds to the recent events. A failure that repeats takes one line, so that it cannot push the others out. */
@@ -38,6 +41,9 @@ export function announce(state: Connection, type: WebhookEventType, moment: Mome
   const { method, endsAt } = state.authorization;
   const expiresAt = tokensInUse(state) && endsAt ? isoTime(endsAt) : null;
   const data = { organizationId, method, status, reason, scopes: scopesOf(state, terms), expiresAt };
-  const delivery = { id: `evt_${organizationId}_${version}`, type, at: now, data, attempts: 0, nextAt: now };
+  const id = `evt_${organizationId}_${version}`;
+  // One change can raise two events.
+  const isSecond = state.outbox.at(-1)?.id === id;
+  const delivery = { id: isSecond ? `${id}_2` : id, type, at: now, data, attempts: 0, nextAt: now };
   return { ...noted, outbox: [...state.outbox, delivery].slice(-MAX_OUTBOX) };
 }

@@ -1,7 +1,7 @@
 import { DAY, HOUR, SECOND } from "../../time.ts";
 import { type Connection, tokensInUse } from "./connection.ts";
 import { announce, type Moment } from "./history.ts";
-import { lapse } from "./lifecycle.ts";
+import { emptyConnection, lapse } from "./lifecycle.ts";
 import { keepSpares, REFRESH_TOKEN_LIFE_MS } from "./spares.ts";
 
 const WARNING_MS = 48 * HOUR;
@@ -14,36 +14,17 @@ function warningTimeOf(state: Connection): number {
   return tokensInUse(state) && endsAt && !warned ? endsAt - WARNING_MS : Infinity;
 }
 
-function idleTimeOf({ tokens, authorization }: Connection): number {
-  return tokens && authorization.method === "oauth" ? tokens.issuedAt + REFRESH_TOKEN_LIFE_MS : Infinity;
+function idleTimeOf({ tokens }: Connection): number {
+  return tokens ? tokens.issuedAt + REFRESH_TOKEN_LIFE_MS : Infinity;
 }
 
-export function purgeTimeOf({ tokens, purged, statusSince }: Connection): number {
-  return tokens || purged ? Infinity : statusSince + KEEP_DEAD_MS;
+export function purgeTimeOf({ tokens, keys, purged, statusSince }: Connection): number {
+  return tokens || keys.length > 0 || purged ? Infinity : statusSince + KEEP_DEAD_MS;
 }
 
-/** What must outlast a connection. An organization of which nothing is known gets scoped ids, so those need no record. */
-export function remainsOf(
-  { organizationId, scopedIds }: Pick<Connection, "organizationId" | "scopedIds">,
-  { now, version }: Moment,
-): Connection {
-  return {
-    format: 1,
-    organizationId,
-    version,
-    generation: version,
-    status: "disconnected",
-    reason: null,
-    statusSince: now,
-    authorization: { serial: version, at: now, method: "oauth", endsAt: null, user: null, scopes: [], warned: false },
-    tokens: null,
-    sessions: [],
-    consents: [],
-    scopedIds,
-    purged: true,
-    history: [],
-    outbox: [],
-  };
+/** All that outlasts a purge is which external ids the organization uses. Scoped ids are the default, and need no record. */
+export function remainsOf(state: Pick<Connection, "organizationId" | "scopedIds">, moment: Moment): Connection {
+  return { ...emptyConnection(state, moment), purged: true };
 }
 
 /** When the connection next needs attention, if nobody uses it. It may be `Infinity`. */
@@ -54,6 +35,7 @@ export function dueTimeOf(state: Connection): number {
     purgeTimeOf(state),
     ...(state.tokens?.spares ?? []).map(({ issuedAt }) => issuedAt + REFRESH_TOKEN_LIFE_MS),
     ...state.sessions.map(({ expiresAt }) => expiresAt),
+    ...state.keys.map(({ keptUntil }) => keptUntil ?? Infinity),
     ...state.outbox.map(({ nextAt }) => nextAt),
   );
 }

@@ -1,38 +1,33 @@
-import type { Method } from "../../editions/edition.ts";
 import type { IssuedTokens } from "../../qentrah/token-answers.ts";
 import {
+  type Authorization,
   type Connection,
   consentEndOf,
   type EndReason,
   type LapseReason,
-  type Spare,
   type Terms,
   type Tokens,
   tokensInUse,
 } from "./connection.ts";
 import { announce, type Moment, note } from "./history.ts";
+import { addSession, isRepeated, type SignIn } from "./sessions.ts";
 import { sparesAfterConsent } from "./spares.ts";
 
-const MAX_SESSIONS = 500;
-const MAX_CONSENTS = 10;
-
-/** A consent at Qentrah, or an API key that Qentrah has just accepted. */
-export interface Consent {
-  organizationId: string;
-  /** Absent means `oauth`. With `api_key`, the key is the access token. */
-  method?: Method;
-  user: string | null;
+/** A consent at Qentrah. */
+export interface Consent extends SignIn {
   tokens: IssuedTokens;
-  scopes: string[];
-  /** With `expiresAt: 0` no session starts, and the id only tells a repeated call from a new one. */
-  session: { id: string; expiresAt: number };
-  /** The session that this browser had for the organization until now. */
-  replaces: string | null;
+  /** The client that exchanged the code. A Worker of an earlier release does not say. */
+  clientId?: string;
 }
 
-export function storeTokens(issued: IssuedTokens, spares: Spare[], { now, version }: Moment): Tokens {
+export function storeTokens(
+  issued: IssuedTokens,
+  { clientId, spares }: Pick<Tokens, "clientId" | "spares">,
+  { now, version }: Moment,
+): Tokens {
   return {
     serial: version,
+    clientId,
     access: issued.accessToken,
     refresh: issued.refreshToken,
     issuedAt: now,
@@ -45,53 +40,81 @@ export function storeTokens(issued: IssuedTokens, spares: Spare[], { now, versio
   };
 }
 
-/**
- * What it replaces is kept as a spare or dropped, and never revoked. `unheard` says that the object is empty and D1
- * could not be asked, so the organization may have been connected before.
- */
-export function authorize(state: Connection | null, consent: Consent, unheard: boolean, moment: Moment): Connection {
-  // The call is repeated when the object is reset under it, and by then its token may be rotated or revoked.
-  if (state?.consents.includes(consent.session.id)) return state;
-  const { now, version } = moment;
-  const { organizationId, method = "oauth", user, scopes, session } = consent;
-  const started = session.expiresAt > 0 ? [{ ...session, method, user, scopes, consentedAt: now }] : [];
-  const others = state?.sessions.filter(({ id }) => id !== consent.replaces) ?? [];
-  const endsAt = consentEndOf(method, now, moment.terms);
-  const spares = state && method === "oauth" ? sparesAfterConsent(state, scopes, now) : [];
-  const next: Connection = {
+/** A connection that holds nothing yet, or nothing any more. */
+export function emptyConnection(
+  { organizationId, scopedIds }: Pick<Connection, "organizationId" | "scopedIds">,
+  { now, version }: Moment,
+): Connection {
+  return {
     format: 1,
     organizationId,
     version,
-    generation: state?.generation ?? version,
+    generation: version,
+    status: "disconnected",
+    reason: null,
+    statusSince: now,
+    authorization: { serial: version, at: now, method: "oauth", endsAt: null, user: null, scopes: [], warned: false },
+    tokens: null,
+    keys: [],
+    sessions: [],
+    consents: [],
+    scopedIds,
+    history: [],
+    outbox: [],
+  };
+}
+
+/** Gives the organization a new credential of its own. What that replaces is never revoked. */
+export function connectWith(
+  state: Connection,
+  credential: Pick<Authorization, "serial" | "method" | "user" | "scopes">,
+  tokens: Tokens | null,
+  moment: Moment,
+): Connection {
+  const { now, terms } = moment;
+  const endsAt = consentEndOf(credential.method, now, terms);
+  const authorization = { ...credential, at: now, endsAt, warned: false };
+  const next: Connection = {
+    ...state,
     status: "connected",
     reason: null,
     statusSince: now,
-    authorization: { serial: version, at: now, method, endsAt, user, scopes, warned: false },
-    tokens: storeTokens(consent.tokens, spares, moment),
-    sessions: [...others, ...started].slice(-MAX_SESSIONS),
-    consents: [...(state?.consents ?? []), consent.session.id].slice(-MAX_CONSENTS),
-    scopedIds: state?.scopedIds ?? (unheard ? "pending" : true),
-    history: state?.history ?? [],
-    outbox: state?.outbox ?? [],
+    authorization,
+    tokens,
+    purged: undefined,
   };
-  return announce(next, state && state.status !== "disconnected" ? "connection.renewed" : "connection.created", moment);
+  return announce(next, state.status === "disconnected" ? "connection.created" : "connection.renewed", moment);
 }
 
-export function lapse(state: Connection, reason: LapseReason, moment: Moment): Connection {
-  if (!state.tokens) return state;
+/** A consent always becomes the organization's own credential. Tokens that it replaces may be kept as spares. */
+export function authorize(state: Connection, consent: Consent, moment: Moment): Connection {
+  if (isRepeated(state, consent)) return state;
+  const { user, scopes, clientId = moment.terms.clientId } = consent;
+  const spares = sparesAfterConsent(state, { scopes, clientId }, moment.now);
+  const tokens = storeTokens(consent.tokens, { clientId, spares }, moment);
+  const connected = connectWith(state, { serial: moment.version, method: "oauth", user, scopes }, tokens, moment);
+  return addSession(connected, consent, undefined, moment);
+}
+
+/** Leaves the organization with no credential of its own. */
+export function requireReconnect(state: Connection, reason: LapseReason | EndReason, moment: Moment): Connection {
   const next: Connection = { ...state, status: "reconnect_required", reason, statusSince: moment.now, tokens: null };
   return announce(next, "connection.reconnect_required", moment);
 }
 
-/** Whether the connection's status is out of step with whether the edition has OAuth. */
-export function misfits(state: Connection | null, { oauth }: Terms): boolean {
-  if (!state?.tokens || state.authorization.method !== "oauth") return false;
-  return (state.reason === "oauth_unsupported") !== (oauth === null);
+/** Drops a consent's tokens. Its sessions and grants work again after a reconnect. */
+export function lapse(state: Connection, reason: LapseReason, moment: Moment): Connection {
+  return state.tokens ? requireReconnect(state, reason, moment) : state;
+}
+
+/** The connection uses a consent though the edition has no OAuth, or is held back for that though it now has. */
+export function editionHasChanged(state: Connection | null, { oauth }: Terms): boolean {
+  return Boolean(state?.tokens) && (state?.reason === "oauth_unsupported") !== (oauth === null);
 }
 
 /** The tokens are kept, so that a wrong QENTRAH_EDITION costs nothing once it is put right. */
-export function fitEdition(state: Connection, moment: Moment): Connection {
-  if (!misfits(state, moment.terms)) return state;
+export function followEdition(state: Connection, moment: Moment): Connection {
+  if (!editionHasChanged(state, moment.terms)) return state;
   const next = { ...state, statusSince: moment.now };
   return moment.terms.oauth
     ? announce({ ...next, status: "connected", reason: null }, "connection.renewed", moment)
@@ -102,10 +125,7 @@ export function fitEdition(state: Connection, moment: Moment): Connection {
       );
 }
 
-export function endSessions(state: Connection, { now, version }: Moment): Connection {
-  return note({ ...state, sessions: [], generation: version }, "sessions.ended", null, now);
-}
-
+/** Ends the connection with every credential, session and grant. */
 export function end(state: Connection, reason: EndReason, moment: Moment): Connection {
   if (state.status === "disconnected") return state;
   const next: Connection = {
@@ -116,34 +136,39 @@ export function end(state: Connection, reason: EndReason, moment: Moment): Conne
     statusSince: moment.now,
     authorization: { ...state.authorization, user: null },
     tokens: null,
+    keys: [],
+    earlierGrants: undefined,
     sessions: [],
   };
   return announce(next, "connection.disconnected", moment);
 }
 
-export function logOut(state: Connection, sessionId: string): Connection {
-  const sessions = state.sessions.filter(({ id }) => id !== sessionId);
-  return sessions.length === state.sessions.length ? state : { ...state, sessions };
+/** Ends a consent that Qentrah has revoked, with its sessions and grants. Personal keys go on working. */
+function endConsent(state: Connection, reason: EndReason, moment: Moment): Connection {
+  if (state.keys.length === 0) return end(state, reason, moment);
+  const sessions = state.sessions.filter(({ key }) => key !== undefined);
+  const authorization = { ...state.authorization, user: null };
+  return requireReconnect({ ...state, generation: moment.version, sessions, authorization }, reason, moment);
 }
 
-/** What Qentrah's API made of an access token. */
+/** What Qentrah's API made of an access token or a key. The numbers are those of the lease. */
 export interface Report {
   verdict: "accepted" | "paused" | "expired" | "revoked" | "not_found";
   authorization: number;
   token: number;
 }
 
-export function applyReport(state: Connection, { verdict, authorization, token }: Report, moment: Moment): Connection {
-  const { status } = state;
+export function reportOnTokens(state: Connection, report: Report, moment: Moment): Connection {
+  const { verdict, authorization, token } = report;
   const tokens = tokensInUse(state);
   if (!tokens || authorization !== state.authorization.serial) return state;
   if (verdict === "expired") return lapse(state, verdict, moment);
-  if (verdict === "revoked" || verdict === "not_found") return end(state, verdict, moment);
+  if (verdict === "revoked" || verdict === "not_found") return endConsent(state, verdict, moment);
 
   const proven = tokens.unproven && token === tokens.serial;
   const next = proven ? { ...state, tokens: { ...tokens, unproven: false } } : state;
   const reported = verdict === "paused" ? "paused" : "connected";
-  if (reported === status) return next;
+  if (reported === state.status) return next;
   const type = reported === "paused" ? "connection.paused" : "connection.resumed";
   return note({ ...next, status: reported, statusSince: moment.now }, type, null, moment.now);
 }

@@ -8,7 +8,7 @@ import { liveSpares, takeSpare } from "./spares.ts";
 /** After a refresh that did not cure a refusal, the next one waits this long. */
 const REFUSAL_PAUSE_MS = 30 * SECOND;
 
-/** One presentation of a refresh token. */
+/** One request to the token endpoint. */
 export interface Attempt {
   /** The serial of the tokens that it set out to replace. */
   serial: number;
@@ -43,18 +43,18 @@ export function refreshNeed(tokens: Tokens, now: number, refused: number | null)
 }
 
 /**
- * Whether an outage that swallowed this token would cost no connection: it can be presented again, or a spare can take
+ * Whether the connection would survive if this token's refresh got no answer: it can be sent again, or a spare can take
  * its place. After any failure the answer is no, so that an outage cannot use up the spares.
  */
-export function doubtIsFree(tokens: Tokens, userIsAlone: boolean, { oauth }: Terms, now: number): boolean {
+export function canAffordLostAnswer(tokens: Tokens, userIsAlone: boolean, terms: Terms, now: number): boolean {
   if (tokens.presented || tokens.backoff) return false;
-  return !oauth?.punishesReplay || userIsAlone || liveSpares(tokens, now).length > 0;
+  return !terms.oauth?.punishesReplay || userIsAlone || liveSpares(tokens, { now, terms }).length > 0;
 }
 
 /** What must happen before a refresh token can be sent. */
-export function obstacleTo(tokens: Tokens, { oauth }: Terms, now: number): "take_spare" | "no_token" | "replay" | null {
-  if (tokens.refresh && !(tokens.presented && oauth?.punishesReplay)) return null;
-  if (liveSpares(tokens, now).length > 0) return "take_spare";
+export function obstacleTo(tokens: Tokens, terms: Terms, now: number): "take_spare" | "no_token" | "replay" | null {
+  if (tokens.refresh && !(tokens.presented && terms.oauth?.punishesReplay)) return null;
+  if (liveSpares(tokens, { now, terms }).length > 0) return "take_spare";
   return tokens.refresh ? "replay" : "no_token";
 }
 
@@ -78,10 +78,10 @@ export function endRefresh(
   const { tokens } = state;
   // A new authorization or a disconnect came first, and wins.
   if (tokens?.serial !== attempt.serial) return state;
-  if (outcome.kind === "dead") return takeSpare(state, moment.now) ?? lapse(state, "refresh_refused", moment);
+  if (outcome.kind === "dead") return takeSpare(state, moment) ?? lapse(state, "refresh_refused", moment);
   if (outcome.kind === "issued") {
     const { refreshToken, scopes } = outcome.tokens;
-    const stored = { ...storeTokens(outcome.tokens, tokens.spares, moment), unproven: attempt.afterRefusal };
+    const stored = { ...storeTokens(outcome.tokens, tokens, moment), unproven: attempt.afterRefusal };
     return {
       ...state,
       authorization: { ...state.authorization, scopes: scopes ?? state.authorization.scopes },
@@ -98,7 +98,7 @@ export function endRefresh(
     backoff: { failures, fault, until: now + Math.max(backoffMs(failures, jitter), asked) },
   };
   if (outcome.kind === "failed") {
-    // An error answer settles this presentation, but not an earlier one whose answer was lost.
+    // An error answer shows that this request did not spend the token. An earlier, unanswered one still may have.
     next = outcome.rotated
       ? { ...next, refresh: outcome.rotated, presented: false, maybeSpent: false }
       : { ...next, presented: attempt.wasInDoubt };

@@ -2,22 +2,32 @@ import type { RefreshOutcome } from "../../qentrah/token-answers.ts";
 import type { Connection, LapseReason } from "./connection.ts";
 import type { Moment } from "./history.ts";
 import { endDelivery, remainsOf, tick } from "./housekeeping.ts";
+import { addKey, eraseUnusedKeys, giveUpKey, type OfferedKey, removeKey } from "./keys.ts";
 import {
-  applyReport,
   authorize,
   type Consent,
+  emptyConnection,
   end,
-  endSessions,
-  fitEdition,
+  followEdition,
   lapse,
-  logOut,
   type Report,
+  reportOnTokens,
 } from "./lifecycle.ts";
 import { type Attempt, endRefresh, markPresented } from "./refresh.ts";
+import { endSessions, logOut } from "./sessions.ts";
 import { keepSpares, surelyLive, takeSpare } from "./spares.ts";
 
+/** `mayHaveHistory`: the object is empty and D1 could not be read, so the organization may have connected before. */
+type Arrival = { mayHaveHistory: boolean } & (
+  | { type: "authorized"; consent: Consent }
+  | { type: "key_offered"; key: OfferedKey }
+);
+
 export type Event =
-  | { type: "authorized"; consent: Consent; unheard: boolean }
+  | Arrival
+  | { type: "key_given_up"; serial: number }
+  | { type: "key_removed"; serial: number }
+  | { type: "grants_ended" }
   | { type: "refresh_started" }
   | { type: "refresh_withdrawn" }
   | { type: "spare_taken" }
@@ -39,24 +49,55 @@ export interface Step {
   state: Connection | null;
   /** Refresh tokens to revoke once the state is stored. No stored state holds them then, so each is sent at most once. */
   revoke?: string[];
+  /** The key was not stored, because the organization has too many. */
+  noRoom?: boolean;
 }
 
 /** Every change to a connection: a pure function, with no clock, storage or network. */
 export function step(state: Connection | null, event: Event, moment: Moment): Step {
-  if (event.type === "authorized") return { state: authorize(state, event.consent, event.unheard, moment) };
-  if (!state) return { state };
+  const before = state ?? ("mayHaveHistory" in event ? firstConnection(event, moment) : null);
+  if (!before) return { state };
+  const next = change(before, event, moment);
+  const mayFreeKeys = next.state !== before || event.type === "ticked" || event.type === "grants_ended";
+  return mayFreeKeys ? { ...next, state: eraseUnusedKeys(next.state, moment) } : next;
+}
+
+function firstConnection(event: Arrival, moment: Moment): Connection {
+  const { organizationId } = event.type === "authorized" ? event.consent : event.key;
+  return emptyConnection({ organizationId, scopedIds: event.mayHaveHistory ? "pending" : true }, moment);
+}
+
+function applyReport(state: Connection, report: Report, moment: Moment): Connection {
+  const { verdict, authorization } = report;
+  if (!state.keys.some(({ serial }) => serial === authorization)) return reportOnTokens(state, report, moment);
+  return verdict === "accepted" || verdict === "paused" ? state : removeKey(state, authorization, verdict, moment);
+}
+
+function change(state: Connection, event: Event, moment: Moment): Step & { state: Connection } {
   switch (event.type) {
+    case "authorized":
+      return { state: authorize(state, event.consent, moment) };
+    case "key_offered": {
+      const added = addKey(state, event.key, moment);
+      return { state: added ?? state, noRoom: !added };
+    }
+    case "key_given_up":
+      return { state: giveUpKey(state, event.serial, moment) };
+    case "key_removed":
+      return { state: removeKey(state, event.serial, "admin", moment) };
+    case "grants_ended":
+      return { state };
     case "refresh_started":
       return { state: markPresented(state, true) };
     case "refresh_withdrawn":
       return { state: markPresented(state, false) };
     case "spare_taken":
-      return { state: takeSpare(state, moment.now) ?? state };
+      return { state: takeSpare(state, moment) ?? state };
     case "spares_given_up":
       return { state: keepSpares(state, ({ user }) => user !== event.user) };
     case "refresh_ended": {
       const { attempt, outcome, jitter } = event;
-      // The disconnect could not revoke a token that was in flight, so it falls to its successor.
+      // A disconnect cannot revoke a token whose refresh is under way, so the new token is revoked in its place.
       const orphan = state.status === "disconnected" && outcome.kind === "issued" ? outcome.tokens.refreshToken : null;
       return { state: endRefresh(state, attempt, outcome, jitter, moment), revoke: orphan ? [orphan] : [] };
     }
@@ -71,12 +112,12 @@ export function step(state: Connection | null, event: Event, moment: Moment): St
     case "disconnected":
       return {
         state: end(state, event.by, moment),
-        revoke: surelyLive(state, moment.now).map(({ refresh }) => refresh),
+        revoke: surelyLive(state, moment).map(({ refresh }) => refresh),
       };
     case "ids_chosen":
       return { state: state.scopedIds === event.scopedIds ? state : { ...state, scopedIds: event.scopedIds } };
     case "edition_changed":
-      return { state: fitEdition(state, moment) };
+      return { state: followEdition(state, moment) };
     case "purged":
       return { state: remainsOf(state, moment) };
     case "ticked":

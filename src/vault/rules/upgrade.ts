@@ -1,33 +1,76 @@
+import { clientIdOf } from "../../qentrah/token-answers.ts";
 import { DAY } from "../../time.ts";
-import type { Authorization, Connection, Delivery, Session, Tokens } from "./connection.ts";
+import type { Authorization, Connection, Delivery, Key, Session, Terms, Tokens } from "./connection.ts";
+import { keyGeneration } from "./sessions.ts";
 
 type Lacking<Whole, Member extends keyof Whole> = Omit<Whole, Member> & Partial<Pick<Whole, Member>>;
 
+type StoredTokens = Lacking<Tokens, "spares" | "clientId">;
+
 /** A connection as any release has stored it. */
 export interface StoredConnection
-  extends Omit<Lacking<Connection, "scopedIds">, "authorization" | "tokens" | "sessions" | "outbox"> {
+  extends Omit<Lacking<Connection, "scopedIds" | "keys">, "authorization" | "tokens" | "sessions" | "outbox"> {
   authorization: Lacking<Authorization, "method" | "endsAt">;
-  tokens: Lacking<Tokens, "spares"> | null;
+  tokens: StoredTokens | null;
   sessions: Lacking<Session, "method">[];
   outbox: (Omit<Delivery, "data"> & { data: Lacking<Delivery["data"], "method"> })[];
 }
 
-function upgradeTokens(tokens: Lacking<Tokens, "spares">): Tokens {
-  if (tokens.spares) return { ...tokens, spares: tokens.spares };
-  // Release 0.1.0 marked a token so after a server error, which is what being in doubt now covers.
-  const presented = tokens.presented || (tokens.maybeSpent && tokens.backoff !== null);
-  return { ...tokens, presented, spares: [] };
+/** Release 0.2.0 recorded the operator's key under a random id of this length, and a browser's under a longer hash. */
+const OPERATOR_ID_LENGTH = 22;
+
+export function isKnownFormat({ format }: StoredConnection): boolean {
+  return format === 1 || format === 2;
 }
 
-/** Fills in what release 0.1.0 did not store. It knew only OAuth with its 14 days, and bare external ids. */
-export function upgrade(stored: StoredConnection): Connection {
-  const { authorization, tokens, sessions, outbox } = stored;
+function upgradeTokens(tokens: StoredTokens, terms: Terms): Tokens {
+  const clientId = tokens.clientId ?? clientIdOf(tokens.access) ?? terms.clientId;
+  if (tokens.spares) return { ...tokens, clientId, spares: tokens.spares };
+  // Release 0.1.0 set `maybeSpent` after a server error, where today the token is in doubt.
+  const presented = tokens.presented || (tokens.maybeSpent && tokens.backoff !== null);
+  return { ...tokens, clientId, presented, spares: [] };
+}
+
+/**
+ * Release 0.2.0 stored the one key as an access token, and did not record which key a session or a grant came from.
+ * All that may have come from a key is bound to this one. If it has expired, they have ended with it.
+ */
+function bindToKey(state: Connection): Connection {
+  const { authorization, tokens, generation, sessions, consents } = state;
+  const { serial, scopes, at } = authorization;
+  const byOperator = consents.at(-1)?.length === OPERATOR_ID_LENGTH;
+  const key: Key | null = tokens && {
+    serial,
+    generation: keyGeneration(serial, { version: serial }),
+    secret: tokens.access,
+    name: null,
+    scopes,
+    addedAt: at,
+    byOperator,
+    keptUntil: null,
+  };
+  const binding: Partial<Session> = key ? { key: serial } : { key: serial, keyEnd: "expired" };
+  const exceptAt = sessions.filter(({ method }) => method === "oauth").map(({ consentedAt }) => consentedAt);
   return {
+    ...state,
+    tokens: null,
+    keys: key ? [key] : [],
+    earlierGrants: { generation, key: serial, upTo: at, exceptAt },
+    sessions: sessions.map((session) => (session.method === "api_key" ? { ...session, ...binding } : session)),
+  };
+}
+
+/** Fills in what earlier releases did not store. Release 0.1.0 knew only OAuth with its 14 days, and bare external ids. */
+export function upgrade(stored: StoredConnection, terms: Terms): Connection {
+  const { authorization, tokens, sessions, outbox } = stored;
+  const state: Connection = {
     ...stored,
     scopedIds: stored.scopedIds ?? false,
     authorization: { method: "oauth", endsAt: authorization.at + 14 * DAY, ...authorization },
-    tokens: tokens && upgradeTokens(tokens),
+    tokens: tokens && upgradeTokens(tokens, terms),
+    keys: stored.keys ?? [],
     sessions: sessions.map((session) => ({ method: "oauth", ...session })),
     outbox: outbox.map((delivery) => ({ ...delivery, data: { method: "oauth", ...delivery.data } })),
   };
+  return !stored.keys && authorization.method === "api_key" ? bindToKey(state) : state;
 }
