@@ -24,6 +24,7 @@ export function keyPage(
     const { keyForm, common } = words;
     const problem = refusal ? words.keyRefusals[refusal] : error && errorText(words, error);
     const settings = html`<a href="${settingsUrl}" target="_blank" rel="noreferrer">${keyForm.settings}</a>`;
+    // Browsers ignore `autocomplete="off"` on a password field, and would fill in a password saved for this host.
     const content = html`<h1>${keyForm.title}</h1>
 <p>${sentence(keyForm.intro, { settings, scope: literal("organization:read") })}</p>
 ${problem && html`<p class="problem" role="alert" data-code="${refusal ?? error?.code}">${problem}</p>`}
@@ -31,7 +32,7 @@ ${problem && html`<p class="problem" role="alert" data-code="${refusal ?? error?
   <label for="organization">${common.organizationOrUrl}</label>
   <input id="organization" name="organization" value="${organization}" dir="ltr" required autocomplete="off" autocapitalize="none" spellcheck="false">
   <label for="key">${common.apiKey}</label>
-  <input id="key" name="key" type="password" dir="ltr" required autocomplete="off">
+  <input id="key" name="key" type="password" dir="ltr" required autocomplete="new-password">
   <button class="primary">${keyForm.connect}</button>
 </form>`;
     return { title: keyForm.title, content };

@@ -40,7 +40,7 @@ function operatorPage(c: AppContext): Promise<Response> {
     takesKeys: config?.qentrah.methods.includes("api_key") ?? false,
     hasGrants: doors.agents,
   };
-  // The field has no name, so that no browser can put the token into a URL.
+  // The field has no name, so that no browser can put the token into a URL. `new-password` keeps a saved one out of it.
   const main = html`<div id="notice"></div>
 <noscript><p class="warning">${common.needsScript}</p></noscript>
 <form id="unlock" class="card intro for-welcome">
@@ -48,7 +48,7 @@ function operatorPage(c: AppContext): Promise<Response> {
 <p id="hint" class="muted" data-say="tokenHint">${operator.tokenHint}</p>
 <div class="field">
 <label for="token" data-say="token">${operator.token}</label>
-<input id="token" type="password" dir="ltr" required autofocus autocomplete="off" aria-describedby="hint">
+<input id="token" type="password" dir="ltr" required autofocus autocomplete="new-password" aria-describedby="hint">
 </div>
 <button class="primary" data-say="signIn">${operator.signIn}</button>
 </form>

@@ -2,11 +2,11 @@ import { Hono, type MiddlewareHandler } from "hono";
 import { timingSafeEqual } from "hono/utils/buffer";
 import type { Door } from "../config.ts";
 import { EdgeError } from "../errors.ts";
-import { bearerOf } from "../http/bearer.ts";
 import { type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { limitGuesses } from "../http/limits.ts";
+import { asTyped, hasLookAlikes, tokenIn } from "../pasted.ts";
 import { adminRoutes } from "./admin.ts";
 import { agentAdminRoutes } from "./agent-admin.ts";
 import { health, readiness } from "./health.ts";
@@ -14,15 +14,20 @@ import { metrics } from "./prometheus.ts";
 
 const ADMIN_SECTIONS = ["connections", "connection-counts", "rotation", "sweep", "clients", "grants", "keys"];
 
+const ALTERED =
+  "The token has a character that only looks right, such as a long dash or a letter of another alphabet. Copy it again as plain text.";
+
 /** Guards an operator's routes with a bearer from the settings. */
 function requireOperator(setting: "adminToken" | "metricsToken"): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     const expected = runtimeOf(c).config[setting];
+    const header = c.req.header("Authorization") ?? "";
+    const sent = /^\s*bearer\s(.*)$/i.exec(asTyped(header))?.[1] ?? "";
     // It compares hashes, so the time taken tells nothing of the token or its length.
-    if (expected && (await timingSafeEqual(expected, bearerOf(c)?.token ?? ""))) return next();
+    if (expected && tokenIn(sent) && (await timingSafeEqual(tokenIn(expected), tokenIn(sent)))) return next();
     await limitGuesses(c);
     c.header("WWW-Authenticate", "Bearer");
-    throw new EdgeError("invalid_token");
+    throw new EdgeError("invalid_token", { message: hasLookAlikes(header) ? ALTERED : undefined });
   };
 }
 

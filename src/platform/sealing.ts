@@ -22,7 +22,7 @@ const keys = new Map<string, CryptoKey>();
 const macKeys = new Map<string, CryptoKey>();
 
 /** RFC 5869. The salt and the labels are part of the stored format. */
-async function derive(secret: string, label: string, bytes: number): Promise<Uint8Array> {
+async function derive(secret: string, label: string, bytes: number): Promise<Uint8Array<ArrayBuffer>> {
   const material = await crypto.subtle.importKey("raw", encoder.encode(secret), "HKDF", false, ["deriveBits"]);
   const hkdf = { name: "HKDF", hash: "SHA-256", salt: encoder.encode("qentrah-edge"), info: encoder.encode(label) };
   return new Uint8Array(await crypto.subtle.deriveBits(hkdf, material, bytes * 8));

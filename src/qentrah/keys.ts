@@ -1,9 +1,10 @@
 import type { Config } from "../config.ts";
-import { type ErrorCode, toEdgeError } from "../errors.ts";
+import { EdgeError, type ErrorCode, MONTHLY_QUOTA, toEdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
+import { asTyped, hasLookAlikes } from "../pasted.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { callApi, readAnswer } from "./api.ts";
-import { TOKEN_REFUSED } from "./api-errors.ts";
+import { isMaskedException, TOKEN_REFUSED } from "./api-errors.ts";
 import { isId } from "./ids.ts";
 import type { Qentrah } from "./transport.ts";
 
@@ -16,12 +17,15 @@ const MAX_NAME_LENGTH = 100;
 export type KeyRefusal =
   | "not_an_organization"
   | "not_a_key"
+  | "altered_key"
   | "unknown"
   | "revoked"
   | "expired"
   | "other_organization"
   | "lacks_organization_read"
   | "over_quota"
+  | "monthly_quota"
+  | "maybe_monthly_quota"
   | "keys_unsupported"
   | "qentrah_down"
   | "too_many_keys";
@@ -46,25 +50,20 @@ const REFUSALS: Partial<Record<ErrorCode, KeyRefusal>> = {
   upstream_unsupported: "keys_unsupported",
 };
 
-/** Text copied from a chat or a right-to-left page brings line breaks and marks that nobody can see. */
-function visible(pasted: string): string {
-  return pasted.normalize("NFKC").replace(/\p{Cf}/gu, "");
-}
-
 /** Finds the key among quotes, `Bearer`, a header's name or `KEY=`, and across a line that was wrapped. */
 export function keyIn(pasted: string): string | undefined {
   const find = (text: string): string | undefined => /qentrah_org_[\w-]{43}(?![\w-])/.exec(text)?.[0];
-  return find(visible(pasted)) ?? find(visible(pasted).replace(/\s/g, ""));
+  return find(asTyped(pasted)) ?? find(asTyped(pasted).replace(/\s/g, ""));
 }
 
 /** Even part of one. */
 export function holdsKey(text: string): boolean {
-  return text.includes("qentrah_org_");
+  return asTyped(text).includes("qentrah_org_");
 }
 
 /** Takes the id, or any API URL that holds it. The URL's host is never called. */
 export function organizationIn(pasted: string): string | undefined {
-  const text = visible(pasted);
+  const text = asTyped(pasted);
   const id = /\borganizations\/([\w-]+)(?![\w%:-])/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
   // A key in the wrong field would otherwise travel in a URL, and name an object.
   return isId(id) && !holdsKey(text) ? id : undefined;
@@ -72,14 +71,14 @@ export function organizationIn(pasted: string): string | undefined {
 
 type Description = Pick<CheckedKey, "name" | "scopes">;
 
-async function describe(qentrah: Qentrah, organizationId: string, key: string): Promise<Description | ErrorCode> {
+async function describe(qentrah: Qentrah, organizationId: string, key: string): Promise<Description> {
   const credential = { accessToken: key, method: "api_key" } as const;
   const answer = await callApi(qentrah, organizationId, credential, { method: "GET", path: "/me" });
-  if (answer === TOKEN_REFUSED) return "upstream_error";
-  if (!answer.ok) return answer.error;
+  if (answer === TOKEN_REFUSED) throw new EdgeError("upstream_error");
+  if (!answer.ok) throw new EdgeError(answer.error, answer);
   const me = await parseJsonObject(await readAnswer(answer.value));
-  if (!me || !Array.isArray(me.scopes)) return "upstream_error";
-  if (me.organizationId !== organizationId) return "wrong_organization";
+  if (!me || !Array.isArray(me.scopes)) throw new EdgeError("upstream_error");
+  if (me.organizationId !== organizationId) throw new EdgeError("wrong_organization");
   const name = typeof me.appName === "string" ? [...me.appName.trim()].slice(0, MAX_NAME_LENGTH).join("") : "";
   // Somebody may have named a key after itself, and the name is shown to the operator.
   return {
@@ -93,13 +92,25 @@ interface Pasted {
   key: string;
 }
 
+function refusalOf(thrown: unknown): KeyRefusal {
+  const { code, message } = toEdgeError(thrown);
+  if (isMaskedException(thrown)) return "maybe_monthly_quota";
+  return message === MONTHLY_QUOTA ? "monthly_quota" : (REFUSALS[code] ?? "qentrah_down");
+}
+
+/** About as long as a key and recognizably one, with a character that a key cannot have. */
+function isAlteredKey(pasted: string): boolean {
+  return pasted.split(/\s/).some((word) => word.length >= 50 && /qentrah|_org_/i.test(word) && hasLookAlikes(word));
+}
+
 async function judge(qentrah: Qentrah, pasted: Pasted): Promise<KeyCheck> {
   const [organizationId, key] = [organizationIn(pasted.organization), keyIn(pasted.key)];
-  if (!key) return { ok: false, refusal: "not_a_key" };
+  if (!key) return { ok: false, refusal: isAlteredKey(pasted.key) ? "altered_key" : "not_a_key" };
   if (!organizationId) return { ok: false, refusal: "not_an_organization" };
-  const found = await describe(qentrah, organizationId, key).catch((thrown: unknown) => toEdgeError(thrown).code);
-  if (typeof found === "string") return { ok: false, refusal: REFUSALS[found] ?? "qentrah_down" };
-  return { ok: true, organizationId, key, ...found };
+  return describe(qentrah, organizationId, key).then(
+    (description) => ({ ok: true, organizationId, key, ...description }),
+    (thrown: unknown) => ({ ok: false, refusal: refusalOf(thrown) }),
+  );
 }
 
 /** Reads both as people paste them, and asks Qentrah what the key may do. */

@@ -1,4 +1,5 @@
 import type { Section } from "../phrases.ts";
+import { errors } from "./errors.ts";
 
 export const keyForm = {
   title: ["Connect with an API key", "الاتصال بمفتاح API"],
@@ -20,6 +21,10 @@ export const keyRefusals = {
     "That is not a Qentrah API key. A key begins with qentrah_org_ and has 55 characters in all.",
     "هذا ليس مفتاح API من Qentrah. يبدأ المفتاح بالبادئة \u2066qentrah_org_\u2069 ويتكوّن من 55 حرفًا.",
   ],
+  altered_key: [
+    "This key was changed on its way here: it has a character that only looks right, such as a long dash or a letter of another alphabet. Copy it again as plain text.",
+    "تغيّر هذا المفتاح أثناء نسخه، ففيه حرف يشبه الحرف الصحيح فقط، مثل شرطة طويلة أو حرف من أبجدية أخرى. انسخه مرة أخرى كنص عادي.",
+  ],
   unknown: [
     "Qentrah does not know this key. Copy it again, or make a new one.",
     "لم تتعرّف Qentrah على هذا المفتاح. انسخه مرة أخرى، أو أنشئ مفتاحًا جديدًا.",
@@ -38,6 +43,8 @@ export const keyRefusals = {
     "This key has used up its quota at Qentrah. Try again later, or make a new one.",
     "استنفد هذا المفتاح حصته لدى Qentrah. أعد المحاولة لاحقًا، أو أنشئ مفتاحًا جديدًا.",
   ],
+  monthly_quota: errors.monthly_quota,
+  maybe_monthly_quota: errors.maybe_monthly_quota,
   keys_unsupported: ["This Qentrah server does not take API keys.", "خادم Qentrah هذا لا يقبل مفاتيح API."],
   too_many_keys: [
     "This organization already has 20 personal keys here. Ask a colleague to disconnect theirs, or the app's operator to remove one.",

@@ -9,6 +9,10 @@ export const operator = {
   ],
   signIn: ["Sign in", "تسجيل الدخول"],
   wrongToken: ["That is not the admin token.", "هذا ليس رمز المسؤول."],
+  alteredToken: [
+    "This token was changed on its way here: it has a character that only looks right, such as a long dash or a letter of another alphabet. Copy it again as plain text.",
+    "تغيّر هذا الرمز أثناء نسخه، ففيه حرف يشبه الحرف الصحيح فقط، مثل شرطة طويلة أو حرف من أبجدية أخرى. انسخه مرة أخرى كنص عادي.",
+  ],
 
   readiness: ["Readiness", "الجاهزية"],
   ready: ["Ready", "جاهز"],
@@ -72,10 +76,33 @@ export const operator = {
   storeKey: ["Store a key", "حفظ مفتاح"],
   storeKeyTitle: ["Store an API key?", "هل تريد حفظ مفتاح API؟"],
   storeKeyText: [
-    "Qentrah checks the key first. It then becomes the organization's connection, in place of any key or consent that it has now.",
-    "تتحقق Qentrah من المفتاح أولًا، ثم تتصل المؤسسة به بدلًا من أي مفتاح أو تفويض حالي.",
+    "Qentrah checks the key first. It then becomes the organization's own credential, in place of the key or consent that it has now. Personal keys go on working.",
+    "تتحقق Qentrah من المفتاح أولًا، ثم تتصل المؤسسة به بدلًا من مفتاحها أو تفويضها الحالي، وتبقى المفاتيح الشخصية صالحة.",
   ],
   storeKeyYes: ["Store the key", "حفظ المفتاح"],
+  keys: ["API keys", "مفاتيح API"],
+  unnamedKey: ["Unnamed key", "مفتاح بلا اسم"],
+  ownKey: ["The organization's own", "مفتاح المؤسسة"],
+  personalKey: ["Personal", "مفتاح شخصي"],
+  sessionCount: [
+    { one: "{n} session", other: "{n} sessions" },
+    { zero: "لا جلسات", one: "جلسة واحدة", two: "جلستان", few: "{n} جلسات", many: "{n} جلسة", other: "{n} جلسة" },
+  ],
+  removeKey: ["Remove", "إزالة"],
+  removeKeyTitle: ["Remove {name}?", "هل تريد إزالة {name}؟"],
+  removePersonalKeyText: [
+    "The sessions that were made with this key end, and so do the apps approved from them. The key itself stays valid in Qentrah.",
+    "ستنتهي الجلسات التي أُنشئت بهذا المفتاح والتطبيقات التي تمت الموافقة عليها منها، ويبقى المفتاح نفسه صالحًا في Qentrah.",
+  ],
+  removeOwnKeyText: [
+    "The sessions and apps of this key end, and the widest of the other keys becomes the organization's own. The key itself stays valid in Qentrah.",
+    "ستنتهي جلسات هذا المفتاح وتطبيقاته، ويحل محله أوسع المفاتيح الأخرى صلاحيةً، ويبقى المفتاح نفسه صالحًا في Qentrah.",
+  ],
+  removeLastKeyText: [
+    "This is the organization's last credential. Nobody can use its data here until it connects again. The key itself stays valid in Qentrah.",
+    "هذه آخر وسيلة اتصال للمؤسسة، ولن يتمكن أحد من استخدام بياناتها هنا حتى تتصل مجددًا. يبقى المفتاح نفسه صالحًا في Qentrah.",
+  ],
+  keyRemoved: ["{name} is removed.", "تمت إزالة {name}."],
   keyStored: ["The key of {name} is stored.", "تم حفظ مفتاح {name}."],
 } satisfies Section;
 

@@ -1,5 +1,6 @@
 import { QentrahError } from "../../client/error.ts";
 import type { ErrorBody } from "../../errors.ts";
+import { asTyped } from "../../pasted.ts";
 
 /* The admin API, as far as the page reads it. */
 
@@ -15,9 +16,18 @@ export interface Summary {
   expiresAt: string | null;
 }
 
+export interface Key {
+  id: string;
+  name: string | null;
+  scopes: string[];
+  sessions: number;
+  own: boolean;
+}
+
 export interface Overview extends Summary {
   scopes: string[];
   sessionList: { method: Summary["method"]; scopes: string[]; startedAt: string; expiresAt: string }[];
+  keys: Key[];
   refresh: { inDoubt: boolean; failures: number };
   undeliveredEvents: number;
   events: { type: string; at: string; reason: string | null }[];
@@ -76,7 +86,7 @@ export function askingWith(token: string, onRefused?: () => void): Ask {
 
 /** Takes an id, or an API URL that holds one. A key in the wrong field must not travel in a URL. */
 export function organizationIn(pasted: string): string | undefined {
-  const text = pasted.replace(/\p{Cf}/gu, "");
+  const text = asTyped(pasted);
   const id = /\borganizations\/([\w-]+)/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
   return /^[\w-]{1,128}$/.test(id) && !text.includes("qentrah_org_") ? id : undefined;
 }

@@ -5,7 +5,7 @@ import { confirm } from "../dialog.ts";
 import { button, type Child, details, element, literal, named, placeholder } from "../dom.ts";
 import { grantRow } from "../grant-row.ts";
 import { panel } from "../panel.ts";
-import { moment, numeral } from "../speech.ts";
+import { count, moment, numeral } from "../speech.ts";
 import { connectionPath, type Overview, type Page } from "./api.ts";
 import { given, words } from "./given.ts";
 import { card, failure, methodOf, reasonOf, type Screen, statusTag } from "./parts.ts";
@@ -60,6 +60,32 @@ function sessions({ sessionList }: Overview): Node[] {
   return listOr(noSessions, items);
 }
 
+function keys(screen: Screen, { organizationId, keys }: Overview): Node[] {
+  const { operator } = words();
+  const ownText = keys.length > 1 ? operator.removeOwnKeyText : operator.removeLastKeyText;
+  const rows = keys.map(({ id, name: inQentrah, scopes, sessions, own }) => {
+    const name = inQentrah ?? operator.unnamedKey;
+    const text = own ? ownText : operator.removePersonalKeyText;
+    const texts: Texts = [operator.removeKeyTitle, text, operator.removeKey, operator.keyRemoved];
+    const remove = (): void => confirmDelete(screen, `${connectionPath(organizationId)}/keys/${id}`, name, texts);
+    const use = `${own ? operator.ownKey : operator.personalKey} · ${count(operator.sessionCount, sessions)}`;
+    const about = element(
+      "div",
+      {},
+      element("bdi", { id: `key-${id}` }, name),
+      element("p", { class: "small" }, use),
+      element("p", { class: "small" }, literal(scopes.join(", "))),
+    );
+    return element(
+      "li",
+      {},
+      about,
+      button(operator.removeKey, remove, { class: "danger", "aria-describedby": `key-${id}` }),
+    );
+  });
+  return [element("ul", { class: "items" }, ...rows)];
+}
+
 async function grants(screen: Screen, organizationId: string): Promise<Node[]> {
   const { operator, common } = words();
   if (!given.hasGrants) return [placeholder(operator.grantsOff)];
@@ -105,6 +131,7 @@ export function connection(screen: Screen, organizationId: string): Node[] {
     if (!found) return [element("div", { class: "card" }, placeholder(operator.noConnection))];
     return [
       element("div", { class: "card stack" }, ...facts(found)),
+      ...(found.keys.length > 0 ? [card(screen, "keys", operator.keys, async () => keys(screen, found))] : []),
       element(
         "div",
         { class: "pair" },

@@ -1,5 +1,6 @@
 import { QentrahError } from "../../client/error.ts";
 import { ABOUT, LANGUAGE_PATH, switchUrl } from "../../language/languages.ts";
+import { hasLookAlikes, tokenIn } from "../../pasted.ts";
 import { closeDialogs } from "../dialog.ts";
 import { byId, type Child, focusHeading, showView } from "../dom.ts";
 import { alertBox, announce, goodNews, sentenceOf } from "../notices.ts";
@@ -45,22 +46,24 @@ function lock(...why: Node[]): void {
   tokenField.focus();
 }
 
-function wrongToken(): HTMLElement {
-  return alertBox([words().operator.wrongToken]);
+function wrongToken(pasted = ""): HTMLElement {
+  const { operator } = words();
+  return alertBox([hasLookAlikes(pasted) ? operator.alteredToken : operator.wrongToken]);
 }
 
 async function unlock(event: Event): Promise<void> {
   event.preventDefault();
-  const token = tokenField.value.trim().replace(/^Bearer\s+/i, "");
+  const pasted = tokenField.value;
+  const token = tokenIn(pasted);
   tokenField.value = "";
   // `fetch` throws on any other header, which would pass for a network failure.
-  if (!/^[!-~]+$/.test(token)) return lock(wrongToken());
+  if (!/^[!-~]+$/.test(token)) return lock(wrongToken(pasted));
   try {
     // One call first, so that a wrong token counts once against the rate limit.
     await askingWith(token)("/admin/connections?limit=1");
   } catch (thrown) {
     const code = thrown instanceof QentrahError && thrown.code;
-    if (code === "invalid_token") return lock(wrongToken());
+    if (code === "invalid_token") return lock(wrongToken(pasted));
     // Storage that is down or not set up is what the operator has come to see.
     if (code !== "unavailable" && code !== "misconfigured") return lock(alertBox(sentenceOf(thrown)));
   }

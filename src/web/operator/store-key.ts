@@ -15,7 +15,7 @@ function askForKey({ ask, go, place }: Screen): void {
   const { operator, common } = words();
   const known: Record<string, string> = place.organizationId ? { value: place.organizationId, readonly: "" } : {};
   const [organizationField, organization] = field("key-organization", common.organizationOrUrl, known);
-  const [keyField, key] = field("key", common.apiKey, { type: "password" });
+  const [keyField, key] = field("key", common.apiKey, { type: "password", autocomplete: "new-password" });
   let organizationId: string | undefined;
   confirm({
     title: [operator.storeKeyTitle],
