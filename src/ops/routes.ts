@@ -6,7 +6,7 @@ import { type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
 import { limitGuesses } from "../http/limits.ts";
-import { asTyped, hasLookAlikes, tokenIn } from "../pasted.ts";
+import { asTyped, hasLookAlikes, tokenIn } from "../platform/pasted.ts";
 import { adminRoutes } from "./admin.ts";
 import { agentAdminRoutes } from "./agent-admin.ts";
 import { health, readiness } from "./health.ts";

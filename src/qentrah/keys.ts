@@ -1,7 +1,7 @@
 import type { Config } from "../config.ts";
 import { EdgeError, type ErrorCode, MONTHLY_QUOTA, toEdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
-import { asTyped, hasLookAlikes } from "../pasted.ts";
+import { asTyped, hasLookAlikes } from "../platform/pasted.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { callApi, readAnswer } from "./api.ts";
 import { isMaskedException, TOKEN_REFUSED } from "./api-errors.ts";

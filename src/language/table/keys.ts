@@ -55,3 +55,20 @@ export const keyRefusals = {
     "تعذّر التحقق من المفتاح لأن Qentrah لا تستجيب. أعد المحاولة بعد قليل.",
   ],
 } satisfies Section;
+
+/** For the page at `/`. */
+export const keyDisconnect = {
+  disconnectKeyText: [
+    "Only your key is removed. Whoever signed in with it is signed out, and the apps approved with it lose their access. The organization stays connected for everyone else.",
+    "سيُزال مفتاحك فقط. سيُسجَّل خروج كل من دخل به، وستفقد التطبيقات التي تمت الموافقة عليها به صلاحية الوصول، وتبقى المؤسسة متصلة للآخرين.",
+  ],
+  disconnectLastKeyText: [
+    "Your key is all that connects this organization, so the connection ends with it and every connected app loses its access. Nothing in Qentrah is deleted, and it can be connected again later.",
+    "مفتاحك هو وسيلة الاتصال الوحيدة لهذه المؤسسة، لذا سينتهي الاتصال بإزالته وستفقد جميع التطبيقات المتصلة صلاحية الوصول. لن يُحذف شيء من Qentrah، ويمكن إعادة الاتصال لاحقًا.",
+  ],
+  disconnectEndedText: [
+    "Your session has already ended, so this changes nothing for anyone else.",
+    "انتهت جلستك بالفعل، ولن يغيّر هذا شيئًا لدى الآخرين.",
+  ],
+  keyDisconnected: ["Your key for {name} is removed.", "تمت إزالة مفتاحك الخاص بـ {name}."],
+} satisfies Section;

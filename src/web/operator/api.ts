@@ -1,6 +1,6 @@
 import { QentrahError } from "../../client/error.ts";
 import type { ErrorBody } from "../../errors.ts";
-import { asTyped } from "../../pasted.ts";
+import { asTyped } from "../../platform/pasted.ts";
 
 /* The admin API, as far as the page reads it. */
 

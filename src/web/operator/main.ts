@@ -1,6 +1,6 @@
 import { QentrahError } from "../../client/error.ts";
 import { ABOUT, LANGUAGE_PATH, switchUrl } from "../../language/languages.ts";
-import { hasLookAlikes, tokenIn } from "../../pasted.ts";
+import { hasLookAlikes, tokenIn } from "../../platform/pasted.ts";
 import { closeDialogs } from "../dialog.ts";
 import { byId, type Child, focusHeading, showView } from "../dom.ts";
 import { alertBox, announce, goodNews, sentenceOf } from "../notices.ts";

@@ -1,81 +1,136 @@
 import { SESSION_MS } from "./world.ts";
 
-/* What people do. A session is `ended` once its end has been acknowledged, and `mayEnd` from when it is asked for. */
+/*
+ * What people do. A caller is a session, a grant or the backend, and has a `key` if it came from one. It is `ended` once
+ * its end has been acknowledged, and `mayEnd` from when that is asked for.
+ */
 
-const holderOf = (session) => ({ kind: "session", id: session.id });
-const sessionsOf = (world, organization) => world.sessions.filter((session) => session.organization === organization);
+export const backendOf = (organization) => ({
+  id: `the backend of ${organization}`,
+  organization,
+  holder: { kind: "service", scopes: null },
+  expiresAt: Infinity,
+});
 
-export function authorize(world, user, organization, scopes = ["client:read"]) {
-  return connect(world, organization, "oauth", user, (session) =>
-    world.qentrah.issue(user, organization, scopes, session),
-  );
-}
+export const callersOf = (world, organization) => world.callers.filter((other) => other.organization === organization);
 
-export function pasteKey(world, organization) {
-  return connect(world, organization, "api_key", null, (session) =>
-    world.qentrah.issueKey(organization, ["client:read"], session),
-  );
-}
-
-async function connect(world, organization, method, user, issue) {
-  const session = { id: `session-${world.sessions.length}`, organization, user, expiresAt: world.now + SESSION_MS };
-  const tokens = issue(session);
-  world.qentrah.ended.delete(organization);
-  // An end that is already under way may be applied after this consent.
-  session.mayEnd = world.objects.get(organization).ending > 0;
-  world.sessions.push(session);
-  const consent = { organizationId: organization, method, user, tokens, scopes: tokens.scopes, replaces: null };
-  await world.ask(organization, (keeper) =>
-    keeper.authorize({ ...consent, session: { id: session.id, expiresAt: session.expiresAt } }),
-  );
+async function signIn(world, organization, { user = null, key }, store) {
+  const id = `session-${world.callers.length}`;
+  const expiresAt = world.now + SESSION_MS;
+  const session = { id, organization, user, key, expiresAt, holder: { kind: "session", id } };
+  // An end that is already under way may be applied after this sign-in.
+  session.mayEnd = [...world.objects.get(organization).endings].some((affects) => affects(session));
+  world.callers.push(session);
+  await store(session, { organizationId: organization, user, session: { id, expiresAt }, replaces: null });
   session.storedAt = world.now;
 }
 
-async function endAll(world, organization, end) {
-  const object = world.objects.get(organization);
-  const stored = sessionsOf(world, organization).filter(({ storedAt }) => storedAt);
-  for (const session of sessionsOf(world, organization)) session.mayEnd = true;
-  object.ending = (object.ending ?? 0) + 1;
-  const isDone = await world.ask(organization, end).finally(() => object.ending--);
-  if (isDone) for (const session of stored) session.ended = true;
+export function authorize(world, user, organization, scopes = ["client:read"]) {
+  return signIn(world, organization, { user }, (session, common) => {
+    const tokens = world.qentrah.issue(user, organization, scopes, session);
+    world.qentrah.ended.delete(organization);
+    return world.ask(organization, (keeper) => keeper.authorize({ ...common, tokens, scopes }));
+  });
 }
 
-export function disconnect(world, session) {
-  return endAll(world, session.organization, async (keeper) => (await keeper.disconnect(holderOf(session))).ok);
+function offer(world, { organization, secret, scopes }, common) {
+  return world.ask(organization, (keeper) => keeper.addKey({ ...common, secret, scopes, name: null }));
+}
+
+export function pasteKey(world, organization, member) {
+  const key = world.qentrah.keyOf(organization, member);
+  return signIn(world, organization, { key }, (_, common) => offer(world, key, common));
+}
+
+export function storeKey(world, organization, member) {
+  const key = Object.assign(world.qentrah.keyOf(organization, member), { byOperator: true });
+  const session = { id: `operator-${world.now}`, expiresAt: 0 };
+  return offer(world, key, { organizationId: organization, user: null, session, replaces: null });
+}
+
+/** Runs `end`, which may end the callers that it `affects`, and has ended those already stored if it gives `true`. */
+async function ending(world, organization, affects, end) {
+  const { endings } = world.objects.get(organization);
+  const affected = callersOf(world, organization).filter(affects);
+  const stored = affected.filter(({ storedAt }) => storedAt);
+  for (const caller of affected) caller.mayEnd = true;
+  endings.add(affects);
+  const isDone = await world.ask(organization, end).finally(() => endings.delete(affects));
+  if (isDone) for (const caller of stored) caller.ended = true;
+}
+
+export function disconnect(world, { organization, key, holder, mayEnd }) {
+  if (holder.kind !== "session") return undefined;
+  if (key) key.givenUp = true;
+  // A session whose key was removed earlier is told that all is well, and ends nobody.
+  const isInForce = !key || !mayEnd;
+  const end = async (keeper) => (await keeper.disconnect(holder)).ok && isInForce;
+  return ending(world, organization, (other) => !key || other.key === key, end);
 }
 
 export function endSessions(world, organization) {
-  return endAll(world, organization, (keeper) => keeper.endSessions().then(() => true));
+  return ending(
+    world,
+    organization,
+    () => true,
+    (keeper) => keeper.endSessions().then(() => true),
+  );
 }
 
-export async function logOut(world, session) {
-  session.mayEnd = true;
-  await world.ask(session.organization, (keeper) => keeper.logOut(session.id));
-  session.ended = true;
+export async function logOut(world, caller) {
+  caller.mayEnd = true;
+  if (caller.holder.kind === "grant") {
+    world.objects.get(caller.organization).approvals.delete(caller.holder);
+    return world.ask(caller.organization, (keeper) => keeper.grantsEnded());
+  }
+  await world.ask(caller.organization, (keeper) => keeper.logOut(caller.id));
+  caller.ended = true;
+}
+
+/** The person behind a session approves an app. */
+export async function approve(world, session) {
+  const { organization, key, user } = session;
+  if (session.holder.kind !== "session") return;
+  const standing = await world.ask(organization, (keeper) => keeper.standing(session.holder));
+  if (!standing.ok) return;
+  const { generation, consentedAt, expiresAt, scopes } = standing.value;
+  const holder = { kind: "grant", generation, consentedAt, expiresAt, scopes };
+  world.objects.get(organization).approvals.add(holder);
+  const id = `grant-${world.callers.length}`;
+  world.callers.push({ id, organization, key, user, holder, expiresAt, storedAt: world.now, mayEnd: session.mayEnd });
+}
+
+function judgeRight(world, caller, token) {
+  const { id, organization, key } = caller;
+  world.check(token.organization === organization, `${id} got another organization's token`);
+  const hasRight = key ? token === key : !token.isKey || world.ledger.ownKeys.has(token);
+  world.check(hasRight, `${id} called with a credential that it has no right to`);
 }
 
 /** A read as the Worker makes it. Gives "ok" or the code of the error. */
-export async function read(world, session, refused = null) {
-  const { organization } = session;
-  const wasOver = session.ended || world.now >= session.expiresAt;
+export async function read(world, caller, refused = null) {
+  const { organization } = caller;
+  const wasOver = caller.ended || world.now >= caller.expiresAt;
   if (refused !== null) world.objects.get(organization).refused.add(refused);
-  const result = await world.ask(organization, (keeper) => keeper.lease(holderOf(session), refused));
+  const result = await world.ask(organization, (keeper) => keeper.lease(caller.holder, refused));
   if (!result.ok) return result.error;
   const lease = result.value;
   const token = world.qentrah.accessTokens.get(lease.accessToken);
-  world.check(!wasOver, `${session.id} read after its end`);
-  world.check(token.organization === organization, `${session.id} got another organization's token`);
+  world.check(!wasOver, `${caller.id} read after its end`);
+  judgeRight(world, caller, token);
+  const holders = callersOf(world, organization).filter(({ key, storedAt }) => key === token && storedAt);
 
-  const answer = await world.park(() =>
-    token.refused ? "refused" : (world.qentrah.ended.get(organization) ?? "accepted"),
-  );
-  if (answer === "refused") return refused === null ? read(world, session, lease.token) : "upstream_error";
+  const answer = await world.park(() => world.qentrah.answer(token));
+  if (answer === "refused") return refused === null ? read(world, caller, lease.token) : "upstream_error";
   const report = (keeper) => keeper.report({ verdict: answer, authorization: lease.authorization, token: lease.token });
-  if (answer === "accepted" && lease.unproven) await world.ask(organization, report);
-  if (answer !== "accepted") {
-    token.consent.endedByQentrah = true;
-    if (answer === "revoked") await endAll(world, organization, report);
-    else await world.ask(organization, report);
+  if (answer === "accepted") {
+    if (lease.unproven) await world.ask(organization, report);
+    return "ok";
   }
-  return answer === "accepted" ? "ok" : answer;
+  if (!token.isKey) token.consent.endedByQentrah = true;
+  const endsConsents = answer === "revoked" && (!token.isKey || token.byOperator);
+  await ending(world, organization, ({ key }) => (key ? key === token : endsConsents), report);
+  for (const holder of holders) holder.ended = true;
+  // Another key may have taken the place of the organization's own.
+  return token.isKey && !caller.key ? read(world, caller) : answer;
 }

@@ -1,8 +1,15 @@
+/** The permissions that each member gives their keys. */
+export const MEMBERS = {
+  narrow: ["client:read"],
+  wide: ["client:read", "task:read"],
+  "also wide": ["client:read", "task:read"],
+};
+
 /** Qentrah's token rules, as the sandbox's tests show them, reduced to what a replay can harm. */
 export class QentrahModel {
   refreshTokens = new Map();
   accessTokens = new Map();
-  /** By organization: "revoked" or "expired". */
+  /** By organization, what became of its consent: "revoked" or "expired". */
   ended = new Map();
 
   issue(user, organization, scopes, consent) {
@@ -13,10 +20,19 @@ export class QentrahModel {
     return { accessToken, refreshToken, lifeMs: 300_000, scopes };
   }
 
-  issueKey(organization, scopes, consent) {
-    const accessToken = `key-${this.accessTokens.size}`;
-    this.accessTokens.set(accessToken, { organization, consent, isKey: true, refused: false });
-    return { accessToken, refreshToken: null, lifeMs: 1e13, scopes };
+  /** The member's key. They make a new one when Qentrah has ended the last. */
+  keyOf(organization, member) {
+    const keys = [...this.accessTokens.values()];
+    const held = keys.find((key) => key.organization === organization && key.member === member && !key.ended);
+    const key = held ?? { secret: `key-${keys.length}`, organization, member, scopes: MEMBERS[member], isKey: true };
+    this.accessTokens.set(key.secret, key);
+    return key;
+  }
+
+  /** The API's answer. */
+  answer(token) {
+    if (token.refused) return "refused";
+    return (token.isKey ? token.ended : this.ended.get(token.organization)) ?? "accepted";
   }
 
   /** The token endpoint's answer. */

@@ -1,17 +1,22 @@
 import * as fc from "fast-check";
-import { authorize, disconnect, endSessions, logOut, pasteKey, read } from "./callers.ts";
-import { DATABASE_DOWN, FAULTS, ORGANIZATIONS, STORAGE_FULL, World } from "./world.ts";
+import { approve, authorize, backendOf, callersOf, disconnect, endSessions, logOut, pasteKey, read, storeKey } from "./callers.ts";
+import { MEMBERS } from "./qentrah.ts";
+import { DATABASE_DOWN, FAULTS, ORGANIZATIONS, SESSION_MS, STORAGE_FULL, World } from "./world.ts";
 
 // One organization gets most of the traffic, since spares need several things to befall the same one.
 const organization = fc.constantFrom("a", ...ORGANIZATIONS);
 const user = fc.constantFrom("user 1", "user 2");
+const member = fc.constantFrom(...Object.keys(MEMBERS));
+const refusal = fc.constantFrom("revoked", "expired");
 const command = (weight, name, ...parameters) => ({ weight, arbitrary: fc.tuple(fc.constant(name), ...parameters) });
 
-export const schedules = fc.array(
+/** Mostly consents and their refreshes, under every fault. */
+export const tokenSchedules = fc.array(
   fc.oneof(
     command(7, "authorize", user, organization),
     command(1, "authorize", user, organization, fc.constant(["client:read", "task:read"])),
-    command(1, "pasteKey", organization),
+    command(1, "pasteKey", organization, member),
+    command(1, "storeKey", organization, member),
     command(1, "deleteUser", user),
     command(2, "storage", organization, fc.boolean()),
     command(1, "readWhileDatabaseStalls", fc.nat(20)),
@@ -32,9 +37,41 @@ export const schedules = fc.array(
     command(2, "logOut", fc.nat(20)),
     command(2, "disconnect", fc.nat(20)),
     command(1, "endSessions", organization),
-    command(1, "endAtQentrah", organization, fc.constantFrom("revoked", "expired")),
+    command(1, "endAtQentrah", organization, refusal),
   ),
   { maxLength: 90, size: "max" },
+);
+
+const a = fc.constant("a");
+
+/** Mostly the members of one organization, with their keys and their apps. */
+export const keySchedules = fc.array(
+  fc.oneof(
+    command(8, "pasteKey", a, member),
+    command(2, "authorize", user, a),
+    command(1, "storeKey", a, member),
+    command(2, "endKeyAtQentrah", a, member, refusal),
+    command(2, "endAtQentrah", a, refusal),
+    command(8, "memberActs", a, member, fc.constantFrom("pastes", "pastes", "disconnects", "logs out", "is refused")),
+    command(5, "approve", fc.nat(20)),
+    command(8, "read", fc.nat(20)),
+    command(3, "readAsBackend", a),
+    command(3, "logOut", fc.nat(20)),
+    command(2, "disconnect", fc.nat(20)),
+    command(1, "endSessions", a),
+    command(10, "run", fc.nat(20)),
+    command(10, "drain"),
+    command(2, "wait", fc.constantFrom(300_000, 3_600_000)),
+    command(1, "faultNextRefresh", a, fc.constantFrom(...Object.keys(FAULTS))),
+    command(2, "reset", a),
+    command(1, "wipe", a),
+    command(1, "alarm", a),
+    command(1, "storage", a, fc.boolean()),
+    command(1, "database", fc.boolean()),
+    command(1, "backUp"),
+    command(1, "restore"),
+  ),
+  { maxLength: 50, size: "max" },
 );
 
 /** A call may fail while D1 is down and the object is empty, or while writes are refused. Any other exception is a bug. */
@@ -42,9 +79,9 @@ function launch(world, call) {
   call?.catch((error) => world.check([DATABASE_DOWN, STORAGE_FULL].includes(error.message), error.stack));
 }
 
-function withSession(action) {
+function withCaller(action) {
   return (world, index) => {
-    const stored = world.sessions.filter(({ storedAt }) => storedAt);
+    const stored = world.callers.filter(({ storedAt }) => storedAt);
     return stored.length > 0 ? action(world, stored[index % stored.length]) : undefined;
   };
 }
@@ -65,14 +102,17 @@ function fireAlarm(world, id) {
 const ACTIONS = {
   authorize,
   pasteKey,
+  storeKey,
   endSessions,
+  approve: withCaller(approve),
+  readAsBackend: (world, id) => read(world, backendOf(id)),
   deleteUser: (world, name) => world.deleteUser(name),
   storage(world, id, full) {
     world.objects.get(id).full = full;
   },
-  read: withSession(read),
-  logOut: withSession(logOut),
-  disconnect: withSession(disconnect),
+  read: withCaller(read),
+  logOut: withCaller(logOut),
+  disconnect: withCaller(disconnect),
   alarm: fireAlarm,
   run: (world, index) => world.runTask(index),
   reset: (world, id) => world.reset(id),
@@ -85,6 +125,9 @@ const ACTIONS = {
   },
   endAtQentrah(world, id, how) {
     world.qentrah.ended.set(id, how);
+  },
+  endKeyAtQentrah(world, id, member, how) {
+    world.qentrah.keyOf(id, member).ended = how;
   },
   database({ database }, down) {
     database.down = down;
@@ -99,6 +142,9 @@ const ACTIONS = {
       return;
     world.reset(id);
     Object.assign(object, { local: null, alarm: null });
+    // Grants are stored in the object alone.
+    object.approvals.clear();
+    for (const caller of callersOf(world, id)) caller.mayEnd ||= caller.holder.kind === "grant";
     launch(
       world,
       world.ask(id, (keeper) => keeper.connection()),
@@ -139,6 +185,66 @@ async function readWhileDatabaseStalls(world, session) {
   world.reset(object.id);
 }
 
+/** What each caller may do now, which is nothing without a standing. */
+function abilitiesOf(world, id, callers) {
+  return complete(world, () =>
+    world.ask(id, async (keeper) => {
+      const standings = await Promise.all(callers.map(({ holder }) => keeper.standing(holder)));
+      return { state: await keeper.connection(), standings: standings.map(({ value }) => value) };
+    }),
+  );
+}
+
+/**
+ * Nothing that a key's holder does takes anything from anyone else. Only while that key is the organization's own do
+ * those who use that share its fate, and even then their sessions and grants stay.
+ */
+async function memberActs(world, id, member, act) {
+  await world.drain();
+  if (world.database.down || world.objects.get(id).full) return;
+  const key = world.qentrah.keyOf(id, member);
+  const session = world.callers.findLast((caller) => caller.key === key && caller.holder.kind === "session");
+  if (key.byOperator || (!session && act !== "pastes")) return;
+  const others = [...callersOf(world, id).filter((caller) => caller.key !== key), backendOf(id)];
+  const before = await abilitiesOf(world, id, others);
+  if (act === "is refused") key.ended = "revoked";
+  const acts = { disconnects: disconnect, "logs out": logOut, "is refused": read };
+  await complete(world, () => (act === "pastes" ? pasteKey(world, id, member) : acts[act](world, session)));
+  const after = await abilitiesOf(world, id, others);
+
+  const wasOwn = world.ledger.credentials.get(`${id} ${before.state?.authorization.serial}`) === key;
+  for (const [index, caller] of others.entries()) {
+    const [was, is] = [before.standings[index], after.standings[index]];
+    const isBackend = caller.holder.kind === "service";
+    const worked = was?.status === "connected" && (caller.key || !wasOwn);
+    if (!was || world.now >= caller.expiresAt || (isBackend && !worked)) continue;
+    const isKept = worked ? is?.status === "connected" && was.scopes.every((scope) => is.scopes.includes(scope)) : is;
+    world.check(isKept, `when the holder of ${key.secret} ${act}, that takes from ${caller.id}`);
+  }
+}
+
+/** Whether a caller that cannot read has lost its credential for a reason that the vault could not help. */
+async function isExcused(world, { organization: id, key }) {
+  if (key) return key.ended;
+  const state = await complete(world, () => world.ask(id, (keeper) => keeper.connection()));
+  const own = world.ledger.credentials.get(`${id} ${state.authorization.serial}`);
+  if (own.isKey) return own.ended || own.givenUp;
+  const lost = [...world.objects.get(id).excused];
+  return own.endedByQentrah || lost.some((name) => world.qentrah.refreshTokens.get(name).consent === own);
+}
+
+/** Once every session and grant has run out, the alarm leaves no personal key behind. */
+async function judgeErasure(world) {
+  world.now += SESSION_MS;
+  for (const object of world.objects.values()) {
+    if (!object.local?.sealed.keys.length) continue;
+    await complete(world, () => fireAlarm(world, object.id));
+    const { keys, authorization } = object.local.sealed;
+    const isClean = keys.every(({ serial }) => serial === authorization.serial);
+    world.check(isClean, `${object.id} keeps a key that nothing uses`);
+  }
+}
+
 /** With every fault lifted, D1 must catch up by the alarms alone, and every connection with no excuse must work. */
 async function judgeEnding(world) {
   const { database, qentrah } = world;
@@ -154,19 +260,15 @@ async function judgeEnding(world) {
     world.check((database.rows.get(id)?.version ?? 0) >= (object.local?.version ?? 0), `D1 did not catch up for ${id}`);
   }
 
-  for (const session of world.sessions) {
+  for (const session of world.callers) {
     const { organization: id } = session;
     qentrah.refuseAccessTokens(id);
     const outcome = await complete(world, () => read(world, session));
     world.check(outcome !== "unavailable", `${id} neither works nor asks for a reconnect`);
     if (session.mayEnd || !session.storedAt || world.now >= session.expiresAt || outcome === "ok") continue;
-    const state = await complete(world, () => world.ask(id, (keeper) => keeper.connection()));
-    const last = world.sessions.find((other) => other.id === state.consents.at(-1));
-    const excused =
-      last.endedByQentrah ||
-      [...world.objects.get(id).excused].some((name) => qentrah.refreshTokens.get(name).consent === last);
-    world.check(excused, `${id} lost its connection (${outcome}, ${state.reason})`);
+    world.check(await isExcused(world, session), `${session.id} lost its connection (${outcome})`);
   }
+  await judgeErasure(world);
 }
 
 /** Plays one schedule against the exports of subject.ts, and gives the invariants that it broke. */
@@ -175,7 +277,8 @@ export async function play(subject, schedule) {
   await complete(world, () => authorize(world, "user 1", "a"));
   for (const [name, ...parameters] of schedule) {
     if (name === "drain") await world.drain();
-    else if (name === "readWhileDatabaseStalls") await withSession(readWhileDatabaseStalls)(world, ...parameters);
+    else if (name === "readWhileDatabaseStalls") await withCaller(readWhileDatabaseStalls)(world, ...parameters);
+    else if (name === "memberActs") await memberActs(world, ...parameters);
     else if (name === "runSeveral") for (let n = 0; n < parameters[0]; n++) await world.step(() => world.runTask(0));
     else await world.step(() => launch(world, ACTIONS[name](world, ...parameters)));
   }

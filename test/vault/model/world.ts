@@ -35,7 +35,7 @@ export class World {
   /** Refresh tokens whose answer never reached storage, and those sent for revocation. */
   doubted = new Set();
   revoked = new Set();
-  sessions = [];
+  callers = [];
   objects = new Map();
   ledger = new Ledger(this);
 
@@ -51,6 +51,8 @@ export class World {
         faults: [],
         excused: new Set(),
         refused: new Set(),
+        endings: new Set(),
+        approvals: new Set(),
       });
     }
   }
@@ -138,7 +140,7 @@ export class World {
         if (this.database.stalled) return never;
         if (!this.database.down) return work(this.database.rows);
         // With neither store to go by, a consent connects the organization afresh, without its earlier sessions.
-        for (const session of this.sessions) {
+        for (const session of this.callers) {
           if (!object.local && session.organization === object.id && session.storedAt) session.mayEnd = true;
         }
         throw new Error(DATABASE_DOWN);
@@ -148,10 +150,11 @@ export class World {
       organizationId: object.id,
       terms: {
         sessionMs: SESSION_MS,
-        scopes: ["client:read"],
+        scopes: ["client:read", "task:read"],
+        clientId: "client",
         oauth: { consentMs: 14 * 86_400_000, punishesReplay: true },
       },
-      briefly: (work) => Promise.race([work.catch(() => {}), this.park(() => {}).then(() => this.park(() => {}))]),
+      waitBriefly: (work) => Promise.race([work.catch(() => {}), this.park(() => {}).then(() => this.park(() => {}))]),
       now: () => this.now,
       random: () => 0.5,
       log: () => {},
@@ -193,9 +196,10 @@ export class World {
         return false;
       },
       userIsAlone: (user) => {
-        life.alone = this.sessions.every((session) => session.user !== user || session.organization === object.id);
+        life.alone = this.callers.every((session) => session.user !== user || session.organization === object.id);
         return life.alone;
       },
+      approvals: () => [...object.approvals],
       isReachable: () => {
         life.probed = true;
         return remote(() => {
@@ -219,7 +223,7 @@ export class World {
     for (const [name, token] of this.qentrah.refreshTokens) {
       if (token.user === user && token.organization === organization) this.ledger.released.add(name);
     }
-    return keeper.restsOn(user, true);
+    return keeper.dependsOn(user, true);
   }
 
   deleteUser(user) {
@@ -237,7 +241,7 @@ export class World {
     const wasHeard = life.probed || life.answered || object.refused.has(tokens.serial);
     // Two flights can overlap only across a consent, so the last check is this one's unless there was one.
     const sawOutage =
-      life.sawOutage && this.sessions.filter(({ organization }) => organization === object.id).length === 1;
+      life.sawOutage && this.callers.filter(({ organization }) => organization === object.id).length === 1;
     this.check(isFree || (wasHeard && !(sawOutage && !object.refused.has(tokens.serial))), `${token} was sent blind`);
     this.ledger.released.add(token);
   }
