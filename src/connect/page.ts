@@ -26,12 +26,12 @@ async function claimedIn(c: AppContext, config: Config): Promise<string[]> {
 function handoverOf(config: Config, language: Language, claimed: string[]): PageHandover {
   const { edition, methods, scopes } = config.qentrah;
   const words = wordsIn(language);
-  const { common, statuses, errors, page, callback, values } = words;
+  const { common, statuses, errors, page, keyDisconnect, callback, values } = words;
   // In full, so that someone who came by another host name gets the cookie where it will be looked for.
   const starts = { oauth: config.authorizeUrl, api_key: config.appUrl + KEY_PATH };
   return {
     appName: config.appName,
-    words: { [language]: { common, statuses, errors, page, callback, values } },
+    words: { [language]: { common, statuses, errors, page, keyDisconnect, callback, values } },
     claimed,
     likelyScopes: scopes,
     tables: tablesOf(edition, words),

@@ -5,7 +5,7 @@ import type { Words } from "./words.ts";
 /* What the Worker writes into a page for its script, so that the script holds no sentence and no edition. */
 
 export type SharedWords = Pick<Words, "common" | "statuses" | "errors">;
-export type PageWords = SharedWords & Pick<Words, "page" | "callback" | "values">;
+export type PageWords = SharedWords & Pick<Words, "page" | "keyDisconnect" | "callback" | "values">;
 export type OperatorWords = SharedWords & Pick<Words, "operator" | "keyRefusals" | "checks" | "events" | "reasons">;
 
 export interface Handover<Said extends SharedWords = SharedWords> {

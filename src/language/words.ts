@@ -3,7 +3,7 @@ import type { Section, Spoken } from "./phrases.ts";
 import { agents, failures, rights, scopes } from "./table/agents.ts";
 import { common, statuses } from "./table/common.ts";
 import { callback, errors } from "./table/errors.ts";
-import { keyForm, keyRefusals } from "./table/keys.ts";
+import { keyDisconnect, keyForm, keyRefusals } from "./table/keys.ts";
 import { checks, events, operator, reasons } from "./table/operator.ts";
 import { page } from "./table/page.ts";
 import { fields, resources, values } from "./table/records.ts";
@@ -19,6 +19,7 @@ export const TABLE = {
   fields,
   values,
   keyForm,
+  keyDisconnect,
   keyRefusals,
   agents,
   scopes,

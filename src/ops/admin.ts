@@ -15,6 +15,7 @@ import { askConnection } from "../vault/role.ts";
 import { countConnections, countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
 import { consentEndOf, STATUSES } from "../vault/rules/connection.ts";
 import { termsOf } from "../vault/terms.ts";
+import { withWatch } from "../watch/role.ts";
 import { countsOf } from "./counts.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
@@ -30,7 +31,7 @@ function organizationIn(c: AppContext): string {
 async function overview(c: AppContext): Promise<Overview> {
   const found = await askConnection(c.env, organizationIn(c), (stub) => stub.overview());
   if (!found) throw new EdgeError("not_found", { message: "That organization has no connection." });
-  return found;
+  return withWatch(runtimeOf(c), found);
 }
 
 /** The latest consent that ends within so many days. Where consents do not end, none is that old. */
@@ -136,6 +137,6 @@ export function adminRoutes(): Hono<AppEnv> {
     .all(onlyMethods("POST"))
     .get("/admin/rotation", async (c) => c.json(await rotation(c)))
     .all(onlyMethods("GET"))
-    .post("/admin/sweep", async (c) => c.json({ ...(await sweep(runtimeOf(c))), ...(await rotation(c)) }))
+    .post("/admin/sweep", async (c) => c.json({ ...(await sweep(runtimeOf(c), true)), ...(await rotation(c)) }))
     .all(onlyMethods("POST"));
 }

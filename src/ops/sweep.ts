@@ -6,6 +6,7 @@ import { log } from "../telemetry/log.ts";
 import { MINUTE } from "../time.ts";
 import { askConnection } from "../vault/role.ts";
 import { organizationsByKey } from "../vault/rows.ts";
+import { sweepWatching } from "../watch/rollout.ts";
 import { sweepAgentRecords } from "./agent-sweep.ts";
 
 /** Organizations of each kind in one run, well inside an invocation's limit on subrequests. */
@@ -20,7 +21,7 @@ export interface Swept {
 }
 
 /** Wakes the organizations that are overdue, or still sealed with the previous secret. Each object does its own work. */
-export async function sweep(runtime: Runtime): Promise<Swept> {
+export async function sweep(runtime: Runtime, byOperator = false): Promise<Swept> {
   const { env, config } = runtime;
   const batches = await Promise.all(
     config.secrets.map(async (secret, index) => {
@@ -36,6 +37,7 @@ export async function sweep(runtime: Runtime): Promise<Swept> {
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
+  swept.failed += await sweepWatching(runtime, byOperator);
   swept.failed += await sweepAgentRecords(runtime);
   log(swept.failed > 0 ? "warn" : "info", "sweep", swept);
   return swept;

@@ -63,10 +63,22 @@ const TOKEN_GUARDS = [
   ["doubting a 500", ANSWERS, "[503, 521", "[500, 503, 521", /cost . its connection|revoked after/],
   ["not doubting a 523", ANSWERS, "522, 523,", "522,", /lost its|never in doubt/],
   ["heeding a failed reachability check", ANSWERS, "return status < 500;", "return true;", /sent blind/],
-  ["checking where doubt costs something", rules("refresh"), "!terms.oauth?.punishesReplay ||", "true ||", /sent blind/],
+  [
+    "checking where doubt costs something",
+    rules("refresh"),
+    "!terms.oauth?.punishesReplay ||",
+    "true ||",
+    /sent blind/,
+  ],
   ["knowing a deleted user", ANSWERS, "return userIsGone ||", "return", /neither works nor/],
   ["withdrawing a refresh that was not recorded", REFRESHER, '"refresh_withdrawn"', '"ticked"', /lost its/],
-  ["not waiting for a slow D1", COPIES, "this.#ports.waitBriefly(comparing)", "comparing.catch(() => {})", /waited for D1/],
+  [
+    "not waiting for a slow D1",
+    COPIES,
+    "this.#ports.waitBriefly(comparing)",
+    "comparing.catch(() => {})",
+    /waited for D1/,
+  ],
   ["keeping spares", rules("spares"), "MAX_SPARES = 2", "MAX_SPARES = 0", /surely live/],
   ["a spare after doubt", rules("refresh"), 'return "take_spare";', ";", /surely live/],
   ["a spare after a dead token", rules("refresh"), "takeSpare(state, moment) ??", "", /surely live/],
@@ -74,7 +86,13 @@ const TOKEN_GUARDS = [
   ["following a spare's user", rules("spares"), "user: spare.user }", "}", /names the wrong user/],
   ["checking after a failure", rules("refresh"), " || tokens.backoff)", ")", /sent blind/],
   ["writing the object before D1", COPIES, "!isSure(this.#durable)", "true", /D1 got ahead/],
-  ["a new credential that beats a refresh", rules("refresh"), "tokens?.serial !== attempt.serial", "!tokens", /wrong user|scopes of . changed/],
+  [
+    "a new credential that beats a refresh",
+    rules("refresh"),
+    "tokens?.serial !== attempt.serial",
+    "!tokens",
+    /wrong user|scopes of . changed/,
+  ],
   ["giving up spares before a replay", "vault/keeper.ts", "if (giveUp)", "if (false)", /cost . a spare/],
 ];
 
@@ -83,18 +101,54 @@ const [KEYS, ADMISSION] = [rules("keys"), rules("admission")];
 const KEY_GUARDS = [
   ["calling with the session's own key", ADMISSION, "admitted.key ?? ownKey(state)", "ownKey(state)", /no right to/],
   ["keeping personal keys from a backend", ADMISSION, "?? ownKey(state)", "?? state.keys[0]", /no right to/],
-  ["binding a grant to its key", ADMISSION, "used = key ? standingOfKey(key, terms) : own", "used = own", /grant.* no right to/],
+  [
+    "binding a grant to its key",
+    ADMISSION,
+    "used = key ? standingOfKey(key, terms) : own",
+    "used = own",
+    /grant.* no right to/,
+  ],
   ["ending a session with its key", ADMISSION, 'if (!key && credential !== "own")', "if (false)", /after its end/],
   ["leaving a consent that works", KEYS, "return !tokensInUse(state);", "return true;", /made to use a key/],
   ["replacing only a key that is covered", KEYS, "own.scopes.every(", "own.scopes.some(", /pastes, that takes from/],
   ["promoting a key when the own one goes", KEYS, "if (successor)", "if (false)", /had a key left/],
   ["dropping tokens for a key", KEYS, "scopes }, null, moment)", "scopes }, state.tokens, moment)", /beside its key/],
-  ["disconnecting only one's own key", "vault/keeper.ts", "session?.key !== undefined", "false", /disconnects, that takes from/],
-  ["outliving a refused key", KEYS, "(revokesAll || isLastHold(state, serial, moment))", "true", /is refused, that takes from/],
-  ["sparing a lapsed consent's sessions", KEYS, "sessionsOf(state, undefined, moment.now).length === 0", "true", /takes from session/],
+  [
+    "disconnecting only one's own key",
+    "vault/keeper.ts",
+    "session?.key !== undefined",
+    "false",
+    /disconnects, that takes from/,
+  ],
+  [
+    "outliving a refused key",
+    KEYS,
+    "(revokesAll || isLastHold(state, serial, moment))",
+    "true",
+    /is refused, that takes from/,
+  ],
+  [
+    "sparing a lapsed consent's sessions",
+    KEYS,
+    "sessionsOf(state, undefined, moment.now).length === 0",
+    "true",
+    /takes from session/,
+  ],
   ["outliving a revoked consent", rules("lifecycle"), "state.keys.length === 0", "true", /lost its/],
-  ["keeping a key for its grants", KEYS, "null : lastGrantEnd(state, key.serial, moment)", "null : 0", /grant.* lost its/],
-  ["ending a key's grants with the sessions", rules("sessions"), "keyGeneration(key.serial, moment)", "key.generation", /grant.* after its end/],
+  [
+    "keeping a key for its grants",
+    KEYS,
+    "null : lastGrantEnd(state, key.serial, moment)",
+    "null : 0",
+    /grant.* lost its/,
+  ],
+  [
+    "ending a key's grants with the sessions",
+    rules("sessions"),
+    "keyGeneration(key.serial, moment)",
+    "key.generation",
+    /grant.* after its end/,
+  ],
   ["erasing an unused key", rules("step"), "return mayFreeKeys ?", "return false ?", /nothing uses/],
 ];
 
@@ -102,12 +156,15 @@ describe.each([
   ["tokens", tokenSchedules, TOKEN_GUARDS],
   ["keys", keySchedules, KEY_GUARDS],
 ])("with %s", (_, searched, guards) => {
-  test.each(guards)("the model notices when the guard for %s is removed", async (_, file, guard, without, violation) => {
-    const Mutant = await mutant(file, guard, without);
-    const unnoticed = async (schedule) => {
-      expect((await play(Mutant, schedule)).join("\n")).not.toMatch(violation);
-    };
-    const run = fc.assert(fc.asyncProperty(searched, unnoticed), { seed: 1, numRuns: 20_000, endOnFailure: true });
-    await expect(run).rejects.toMatchObject({ cause: { actual: expect.stringMatching(violation) } });
-  });
+  test.each(guards)(
+    "the model notices when the guard for %s is removed",
+    async (_, file, guard, without, violation) => {
+      const Mutant = await mutant(file, guard, without);
+      const unnoticed = async (schedule) => {
+        expect((await play(Mutant, schedule)).join("\n")).not.toMatch(violation);
+      };
+      const run = fc.assert(fc.asyncProperty(searched, unnoticed), { seed: 1, numRuns: 20_000, endOnFailure: true });
+      await expect(run).rejects.toMatchObject({ cause: { actual: expect.stringMatching(violation) } });
+    },
+  );
 });

@@ -1,6 +1,8 @@
 import type { Section } from "../phrases.ts";
+import { watch } from "./watch.ts";
 
 export const operator = {
+  watch,
   title: ["Operations", "لوحة التشغيل"],
   token: ["Admin token", "رمز المسؤول"],
   tokenHint: [

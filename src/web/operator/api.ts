@@ -30,7 +30,18 @@ export interface Overview extends Summary {
   keys: Key[];
   refresh: { inDoubt: boolean; failures: number };
   undeliveredEvents: number;
+  watch?: Watched[];
   events: { type: string; at: string; reason: string | null }[];
+}
+
+export interface Watched {
+  resource: string;
+  lastLookAt: string | null;
+  lastFailure: { at: string; error: string } | null;
+  failing: boolean;
+  skipped: boolean;
+  partial: boolean;
+  undeliveredEvents: number;
 }
 
 export interface Counts {

@@ -10,6 +10,7 @@ import { connectionPath, type Overview, type Page } from "./api.ts";
 import { given, words } from "./given.ts";
 import { card, failure, methodOf, reasonOf, type Screen, statusTag } from "./parts.ts";
 import { storeKeyButton } from "./store-key.ts";
+import { watchCard } from "./watch.ts";
 
 type Texts = [title: string, text: string, yes: string, news: string];
 
@@ -138,6 +139,7 @@ export function connection(screen: Screen, organizationId: string): Node[] {
         card(screen, "sessions", operator.sessions, async () => sessions(found)),
         card(screen, "grants", operator.grants, () => grants(screen, organizationId)),
       ),
+      ...watchCard(screen, found.watch, operator.watch),
       card(screen, "events", operator.events, async () => events(found)),
     ];
   }

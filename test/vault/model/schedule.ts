@@ -1,5 +1,16 @@
 import * as fc from "fast-check";
-import { approve, authorize, backendOf, callersOf, disconnect, endSessions, logOut, pasteKey, read, storeKey } from "./callers.ts";
+import {
+  approve,
+  authorize,
+  backendOf,
+  callersOf,
+  disconnect,
+  endSessions,
+  logOut,
+  pasteKey,
+  read,
+  storeKey,
+} from "./callers.ts";
 import { MEMBERS } from "./qentrah.ts";
 import { DATABASE_DOWN, FAULTS, ORGANIZATIONS, SESSION_MS, STORAGE_FULL, World } from "./world.ts";
 
