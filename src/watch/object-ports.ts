@@ -18,6 +18,7 @@ import { readWindow } from "../workspace/window.ts";
 import { WindowRole } from "../workspace/window-role.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
 import { OddList, type Source } from "./look.ts";
+import type { RecordsChanged } from "./queue.ts";
 import type { Link, Outcome, WatchPorts } from "./watcher.ts";
 
 /** Its calls go out with the organization's own credential, and never with a person's key. */
@@ -95,7 +96,7 @@ export function watchPorts(home: Home): WatchPorts {
     link: async () => linkOf(await keeper.connection()),
     source: (resource, onKeyCall) => sourceOf(home, resource, onKeyCall),
     async deliver(resource, { id, at, created, updated, deleted, partial }, attempt) {
-      const data = { organizationId, resource, created, updated, deleted, partial };
+      const data: RecordsChanged["data"] = { organizationId, resource, created, updated, deleted, partial };
       const status = webhook ? await postEvent(webhook, { id, type: "records.changed", at, data }) : 0;
       const delivered = status >= 200 && status < 300;
       if (!delivered) log("warn", "webhook.failed", { organizationId, id, status, attempt });

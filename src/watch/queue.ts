@@ -1,6 +1,18 @@
 import { HOUR, SECOND } from "../time.ts";
 import { type Changes, merge } from "./compare.ts";
 
+/** The body of the webhook's event `records.changed`. */
+export interface RecordsChanged {
+  type: "records.changed";
+  timestamp: string;
+  data: Changes & {
+    organizationId: string;
+    resource: string;
+    /** Qentrah holds, or probably holds, newer rows than it lists. Changes to those cannot be seen. */
+    partial: boolean;
+  };
+}
+
 /** What one look found, or several looks merged. */
 export interface RecordsEvent extends Changes {
   id: string;
