@@ -74,11 +74,17 @@ export async function readAtMost(message: Request | Response, limit: number): Pr
   return rest ? rest.cancel().then(() => null) : bytes;
 }
 
+/** A body of which `bytes` have been read. `whole` is those same bytes, or a stream whose first piece they are. */
+export interface Started {
+  bytes: Uint8Array;
+  whole: Uint8Array | ReadableStream<Uint8Array>;
+}
+
 /** A body that fits the limit, whole. A larger one is given as a stream, so that it is never held in memory. */
-export async function wholeOrStream({ body }: Response, limit: number): Promise<Uint8Array | ReadableStream> {
+export async function wholeOrStream({ body }: Response, limit: number): Promise<Started> {
   const { bytes, rest } = await readStart(body, limit);
-  if (!rest) return bytes;
-  return new ReadableStream({
+  if (!rest) return { bytes, whole: bytes };
+  const whole = new ReadableStream<Uint8Array>({
     start: (controller) => controller.enqueue(bytes),
     async pull(controller) {
       const { done, value } = await rest.read(CHUNK_BYTES);
@@ -87,4 +93,5 @@ export async function wholeOrStream({ body }: Response, limit: number): Promise<
     },
     cancel: () => rest.cancel(),
   });
+  return { bytes, whole };
 }

@@ -13,19 +13,27 @@ function decode(name: string, encoded: string): string {
   }
 }
 
+/** These take several values, which libraries write as `fields=a,b`, `fields=a&fields=b` or `fields[]=a`. */
+function takesSeveral({ row, filterFields }: Operation, name: string): boolean {
+  return name === "fields" || name === "sort" || (filterFields.includes(name) && !row.parent?.includes(name));
+}
+
 /** The members of an operation's input that are in the URL. `_` is how jQuery and others defeat a cache. */
 export function inputInUrl(operation: Operation, parameters: Record<string, string> = {}, query: string): JsonObject {
   const input = new Map<string, string>();
-  for (const [name, value] of query ? new URLSearchParams(query) : []) {
-    if (name === "_") continue;
+  for (const [written, value] of query ? new URLSearchParams(query) : []) {
+    if (written === "_") continue;
     if (operation.kind !== "list") {
-      throw invalidRequest(`This address takes no query parameters, and got ${unknownName("parameter", name, [])}.`);
+      throw invalidRequest(`This address takes no query parameters, and got ${unknownName("parameter", written, [])}.`);
     }
-    // Many libraries write a list as `fields=a&fields=b` or `fields[]=a`.
-    if (/^fields(\[\d*\])?$/.test(name))
-      input.set("fields", input.has("fields") ? `${input.get("fields")},${value}` : value);
-    else if (input.has(name)) throw invalidRequest("A query parameter was given more than once.");
-    else input.set(name, value);
+    const name = written.replace(/\[\d*\]$/, "");
+    const earlier = input.get(name);
+    if (earlier === undefined || earlier === value) input.set(name, value);
+    else if (takesSeveral(operation, name)) input.set(name, `${earlier},${value}`);
+    // An unknown name is refused later, as unknown.
+    else if (Object.hasOwn(operation.input.shape, name)) {
+      throw invalidRequest(`${name} was given more than once, and takes only one value.`);
+    }
   }
   for (const name in parameters) if (name !== "organizationId") input.set(name, decode(name, parameters[name] ?? ""));
   return Object.fromEntries(input);

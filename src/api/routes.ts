@@ -7,7 +7,6 @@ import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts"
 import { checkSize } from "../http/limits.ts";
 import { isPreflight } from "../http/origins.ts";
 import { redirectPlainHttp } from "../http/plain-http.ts";
-import { readToPassOn } from "../qentrah/api.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { perform } from "../workspace/perform.ts";
@@ -30,8 +29,7 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     const body = operation.writableFields ? await inputInBody(c, operation) : undefined;
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
-  const answer = await perform(runtime, caller, operation, input);
-  const json = answer instanceof Response ? await readToPassOn(answer) : answer;
+  const json = await perform(runtime, caller, operation, input);
   // Records are never stored on the way, whatever a mounting app's middleware has asked for.
   return c.body(json as string, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" });
 }

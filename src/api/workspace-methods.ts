@@ -16,6 +16,7 @@ import type {
   Upserted,
   WritableName,
   WriteOf,
+  Written,
 } from "../qentrah/records.ts";
 import { performJson } from "../workspace/perform.ts";
 
@@ -28,11 +29,14 @@ type Signatures<E extends EditionName> = { getOrganization: [Record<string, neve
 } & {
   [Name in AddressableName<E> as `get${One<Name, E>}`]: [{ id: string }, Single<Name, E>];
 } & {
-  [Name in WritableName<"create", E> as `create${One<Name, E>}`]: [{ fields: WriteOf<Name, E> }, Single<Name, E>];
+  [Name in WritableName<"create", E> as `create${One<Name, E>}`]: [
+    { fields: WriteOf<Name, E> },
+    Single<Name, E> & Written,
+  ];
 } & {
   [Name in WritableName<"update", E> as `update${One<Name, E>}`]: [
     { id: string; fields: WriteOf<Name, E> },
-    Single<Name, E>,
+    Single<Name, E> & Written,
   ];
 } & {
   [Name in WritableName<"delete", E> as `delete${One<Name, E>}`]: [{ id: string }, { data: { deleted: boolean } }];

@@ -14,6 +14,7 @@ export type {
   ResourceName,
   Upserted,
   WriteOf,
+  Written,
 } from "../qentrah/records.ts";
 export { QentrahError, type QentrahErrorCode } from "./error.ts";
 export type { CallOptions, ClientOptions, Grant, QentrahClient, UpsertOptions } from "./types.ts";

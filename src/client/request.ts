@@ -24,9 +24,20 @@ export function segment(id: string): string {
   return `/${encodeURIComponent(checkId(id))}`;
 }
 
+/** In this device's offset, so that the Worker reads a stored date such as `dueDate` as the same day that it is here. */
+function localTime(date: Date): string {
+  const minutes = date.getTimezoneOffset();
+  if (!minutes) return date.toJSON() ?? String(date);
+  const iso = (ms: number): string => new Date(ms).toJSON();
+  const offset = (minutes > 0 ? "-" : "+") + iso(Math.abs(minutes) * 60_000).slice(11, 16);
+  return iso(date.getTime() - minutes * 60_000)?.replace("Z", offset) ?? date.toJSON();
+}
+
 export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
   const given = Object.entries(query).filter(([, value]) => value != null);
-  const search = String(new URLSearchParams(given.map(([name, value]) => [name, value.toJSON?.() ?? value])));
+  const text = (value: { toJSON?(): string }): string =>
+    value instanceof Date ? localTime(value) : (value.toJSON?.() ?? String(value));
+  const search = String(new URLSearchParams(given.map(([name, value]) => [name, text(value)])));
   return `${baseUrl.trim().replace(/\/+$/, "")}/api${path}${search && `?${search}`}`;
 }
 

@@ -13,6 +13,7 @@ import type {
   Upserted,
   WritableName,
   WriteOf,
+  Written,
 } from "../qentrah/records.ts";
 
 export interface ClientOptions {
@@ -46,13 +47,13 @@ export interface Grant {
 type ListArguments<Query> =
   Record<never, never> extends Query ? [query?: Query, options?: CallOptions] : [query: Query, options?: CallOptions];
 
-type Single<Name extends ResourceName<E>, E extends EditionName> = Promise<{ data: RecordOf<Name, E> }>;
+type Single<Name extends ResourceName<E>, E extends EditionName> = { data: RecordOf<Name, E> };
 
 interface Methods<Name extends ResourceName<E>, E extends EditionName> {
   list(...input: ListArguments<QueryOf<Name, E>>): Promise<ListOf<Name, E>>;
-  get(id: string, options?: CallOptions): Single<Name, E>;
-  create(fields: WriteOf<Name, E>, options?: CallOptions): Single<Name, E>;
-  update(id: string, fields: WriteOf<Name, E>, options?: CallOptions): Single<Name, E>;
+  get(id: string, options?: CallOptions): Promise<Single<Name, E>>;
+  create(fields: WriteOf<Name, E>, options?: CallOptions): Promise<Single<Name, E> & Written>;
+  update(id: string, fields: WriteOf<Name, E>, options?: CallOptions): Promise<Single<Name, E> & Written>;
   delete(id: string, options?: CallOptions): Promise<{ data: { deleted: boolean } }>;
   /** Creates or changes the record that has this id in your own system. */
   upsert(externalId: string, fields: WriteOf<Name, E>, options?: UpsertOptions): Promise<Upserted>;

@@ -10,5 +10,7 @@ export const CACHE_BYTES = {
   devicePolls: 0.125 * MIB,
   tokenFacts: 0.25 * MIB,
   issuerKeys: 0.25 * MIB,
-  reads: 7 * MIB,
+  verdicts: 0.125 * MIB,
+  largerLimits: 0.375 * MIB,
+  reads: 6.5 * MIB,
 } as const;

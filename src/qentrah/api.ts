@@ -1,4 +1,4 @@
-import { MIB, readAtMost, wholeOrStream } from "../bytes.ts";
+import { MIB, readAtMost, type Started, wholeOrStream } from "../bytes.ts";
 import type { Method } from "../editions/edition.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
@@ -36,10 +36,10 @@ export async function readAnswer(response: Response): Promise<Uint8Array> {
 }
 
 /**
- * Reads a body that is only passed on. If workerd were handed Qentrah's own stream, it would end the request at the
- * headers, and the deadline's timer with it. Reading first also lets a stall be answered with an error.
+ * Reads a body that is only passed on, or its first MiB. If workerd were handed Qentrah's own stream, it would end the
+ * request at the headers, and the deadline's timer with it. Reading first also lets a stall be answered with an error.
  */
-export function readToPassOn(response: Response): Promise<Uint8Array | ReadableStream> {
+export function readToPassOn(response: Response): Promise<Started> {
   return wholeOrStream(response, MIB).catch(brokeOff);
 }
 
@@ -70,7 +70,7 @@ export async function callApi(
       headers,
       body,
       redirect: "manual",
-      signal: AbortSignal.timeout(DEADLINE_MS),
+      signal: request.signal ?? AbortSignal.timeout(DEADLINE_MS),
     });
     if (response.ok && /^application\/json\b/i.test(response.headers.get("Content-Type") ?? "")) {
       return { ok: true, value: response };

@@ -9,6 +9,7 @@ const SYNONYMS: Record<string, RegExp> = {
   fields: /^(select|columns|only)$/,
   from: /^(start|after|startdate|timemin)$/,
   to: /^(end|until|before|enddate|timemax)$/,
+  timeZone: /^(tz|zone)$/,
   updatedSince: /^(since|updatedafter|modifiedsince)$/,
 };
 
@@ -16,8 +17,18 @@ function plain(name: string): string {
   return name.toLowerCase().replace(/[^a-z0-9]/g, "");
 }
 
+/** `minPrice`, `price_from` and `price[gte]` are other APIs' names for `priceMin`. */
+function asBound(name: string): string {
+  return name
+    .replace(/^(min|max)(.+)/, "$2$1")
+    .replace(/(?:gte?|from)$/, "min")
+    .replace(/(?:lte?|to)$/, "max");
+}
+
 function nearest(given: string, known: readonly string[]): string | undefined {
   const typed = plain(given);
+  const bound = known.find((name) => /M(in|ax)$/.test(name) && [asBound(typed), `${typed}min`].includes(plain(name)));
+  if (bound) return bound;
   const distance = (name: string): number => (SYNONYMS[name]?.test(typed) ? 0.5 : leven(typed, plain(name)));
   return known.toSorted((a, b) => distance(a) - distance(b))[0];
 }

@@ -10,6 +10,8 @@ export interface ApiRequest {
   method: string;
   path: string;
   body?: string;
+  /** Replaces the usual deadline, whose timer would keep a Durable Object awake after the call. */
+  signal?: AbortSignal;
 }
 
 export function readRequest({ resource, row }: Operation, input: Input, limit?: number): ApiRequest {

@@ -2,17 +2,16 @@ import { type Caller, cachedLease, lastLease, loadLease } from "../access/leases
 import { scopeDenied } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
-import { readAnswer } from "../qentrah/api.ts";
 import type { Input } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { Ahead } from "./ahead.ts";
-import { type Answer, parseAnswer } from "./answers.ts";
+import { type Answer, bytesOf, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
 import { isCached } from "./read-cache.ts";
 import type { LeasedCall } from "./send.ts";
 import { write } from "./write.ts";
 
-/** A caller whom this isolate has verified before need not wait for the object and for Qentrah in turn. */
+/** Sends a read with the caller's previous lease, so that it need not wait for the object and then for Qentrah. */
 function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Ahead | undefined {
   const lease = lastLease(caller);
   if (operation.method !== "GET" || !lease?.scopes.includes(operation.scope)) return undefined;
@@ -25,7 +24,12 @@ function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise
   return (operation.method === "GET" ? read : write)(call, operation, input);
 }
 
-async function leaseFirst(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Promise<Answer> {
+async function renewLeaseAndCarryOut(
+  runtime: Runtime,
+  caller: Caller,
+  operation: Operation,
+  input: Input,
+): Promise<Answer> {
   const ahead = sendAhead(runtime, caller, operation, input);
   try {
     const lease = await loadLease(runtime, caller);
@@ -35,16 +39,15 @@ async function leaseFirst(runtime: Runtime, caller: Caller, operation: Operation
   }
 }
 
-/** The one path by which any door reads or writes Workspace data. Throws an `EdgeError`. */
+/** The one path by which HTTP, RPC and MCP read or write Workspace data. Throws an `EdgeError`. */
 export function perform(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Promise<Answer> {
   const lease = cachedLease(caller);
-  if (!lease) return leaseFirst(runtime, caller, operation, input);
+  if (!lease) return renewLeaseAndCarryOut(runtime, caller, operation, input);
   return carryOut({ runtime, caller, lease, scope: operation.scope, ahead: undefined }, operation, input);
 }
 
-/** The same, parsed, for the doors that hand over values rather than bytes. */
+/** The same, parsed, for RPC and MCP, which hand over values rather than bytes. */
 export async function performJson(...call: Parameters<typeof perform>): Promise<JsonObject> {
   const answer = await perform(...call);
-  if (typeof answer === "string") return JSON.parse(answer);
-  return parseAnswer(answer instanceof Response ? await readAnswer(answer) : answer);
+  return typeof answer === "string" ? JSON.parse(answer) : parseAnswer(await bytesOf(answer));
 }

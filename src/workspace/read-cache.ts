@@ -11,16 +11,22 @@ export interface Slot {
   maxAgeMs: number;
 }
 
-const reads = organizationCache<{ value: unknown; askedAt: number }>(CACHE_BYTES.reads);
+interface Kept<Value> {
+  value: Value;
+  /** When the read left for Qentrah. */
+  askedAt: number;
+}
+
+const reads = organizationCache<Kept<unknown>>(CACHE_BYTES.reads);
 let writes = 0;
 
-/** It takes the lease that proves the caller. `name` must tell apart everything that can be kept, its type included. */
+/** Each credential has its own slots. Two reads may share a `name` only if they would keep the same value. */
 export function slotOf(organizationId: string, lease: Lease, name: string, maxAgeMs: number): Slot {
-  // Only a real answer can show that a pause is over.
+  // A paused connection must ask Qentrah, since only its answer can show that the pause is over.
   return { key: `${organizationId} ${lease.authorization} ${name}\n`, maxAgeMs: lease.paused ? 0 : maxAgeMs };
 }
 
-function isYoung({ askedAt }: { askedAt: number }, { maxAgeMs }: Slot): boolean {
+function isYoung({ askedAt }: Kept<unknown>, { maxAgeMs }: Slot): boolean {
   return Date.now() - askedAt < maxAgeMs;
 }
 
@@ -29,21 +35,19 @@ export function isCached(slot: Slot): boolean {
   return entry ? isYoung(entry, slot) : false;
 }
 
-/** `askedAt` is when the read left for Qentrah, if that was before now. A read that throws is not kept. */
+/** A caller that is about to see a fresh answer must not be shown an older one next. */
+export function forgetRead({ key }: Slot): void {
+  if (reads.get(key)) reads.forget(key);
+}
+
+/** Gives a young enough answer, or calls `read` and keeps its answer. A read that throws is not kept. */
 export async function throughCache<Value>(
   slot: Slot,
-  askedAt: number | undefined,
-  read: () => Promise<Omit<Loaded<Value>, "keepMs">>,
+  read: () => Promise<Kept<Value> & { bytes: number }>,
 ): Promise<Value> {
-  if (slot.maxAgeMs === 0) {
-    // Having seen a fresh answer, the caller must not be shown an older one next.
-    if (reads.get(slot.key)) reads.forget(slot.key);
-    return (await read()).value;
-  }
-  const load = async (): Promise<Loaded<{ value: unknown; askedAt: number }>> => {
-    const started = askedAt ?? Date.now();
-    const { value, bytes } = await read();
-    return { value: { value, askedAt: started }, bytes, keepMs: MAX_AGE_SECONDS * SECOND };
+  const load = async (): Promise<Loaded<Kept<unknown>>> => {
+    const { bytes, ...kept } = await read();
+    return { value: kept, bytes, keepMs: MAX_AGE_SECONDS * SECOND };
   };
   return (await reads.load(slot.key, load, (entry) => isYoung(entry, slot))).value as Value;
 }

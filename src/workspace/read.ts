@@ -1,74 +1,102 @@
 import type { Config } from "../config.ts";
-import { EdgeError } from "../errors.ts";
+import { readToPassOn } from "../qentrah/api.ts";
 import type { Input } from "../qentrah/input.ts";
 import { DEFAULT_ROWS } from "../qentrah/list-parameters.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { type ApiRequest, readRequest } from "../qentrah/requests.ts";
 import { SECOND } from "../time.ts";
 import type { Lease } from "../vault/rules/admission.ts";
-import { type Answer, fetchJson, requireRecord } from "./answers.ts";
-import { applyQuery, isQuery, type Listing } from "./list-query.ts";
-import { type Slot, slotOf, throughCache } from "./read-cache.ts";
+import { type Answer, bytesOf, fetchJson } from "./answers.ts";
+import { applyQuery, isQuery, type Listing, type Query, queryOf } from "./list-query.ts";
+import { listAll } from "./listing.ts";
+import { firstLimit, plainList } from "./plain-list.ts";
+import { forgetRead, type Slot, slotOf, throughCache } from "./read-cache.ts";
+import { fetchRecord, showRecord } from "./record.ts";
 import { newSearchIndex } from "./search/index.ts";
 import { type LeasedCall, send } from "./send.ts";
 
 /** Parsed rows and their search index take up to about this many times the size of their JSON. */
 const LISTING_GROWTH = 4;
 
-/** What a read asks of Qentrah, and where its answer may be kept. */
+/** What a read first asks of Qentrah, and where its answer may be kept. */
 export interface ReadPlan {
   request: ApiRequest;
+  /** The limit in that request. */
+  limit: number | undefined;
   slot: Slot;
-  /** It fetches all the rows, and applies the caller's parameters itself. */
-  queries: boolean;
+  /** For a list that fetches all the rows, and applies the caller's parameters itself. */
+  query: Query | undefined;
 }
 
+/** Throws `invalid_request` for a query that no row could match. */
 export function planRead(
-  { qentrah, readCacheMs }: Config,
+  { qentrah, readCacheMs, timeZone }: Config,
   organizationId: string,
   lease: Lease,
   operation: Operation,
   input: Input,
 ): ReadPlan {
-  const queries = isQuery(operation, input);
-  // Over a key, Qentrah's own default is 100 rows.
-  const otherwise = operation.kind === "list" && lease.method === "api_key" ? DEFAULT_ROWS : undefined;
-  const request = readRequest(operation, input, queries ? qentrah.edition.maxRows : (input.limit ?? otherwise));
+  const query = isQuery(operation, input) ? queryOf(operation, input, timeZone) : undefined;
+  let limit: number | undefined;
+  if (query) limit = qentrah.edition.maxRows;
+  else if (operation.kind === "list") {
+    // Over a key, Qentrah's own default is 100 rows.
+    limit = firstLimit(organizationId, operation, input) ?? (lease.method === "api_key" ? DEFAULT_ROWS : undefined);
+  }
+  const name = `${query ? "all" : (input.limit ?? DEFAULT_ROWS)} ${readRequest(operation, input).path}`;
   const maxAgeMs = input.maxAge === undefined ? readCacheMs : input.maxAge * SECOND;
-  return { request, queries, slot: slotOf(organizationId, lease, (queries ? "all " : "") + request.path, maxAgeMs) };
+  const slot = slotOf(organizationId, lease, name, maxAgeMs);
+  return { request: readRequest(operation, input, limit), limit, slot, query };
 }
 
-async function fetchListing(
-  call: LeasedCall,
-  operation: Operation,
-  request: ApiRequest,
-): Promise<{ value: Listing; bytes: number }> {
-  const { json, size } = await fetchJson(call, operation, request);
-  if (!Array.isArray(json.data)) throw new EdgeError("upstream_error");
-  return { value: { rows: json.data, index: newSearchIndex() }, bytes: LISTING_GROWTH * size };
+/** A value, and an estimate of the memory that it holds. */
+type Fetch<Value> = (call: LeasedCall) => Promise<{ value: Value; bytes: number }>;
+
+/** Fetches a value and keeps it if the caller takes cached answers, unless the cache has one that is young enough. */
+async function cachedOrFetched<Value>(leased: LeasedCall, slot: Slot, fetch: Fetch<Value>): Promise<Value> {
+  if (slot.maxAgeMs === 0) return (await fetch(leased)).value;
+  return throughCache(slot, async () => {
+    // This is decided only now, because a write may have landed while the read waited for another caller's load.
+    const call = leased.ahead?.isFitToKeep ? leased : { ...leased, ahead: undefined };
+    const askedAt = call.ahead?.sentAt ?? Date.now();
+    return { ...(await fetch(call)), askedAt };
+  });
 }
 
-async function fetchText(
-  call: LeasedCall,
-  operation: Operation,
-  request: ApiRequest,
-): Promise<{ value: Uint8Array; bytes: number }> {
-  const { json } = await fetchJson(call, operation, request);
-  requireRecord(call, operation, json.data);
-  const value = new TextEncoder().encode(JSON.stringify(json));
-  return { value, bytes: value.byteLength };
+function fetchListing(operation: Operation, input: Input): Fetch<Listing> {
+  return async (call) => {
+    const { size, ...window } = await listAll(call, operation, input);
+    return { value: { ...window, index: newSearchIndex() }, bytes: LISTING_GROWTH * size };
+  };
+}
+
+/** A plain list or `/me`, which go on as Qentrah wrote them unless the edition has another shape. */
+async function passOn(call: LeasedCall, operation: Operation, input: Input, plan: ReadPlan): Promise<Answer> {
+  if (operation.kind === "list") return plainList({ call, operation, input }, plan.limit);
+  if (!call.runtime.config.qentrah.edition.reshape && plan.slot.maxAgeMs === 0) {
+    return (await readToPassOn(await send(call, plan.request))).whole;
+  }
+  return JSON.stringify((await fetchJson(call, operation, plan.request)).json);
 }
 
 export function read(leased: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
   const { runtime, caller, lease, ahead } = leased;
-  const { request, slot, queries } = planRead(runtime.config, caller.organizationId, lease, operation, input);
-  const isKept = slot.maxAgeMs > 0;
-  const call = isKept && ahead && !ahead.isFitToKeep ? { ...leased, ahead: undefined } : leased;
-  if (queries) {
-    const fetching = throughCache(slot, call.ahead?.sentAt, () => fetchListing(call, operation, request));
-    return fetching.then((listing) => JSON.stringify(applyQuery(operation, input, listing)));
+  const plan = planRead(runtime.config, caller.organizationId, lease, operation, input);
+  const { request, slot, query } = plan;
+  // A plain list's limit may have changed since it was sent ahead.
+  const call = ahead && ahead.request.path !== request.path ? { ...leased, ahead: undefined } : leased;
+  if (slot.maxAgeMs === 0) forgetRead(slot);
+  if (query) {
+    const listing = cachedOrFetched(call, slot, fetchListing(operation, input));
+    return listing.then((rows) => JSON.stringify(applyQuery(operation, query, rows)));
   }
-  const passesAsItIs = operation.kind !== "get" && !runtime.config.qentrah.edition.reshape;
-  if (passesAsItIs && !isKept && input.maxAge === undefined) return send(call, request);
-  return throughCache(slot, call.ahead?.sentAt, () => fetchText(call, operation, request));
+  if (operation.kind === "get") {
+    const record = cachedOrFetched(call, slot, (sender) => fetchRecord(sender, operation, request));
+    return record.then((found) => showRecord(call, found));
+  }
+  if (slot.maxAgeMs === 0) return passOn(call, operation, input, plan);
+  return cachedOrFetched(call, slot, async (sender) => {
+    const value = await bytesOf(await passOn(sender, operation, input, plan));
+    return { value, bytes: value.byteLength };
+  });
 }

@@ -1,48 +1,57 @@
-import * as z from "zod";
 import type { Resource } from "../editions/edition.ts";
-import { amount, commonFields, date, number, ranks, time } from "../editions/fields.ts";
+import { commonFields, type Field } from "../editions/fields.ts";
 import type { JsonObject } from "../json.ts";
-import { parseSort } from "../qentrah/list-parameters.ts";
-import { parseTime } from "../qentrah/times.ts";
-import { parseAmount } from "./amounts.ts";
+import { lazy } from "../lazy.ts";
+import type { SortKey } from "../qentrah/list-parameters.ts";
+import { fold } from "./search/fold.ts";
+import { numberOf, timeOf } from "./values.ts";
 
-/** `undefined` for a row that lacks the field, or holds something that cannot be ordered. */
-type Key = number | string | undefined;
+/** What a row is ordered by. `undefined` for a row that lacks the field, or holds something that cannot be ordered. */
+type Value = number | string | undefined;
 
-/** Made on first use, since it loads a locale's data. */
-let collator: Intl.Collator | undefined;
+const collator = lazy(() => new Intl.Collator("en", { numeric: true }));
 
-/** `NaN` for a value that is not a time. */
-export function timeOf(value: unknown): number {
-  return typeof value === "number" ? value : typeof value === "string" ? parseTime(value.trim(), true) : Number.NaN;
+function readerOf(row: Resource, field: string, zone: string | undefined): (stored: unknown) => Value {
+  const fields: Record<string, Field> = { ...commonFields, ...row.fields };
+  const { kind, ranked, choices = [] } = fields[field] ?? {};
+  if (kind === "amount" || kind === "number") return (stored) => numberOf(row, field, stored);
+  if (kind === "time" || kind === "date") {
+    return (stored) => {
+      const at = timeOf(stored, zone);
+      return Number.isNaN(at) ? undefined : at;
+    };
+  }
+  if (ranked) {
+    const ranking = new Map<unknown, number>(choices.map((choice, rank) => [choice, rank]));
+    return (stored) => ranking.get(stored);
+  }
+  // Folding makes one letter of the forms of alef, which the collator would put one after another.
+  return (stored) => (stored == null || typeof stored === "object" ? undefined : fold(`${stored}`).trim() || undefined);
 }
 
-function keyOf(schema: unknown, value: unknown): Key {
-  if (typeof value === "number" || typeof value === "boolean") return Number(value);
-  if (typeof value !== "string" || value.trim() === "") return undefined;
-  if (schema === amount || schema === number) return parseAmount(value);
-  if (schema === time || schema === date) return timeOf(value) || undefined;
-  if (!(schema instanceof z.ZodEnum && ranks.has(schema))) return value.trim();
-  const rank = schema.options.indexOf(value);
-  return rank < 0 ? undefined : rank;
+/** A row without the field comes last in either direction. */
+function compare(a: Value, b: Value, descending: boolean): number {
+  if (a === b) return 0;
+  if (a === undefined || b === undefined) return a === undefined ? 1 : -1;
+  const order = typeof a === "number" && typeof b === "number" ? a - b : collator().compare(`${a}`, `${b}`);
+  return descending ? -order : order;
 }
 
-function compare(a: number | string, b: number | string): number {
-  if (typeof a === "number" && typeof b === "number") return a - b;
-  collator ??= new Intl.Collator("en", { numeric: true });
-  return collator.compare(String(a), String(b));
-}
-
-/** Rows without the field come last either way. Ties keep Qentrah's order, which makes paging stable. */
-export function sorted(row: Resource, records: JsonObject[], sort: string): JsonObject[] {
-  const { field, descending } = parseSort(sort);
-  const schema = { ...commonFields, ...row.fields }[field];
-  const keyed = records.map((record) => ({ record, key: keyOf(schema, record[field]) }));
-  // Of two rows made in one millisecond, the later in Qentrah's list is the newer.
-  if (descending && Object.hasOwn(commonFields, field)) keyed.reverse();
-  keyed.sort(({ key: a }, { key: b }) => {
-    if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
-    return descending ? compare(b, a) : compare(a, b);
+/** Ties keep Qentrah's order, which makes paging stable. `zone` places stored dates. */
+export function sorted(row: Resource, records: JsonObject[], keys: SortKey[], zone: string | undefined): JsonObject[] {
+  const columns = keys.map(({ field, descending }) => {
+    const read = readerOf(row, field, zone);
+    return { descending, values: records.map((record) => read(record[field])) };
   });
-  return keyed.map(({ record }) => record);
+  const positions = [...records.keys()];
+  // Of two rows made in one millisecond, the later in Qentrah's list is the newer.
+  if (keys.some(({ field, descending }) => descending && Object.hasOwn(commonFields, field))) positions.reverse();
+  positions.sort((a, b) => {
+    for (const { values, descending } of columns) {
+      const order = compare(values[a], values[b], descending);
+      if (order !== 0) return order;
+    }
+    return 0;
+  });
+  return positions.map((position) => records[position] as JsonObject);
 }

@@ -30,11 +30,11 @@ export interface Window {
 }
 
 /** Qentrah never purges a deleted row, so a window that was once full stays full. */
-const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
+export const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
 
 /** A list this short would be partial only if three rows in four had been deleted, which is not worth a call. */
-export function isShort({ maxRows }: Edition, count: number): boolean {
-  return count < maxRows / 4;
+export function isShort({ maxRows, countsDeleted }: Edition, count: number): boolean {
+  return count < (countsDeleted ? maxRows / 4 : maxRows);
 }
 
 /**
@@ -61,28 +61,29 @@ async function reachesTheEnd({ maxRows }: Edition, listed: Listed, list: List): 
 }
 
 /** Whether Qentrah holds, or probably holds, rows beyond those listed. It calls `list` at most once an hour. */
-export async function isPartial(
+export async function judgeWindow(
   edition: Edition,
   name: string,
   listed: Listed,
   list: List,
   verdicts: Verdicts,
-): Promise<boolean> {
+): Promise<Verdict> {
   if (listed.count >= edition.maxRows) {
+    if (!edition.countsDeleted) return { partial: true, until: 0 };
     await verdicts.keepVerdict(name, SURELY_FULL);
-    return true;
+    return SURELY_FULL;
   }
-  if (isShort(edition, listed.count)) return false;
+  if (isShort(edition, listed.count)) return { partial: false, until: 0 };
   const known = await verdicts.verdictOn(name);
-  if (known && Date.now() < known.until) return known.partial;
-  const partial = await reachesTheEnd(edition, listed, list);
-  await verdicts.keepVerdict(name, { partial, until: Date.now() + HOUR });
-  return partial;
+  if (known && Date.now() < known.until) return known;
+  const verdict = { partial: await reachesTheEnd(edition, listed, list), until: Date.now() + HOUR };
+  await verdicts.keepVerdict(name, verdict);
+  return verdict;
 }
 
 /** All the rows that Qentrah lists, and whether there are more. */
 export async function readWindow(edition: Edition, name: string, list: List, verdicts: Verdicts): Promise<Window> {
   const rows = await list(edition.maxRows);
-  const listed = { count: rows.length, last: () => rows.at(-1) };
-  return { rows, partial: await isPartial(edition, name, listed, list, verdicts) };
+  const { partial } = await judgeWindow(edition, name, { count: rows.length, last: () => rows.at(-1) }, list, verdicts);
+  return { rows, partial };
 }

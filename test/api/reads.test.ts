@@ -10,7 +10,7 @@ test.each(["clients", "properties", "projects", "tasks", "calendar"])(
     const record = await sandbox.addRecord(organization, resource, { fieldFromTheFuture: ["قيمة"] });
     for (const prefix of ["/api/qentrah", `/api/qentrah/organizations/${organization}`]) {
       const list = await browser.call(`${prefix}/${resource}?limit=500`);
-      expect([Object.keys(list.body), list.body.data.at(-1)]).toEqual([["data"], record]);
+      expect([Object.keys(list.body), list.body.data.at(-1)]).toEqual([["data", "meta"], record]);
       expect(list.headers.get("Cache-Control")).toBe("no-store");
       expect((await browser.call(`${prefix}/${resource}/${record.id}`)).body).toEqual({ data: record });
       expect(await browser.call(`${prefix}/${resource}/missing`)).toMatchObject({
@@ -30,20 +30,20 @@ test("media are listed under their parent", async () => {
   });
   const list = async (query) => (await browser.call(`/api/qentrah/media?resourceType=task&resourceId=t1${query}`)).body;
   expect(await list("")).toEqual({ data: [record] });
-  expect(await list("&kind=image")).toEqual({ data: [], meta: { scanned: 1, matched: 0 } });
+  expect(await list("&kind=image")).toEqual({ data: [], meta: { scanned: 1, matched: 0, partial: false } });
 });
 
-test.each([
+const MISTAKES = [
   ["/clients?limit=0", "limit must be a whole number from 1 to 500"],
   ["/clients?limit=501", "limit must be a whole number from 1 to 500"],
   ["/clients?limit=1.5", "limit must be a whole number from 1 to 500"],
   ["/clients?limit=1e2", "limit must be a whole number from 1 to 500"],
   ["/clients?limit=", "limit must be a whole number from 1 to 500"],
-  ["/clients?limit=1&limit=2", "more than once"],
+  ["/clients?limit=1&limit=2", "limit was given more than once"],
   ["/clients?cursor=abc", "Qentrah has no paging"],
   [
     "/clients?clientId=abc",
-    "Known here: limit, search, type, status, pipelineStage, priority, updatedSince, sort, offset, fields, maxAge.",
+    "Known here: limit, search, type, status, pipelineStage, priority, ageMin, ageMax, budgetMin",
   ],
   ["/clients?__proto__=x", "unknown parameter"],
   ["/clients?status=actve", "status must be one of: active, inactive."],
@@ -57,11 +57,16 @@ test.each([
   ["/clients/%252e%252e", "id must be"],
   ["/clients/%E0%A4%A", "id must be percent-encoded"],
   ["/organizations/metrics%3Atotals/me", "organizationId must be"],
-])("GET %s is a 400 that says why, and never reaches Qentrah", async (path, why) => {
+];
+
+test("a wrong address is a 400 that says why, and never reaches Qentrah", async () => {
   const { browser, organization } = await connect({ clients: 1 });
-  const { status, body } = await browser.call(`/api/qentrah${path}`);
-  expect([status, body.error]).toEqual([400, "invalid_request"]);
-  expect(body.message).toContain(why);
+  for (const [path, why] of MISTAKES) {
+    const { status, body } = await browser.call(`/api/qentrah${path}`);
+    expect
+      .soft([status, body.error, body.message], path)
+      .toEqual([400, "invalid_request", expect.stringContaining(why)]);
+  }
   expect(await seen(organization, "api")).toEqual([]);
 });
 

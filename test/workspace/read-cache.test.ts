@@ -22,7 +22,8 @@ test("a read is reused for READ_CACHE_SECONDS and no longer", async () => {
   expect(await Promise.all([names(browser), names(browser), names(browser)])).toEqual([[], [], []]);
   await sandbox.addRecord(organization, "clients", { name: "New" });
   advance(29_999);
-  expect([await names(browser), await calls(organization)]).toEqual([[], 1]);
+  // The first list came back short, and so took two calls.
+  expect([await names(browser), await calls(organization)]).toEqual([[], 2]);
   advance(1);
   expect(await names(browser)).toEqual(["New"]);
 });
@@ -82,11 +83,34 @@ test("a write clears it, even of a read that was under way", async () => {
   const { browser, organization } = await connect({ clients: 0 });
   await names(browser, "?search=new");
   await sandbox.addFault({ organization, endpoint: "api", hold: "after" });
-  const slow = names(browser);
+  const slow = names(browser, "?limit=500");
   await whenHeld(organization);
   await browser.call(CLIENTS, { method: "POST", json: { name: "New" } });
   await sandbox.release(organization);
-  expect([await slow, await names(browser), await names(browser, "?search=new")]).toEqual([[], ["New"], ["New"]]);
+  expect([await slow, await names(browser, "?limit=500"), await names(browser, "?search=new")]).toEqual([
+    [],
+    ["New"],
+    ["New"],
+  ]);
+});
+
+test("a read that was sent ahead is not kept if a write lands while it waits for another caller's load", async () => {
+  const { browser, user, organization } = await connect({ clients: 0 });
+  const colleague = newBrowser();
+  await colleague.authorize(user, organization);
+  await colleague.outcome("/api/qentrah/me");
+  advance(6000);
+  await sandbox.addFault({ organization, endpoint: "api", hold: "after" });
+  const loading = names(browser, "?offset=0");
+  await whenHeld(organization);
+  const waiting = names(colleague, "?offset=0");
+  await expect.poll(() => calls(organization)).toBe(3);
+  // This ends only once the colleague's lease is renewed, and so once the read is waiting.
+  await colleague.outcome("/api/qentrah/me");
+  await browser.call(CLIENTS, { method: "POST", json: { name: "New" } });
+  await sandbox.release(organization);
+  await Promise.all([loading, waiting]);
+  expect(await names(browser, "?offset=0")).toEqual(["New"]);
 });
 
 test("nothing read under one authorization is served under the next, even if another isolate made it", async () => {

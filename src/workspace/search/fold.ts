@@ -1,4 +1,6 @@
-/** What is written for each of these characters, which Unicode does not decompose into it. */
+import { lazy } from "../../lazy.ts";
+
+/** The plain form of some characters that Unicode does not decompose into it. */
 const STANDS_FOR: Record<string, string> = {
   ا: "ٱٲٳ",
   ب: "پ",
@@ -31,13 +33,17 @@ const STANDS_FOR: Record<string, string> = {
   "": "'`´‘’‛′ʹʻʼʽʾʿˈˊˋꞌـ",
 };
 
-const SAME = new Map(Object.entries(STANDS_FOR).flatMap(([plain, all]) => Array.from(all, (one) => [one, plain])));
-for (let digit = 0; digit <= 9; digit++) {
-  for (const zero of [0x660, 0x6f0, 0x966]) SAME.set(String.fromCharCode(zero + digit), String(digit));
-}
+const plainForms = lazy(() => {
+  const forms = new Map(Object.entries(STANDS_FOR).flatMap(([plain, all]) => Array.from(all, (one) => [one, plain])));
+  for (let digit = 0; digit <= 9; digit++) {
+    for (const zero of [0x660, 0x6f0, 0x966]) forms.set(String.fromCharCode(zero + digit), String(digit));
+  }
+  return forms;
+});
 
-/** Letters of the Arabic keyboard that also stand for a barer one. */
+/** Letters of the Arabic keyboard, and the ones that people type in their place. */
 const BARE: Record<string, string> = { أ: "ا", إ: "ا", آ: "ا", ؤ: "و", ئ: "ي", ى: "ي", ة: "ه" };
+const NOT_BARE = new RegExp(`[${Object.keys(BARE).join("")}]`, "g");
 
 const HAMZA_ABOVE = "\u0654";
 /** Accents, Arabic diacritics and direction marks. */
@@ -51,9 +57,9 @@ const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, string>();
 
 function simplifyCharacter(character: string): string {
-  let simple = SAME.get(character) ?? remembered.get(character);
+  let simple = plainForms().get(character) ?? remembered.get(character);
   if (simple === undefined) {
-    const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => SAME.get(part) ?? part);
+    const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => plainForms().get(part) ?? part);
     simple = parts.join("").replace(IGNORED, "").replace(DASH, "-").replace(OTHER_PUNCTUATION, " ");
     if (remembered.size < MAX_REMEMBERED) remembered.set(character, simple);
   }
@@ -73,12 +79,13 @@ function simplifyRun(run: string): string {
 export function simplify(text: string): string {
   const simple = text.replace(UNCOMMON, simplifyRun);
   if (!simple.includes(HAMZA_ABOVE)) return simple;
-  return simple.replace(/[اوي]\u0654/g, (seated) => seated.normalize()).replaceAll(HAMZA_ABOVE, "");
+  // On an alef, a waw or a ya, the hamza is part of the letter.
+  return simple.replace(/[\u0627\u0648\u064a]\u0654/g, (seated) => seated.normalize()).replaceAll(HAMZA_ABOVE, "");
 }
 
 /** One form for all the ways of writing the same letters. */
 export function fold(text: string): string {
   return simplify(text)
     .toLowerCase()
-    .replace(/[أإآؤئىة]/g, (letter) => BARE[letter] ?? letter);
+    .replace(NOT_BARE, (letter) => BARE[letter] ?? letter);
 }

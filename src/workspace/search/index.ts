@@ -1,11 +1,13 @@
 import type { Resource } from "../../editions/edition.ts";
-import { amount, phone, text } from "../../editions/fields.ts";
+import type { FieldKind } from "../../editions/fields.ts";
 import type { JsonObject } from "../../json.ts";
 import { simplify } from "./fold.ts";
 import { termsOf } from "./terms.ts";
 
 /** The simplified text of the rows of one list, by position. It is cached with them. */
 export type SearchIndex = string[];
+
+const SEARCHED: readonly FieldKind[] = ["text", "label", "amount", "phone"];
 
 /** Spaces, and marks that a person cannot see or that mean nothing alone. */
 const BLANK = /^[\s\p{Cf}\p{Mn}\u0640]*$/u;
@@ -29,9 +31,7 @@ export function matcherOf(
   typed: string,
   index: SearchIndex,
 ): (record: JsonObject, position: number) => boolean {
-  const fields = Object.keys(row.fields).filter((field) =>
-    [text, amount, phone].some((kind) => kind === row.fields[field]),
-  );
+  const fields = Object.entries(row.fields).flatMap(([field, { kind }]) => (SEARCHED.includes(kind) ? [field] : []));
   const terms = termsOf(typed);
   if (terms.length === 0) {
     const isBlank = BLANK.test(typed);

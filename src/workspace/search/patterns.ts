@@ -1,3 +1,5 @@
+import { lazy } from "../../lazy.ts";
+
 /*
  * A term is compiled to regular expressions over simplified text, in which a line break parts the fields. In all of
  * them, what may be repeated never matches what must follow it, so no text can make one backtrack far.
@@ -12,7 +14,7 @@ const IN_WORD = "0-9A-Za-z\\u00c0-\\u1fff\\u2c00-\\ud7ff";
 /** One character between two words of a line. */
 export const GAP: string = `[^\\n${IN_WORD}]`;
 export const WORD_END: string = `(?![${IN_WORD}])`;
-/** It stands after a word's first letter, where it is tried far less often than before it. */
+/** The letter just matched began a word. Testing that after the letter is far cheaper than at every place before. */
 export const WAS_WORD_START: string = `(?<![${IN_WORD}].)`;
 
 export function anyOf(...patterns: (string | false)[]): string {
@@ -37,22 +39,27 @@ export function lookFor(pattern: string): Look {
 
 /** The ASCII characters that may stand between two digits, and how many of them. */
 export interface Separator {
-  has: boolean[];
+  /** By character code. */
+  has: () => boolean[];
   most: number;
 }
 
 export function separatorOf(pattern: string, most: number): Separator {
-  const expression = new RegExp(pattern);
-  return { has: Array.from({ length: 128 }, (_, code) => expression.test(String.fromCharCode(code))), most };
+  const has = lazy(() => {
+    const expression = new RegExp(pattern);
+    return Array.from({ length: 128 }, (_, code) => expression.test(String.fromCharCode(code)));
+  });
+  return { has, most };
 }
 
+/** Where the digits end if they begin at `start`. `undefined` if they are not there. */
 function endOf(digits: string, separators: Separator[], text: string, start: number): number | undefined {
   let place = start + 1;
   for (let at = 1; at < digits.length; at++, place++) {
     const { has, most } = separators[at] as Separator;
     const last = place + most;
     let code = text.charCodeAt(place);
-    while (place < last && code < has.length && has[code]) code = text.charCodeAt(++place);
+    while (place < last && code < 128 && has()[code]) code = text.charCodeAt(++place);
     if (code !== digits.charCodeAt(at)) return undefined;
   }
   return place;

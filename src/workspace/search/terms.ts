@@ -1,7 +1,7 @@
 import { simplify } from "./fold.ts";
 import { numbersTerm } from "./numbers.ts";
 import { anyOf, type Term } from "./patterns.ts";
-import { articleTerm, literalTerm, MAX_LETTERS, wordTerm } from "./words.ts";
+import { AL, articleTerm, literalTerm, MAX_LETTERS, wordTerm } from "./words.ts";
 
 /** In simplified text, these are the letters of every script. */
 const LETTERS = "a-z\\u00c0-\\u00d6\\u00d8-\\u00f6\\u00f8-\\u1fff\\u2c00-\\ud7ff";
@@ -11,13 +11,14 @@ const BETWEEN_WORDS = new RegExp(`(?<=[${LETTERS}]{3})[^\\d${LETTERS}]+(?=[${LET
 const SYMBOL = /[$\u00a1-\uffff]/;
 const EMAIL = new RegExp(`(?:[\\d${LETTERS}][\\w${LETTERS}.+%-]*)?@(?:[\\w${LETTERS}.-]*[\\d${LETTERS}])?`);
 
-/** Each of these puts in or takes out a space. */
+/** Rewritings of what was typed, after which spaces part its terms. */
 const SPACING: [RegExp, string][] = [
   // A comma parts two terms, unless it groups an amount.
   [/[;|]|,(?!(?<=\d,)\d{1,3}(?![\d-]))/g, " ; "],
   [/(?<![\w+])\+ +(?=\d)/g, "+"],
   [/\babd[- ]+(?=[aeiou]l)/g, "abd"],
-  [/(^| )ءا/g, "$1آ"],
+  // A hamza and an alef at the start of a word are another spelling of the alef with a madda.
+  [/(^| )\u0621\u0627/g, "$1آ"],
 ];
 /** A phone number or an amount, which is a term of its own even when it touches a word. */
 const LONG_NUMBER = new RegExp(
@@ -30,7 +31,7 @@ const LONG_NUMBER = new RegExp(
   ),
   "g",
 );
-const ARTICLE = /^(?:[ae]l|ul|[اأآ]ل)$/;
+const ARTICLE = new RegExp(`^(?:${AL}|ul)$`);
 /** As in Ash-Shami and Ar-Rashid. */
 const ASSIMILATED = /^[ae](sh|th|dh|[dnrstz]) \1/;
 const PART = new RegExp(`.{1,${MAX_LETTERS}}`, "g");

@@ -3,13 +3,20 @@ import { anyOf, GAP, type Term, termOf, WAS_WORD_START, WORD_END } from "./patte
 
 const HAMZAS = "ءأإآؤئ";
 /** Hamzas that people leave out, seat and all. */
-const DROPPED = /[ءؤئ]/g;
+const DROPPED_HAMZAS = "ءؤئ";
+const DROPPED = new RegExp(`[${DROPPED_HAMZAS}]`, "g");
+/** Waw and ya. */
+const LONG_VOWEL = /[\u0648\u064a]/;
+const DOUBLED_VOWEL = /([\u0648\u064a])\1+/g;
 const WRITTEN_AS: Record<string, string> = { ا: "اأإآ", و: "وؤ", ي: "يىئ", ه: "هة" };
 
-const ARABIC = /[ء-ي]/;
-const ARTICLE = /^(?:[ae]l|[اأآ]ل)/;
+const ARABIC = /[\u0621-\u064a]/;
+/** The definite article, in Latin or Arabic letters. */
+export const AL = "[ae]l|[اأآ]ل";
+const ARTICLE = new RegExp(`^(?:${AL})`);
 /** The start of a name up to a place where it is often written apart. */
-const PARTICLES = /^(?:abd(?:[aeiou]l)?|abo?u|abo|bint?|ben|ibn|umm|[ae]l|عبد|ابو|ابن|بنت?|ال)+$/;
+const PARTICLE = anyOf("abd(?:[aeiou]l)?|abo?u|abo|bint?|ben|ibn|umm|[ae]l", "عبد|ابو|ابن|بنت?|ال");
+const PARTICLES = new RegExp(`^${PARTICLE}+$`);
 /** Abdul, Abdel and Abdal are one name. */
 const ABD_VOWEL = /^abd ?[aeiou] ?l/;
 /** Anything shorter is found in unrelated words once it is joined, or stripped of its article. */
@@ -48,14 +55,14 @@ function isJoint(bare: string, at: number): boolean {
 
 /** The letters as whole words, with gaps anywhere, and with or without hamzas. A long vowel may be doubled. */
 function wholeWords(word: string, mayFollowArticle = false): string | false {
-  const letters = fold(word.replace(DROPPED, "")).replace(/([وي])\1+/g, "$1");
+  const letters = fold(word.replace(DROPPED, "")).replace(DOUBLED_VOWEL, "$1");
   if (letters.length < MIN_LOOSE) return false;
   const [first, ...rest] = classesOf(letters, (letter) => lettersLike(letter).replace(DROPPED, ""));
   if (!ARABIC.test(word)) {
     const start = anyOf(WAS_WORD_START, mayFollowArticle && "(?<=\\b[aeAE][lL].)");
     return [first + start, ...rest].join(`${GAP}*`) + WORD_END;
   }
-  const doubled = rest.map((letter) => (/[وي]/.test(letter) ? `${letter}{1,2}` : letter));
+  const doubled = rest.map((letter) => (LONG_VOWEL.test(letter) ? `${letter}{1,2}` : letter));
   const parts = [first + anyOf(WAS_WORD_START, "(?<=ال.)"), ...doubled];
   return `${parts.join(`${anyOf(GAP, DROPPED.source)}*`)}${DROPPED.source}?${WORD_END}`;
 }
@@ -79,12 +86,12 @@ export function wordTerm(pieces: string[]): Term {
   const stem = ARTICLE.test(word) && word.length >= 2 + MIN_LOOSE ? word.slice(2) : "";
   // B-1-12 is not B-11-2.
   const whole = !/\d \d/.test(pieces.join(" ")) && (wholeWords(stem, true) || wholeWords(word));
-  // As whole words, a hamza is never its bare seat.
-  const seated = /[ءؤئوي]/.test(stem) && fromWordStart(spelling(stem)) + WORD_END;
+  // `wholeWords` drops a hamza together with its seat, so the spelling with a bare waw or ya needs its own pattern.
+  const seated = (LONG_VOWEL.test(stem) || stem.search(DROPPED) >= 0) && fromWordStart(spelling(stem)) + WORD_END;
   return termOf(anyOf(...patternsOf(pieces), whole, seated));
 }
 
-/** A word that was typed after an article that stood apart, and so is surely no part of it. */
+/** A word that was typed after a separate article, as in `al harbi`. It matches with the article or without. */
 export function articleTerm(article: string, word: string): Term {
   return termOf(anyOf(...patternsOf([article, word]), fromWordStart(spelling(word)), wholeWords(word, true)));
 }

@@ -27,7 +27,7 @@ test("search and filters are applied to the 500 rows that can be listed, and the
   const second = await add({ name: "اسامه ZOE", phone: "1", status: "inactive", priority: "high" });
   await add({ name: "Zoe اسامة, past the 500 oldest" });
   const find = async (query) => (await browser.call(`/api/qentrah/clients?${new URLSearchParams(query)}`)).body;
-  const meta = (matched) => ({ scanned: 500, matched });
+  const meta = (matched) => ({ scanned: 500, matched, partial: true });
 
   expect(await find({ search: " zoe  إسامة " })).toEqual({ data: [first, second], meta: meta(2) });
   expect(await find({ search: "zoe اسامة", limit: 1 })).toEqual({ data: [first], meta: meta(2) });
@@ -50,5 +50,5 @@ test("a row of any shape is passed over, not refused", async () => {
   const data = [null, 7, { name: { first: "x" } }, { phone: 555 }];
   await sandbox.addFault({ organization, endpoint: "api", patch: { data } });
   const { body } = await browser.call("/api/qentrah/clients?search=55");
-  expect(body).toEqual({ data: [{ phone: 555 }], meta: { scanned: 4, matched: 1 } });
+  expect(body).toEqual({ data: [{ phone: 555 }], meta: { scanned: 4, matched: 1, partial: false } });
 });

@@ -1,0 +1,52 @@
+import * as z from "zod";
+import type { JsonObject } from "../json.ts";
+import { itemsIn } from "./list-parameters.ts";
+import { withWesternDigits } from "./typed-text.ts";
+
+/* A URL has only text, and a program has numbers, dates and arrays. Each is put into the type that its schema has. */
+
+const WHOLE = /^\d+(?:\.0+)?$/;
+/** Commas may group thousands. A `+` that was not escaped in a query arrives as a space. */
+const DECIMAL = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|(?=\.))(?:\.\d+)?(?:e[-+ ]?\d+)?$/i;
+
+function asNumber(text: string, shape: RegExp): number | string {
+  const plain = withWesternDigits(text).replace("\u066b", ".");
+  return shape.test(plain) ? Number(plain.replaceAll(",", "").replace(" ", "+")) : text;
+}
+
+function asText(value: unknown): unknown {
+  if (value instanceof Date) return value.toJSON() ?? String(value);
+  if (Array.isArray(value) && value.every((item) => typeof item === "string")) return value.join(",");
+  return typeof value === "number" ? String(value) : value;
+}
+
+function asItems(value: unknown): unknown[] {
+  return [value].flat().flatMap((item) => {
+    const text = asText(item);
+    return typeof text === "string" ? itemsIn(text) : [text];
+  });
+}
+
+function coerce(value: unknown, schema: unknown): unknown {
+  const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
+  if (inner instanceof z.ZodArray) return asItems(value);
+  if (inner instanceof z.ZodString) return asText(value);
+  if (!(inner instanceof z.ZodNumber) || typeof value !== "string") return value;
+  return asNumber(value, inner instanceof z.ZodNumberFormat ? WHOLE : DECIMAL);
+}
+
+/** An empty filter is how a form says "any". An empty `search` still asks for `meta`, and an empty `limit` is wrong. */
+function saysNothing(name: string, value: unknown): boolean {
+  if (value === "") return name !== "search" && name !== "limit";
+  return value == null || (Array.isArray(value) && value.length === 0);
+}
+
+/** A list's parameters, ready for its schema. */
+export function tidyList(raw: JsonObject, shape: Record<string, unknown>): JsonObject {
+  const entries = Object.entries(raw).flatMap(([name, given]) => {
+    if (!Object.hasOwn(shape, name)) return [[name, given]];
+    const value = given == null ? given : coerce(typeof given === "string" ? given.trim() : given, shape[name]);
+    return saysNothing(name, value) ? [] : [[name, value]];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,72 @@
+import { EdgeError } from "../errors.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import type { Loaded } from "../platform/isolate-cache.ts";
+import { organizationCache } from "../platform/organization-caches.ts";
+import type { Input } from "../qentrah/input.ts";
+import type { Operation } from "../qentrah/operations.ts";
+import { readRequest } from "../qentrah/requests.ts";
+import { MINUTE } from "../time.ts";
+import { fetchJson } from "./answers.ts";
+import type { LeasedCall } from "./send.ts";
+import { isShort, judgeWindow, type Listed, SURELY_FULL, type Verdicts, type Window } from "./window.ts";
+import { askWindows, type Verdict } from "./window-role.ts";
+
+/** A caller's list of one resource. Of `input`, only the parent that it names matters to Qentrah. */
+export interface ListCall {
+  call: LeasedCall;
+  operation: Operation;
+  input: Input;
+}
+
+/** This isolate's copies of the verdicts that the organizations' objects keep. */
+const verdicts = organizationCache<Verdict>(CACHE_BYTES.verdicts);
+
+/** `size` is that of the JSON, in bytes. */
+async function fetchRows(
+  { call, operation, input }: ListCall,
+  limit: number,
+): Promise<{ rows: unknown[]; size: number }> {
+  const { json, size } = await fetchJson(call, operation, readRequest(operation, input, limit));
+  if (!Array.isArray(json.data)) throw new EdgeError("upstream_error");
+  return { rows: json.data, size };
+}
+
+/** A verdict can always be reached again, so a list does not fail with the object, nor wait for it to store one. */
+function verdictsInObject({ runtime: { env, ctx }, caller: { organizationId } }: LeasedCall): Verdicts {
+  return {
+    verdictOn: (name) => askWindows(env, organizationId, (stub) => stub.verdictOn(name)).catch(() => undefined),
+    keepVerdict: (name, verdict) =>
+      ctx.waitUntil(askWindows(env, organizationId, (stub) => stub.keepVerdict(name, verdict)).catch(() => {})),
+  };
+}
+
+/** The value of `meta.partial`, given what Qentrah listed of the whole window. */
+export async function isPartial(listCall: ListCall, listed: Listed): Promise<boolean> {
+  const { call, operation, input } = listCall;
+  const { edition } = call.runtime.config.qentrah;
+  const name = readRequest(operation, input).path.slice(1);
+  const key = `${call.caller.organizationId} ${name}`;
+  if (verdicts.get(key)?.until === SURELY_FULL.until) return true;
+  if (isShort(edition, listed.count)) return false;
+
+  const list = async (limit: number): Promise<unknown[]> => (await fetchRows(listCall, limit)).rows;
+  const judge = async (): Promise<Loaded<Verdict>> => {
+    // If the second list fails, the first is still worth giving, but nobody can say that it is complete.
+    const value = await judgeWindow(edition, name, listed, list, verdictsInObject(call)).catch(
+      (): Verdict => ({ partial: true, until: Date.now() + MINUTE }),
+    );
+    return { value, keepMs: value.until - Date.now(), bytes: 0 };
+  };
+  return (await verdicts.load(key, judge, () => listed.count < edition.maxRows)).partial;
+}
+
+/** All the rows that Qentrah lists, fetched now. `size` is that of their JSON, in bytes. */
+export async function listAll(
+  call: LeasedCall,
+  operation: Operation,
+  input: Input = {},
+): Promise<Window & { size: number }> {
+  const listCall = { call, operation, input };
+  const { rows, size } = await fetchRows(listCall, call.runtime.config.qentrah.edition.maxRows);
+  return { rows, size, partial: await isPartial(listCall, { count: rows.length, last: () => rows.at(-1) }) };
+}

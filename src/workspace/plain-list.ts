@@ -1,0 +1,149 @@
+import { EdgeError } from "../errors.ts";
+import { CACHE_BYTES } from "../platform/budgets.ts";
+import { organizationCache } from "../platform/organization-caches.ts";
+import { readAnswer, readToPassOn } from "../qentrah/api.ts";
+import type { Input } from "../qentrah/input.ts";
+import { DEFAULT_ROWS } from "../qentrah/list-parameters.ts";
+import type { Operation } from "../qentrah/operations.ts";
+import { readRequest } from "../qentrah/requests.ts";
+import { HOUR } from "../time.ts";
+import { bytesOf, parseAnswer, shapeAnswer } from "./answers.ts";
+import { isPartial, type ListCall } from "./listing.ts";
+import { RowCounter } from "./row-counter.ts";
+import { send } from "./send.ts";
+
+/*
+ * A plain list has no parameter but `limit` and `maxAge`, so Qentrah's bytes are passed on without being parsed. They
+ * are counted, though. Qentrah drops deleted rows after it applies the limit, so a short page need not be the last,
+ * and is filled from the whole window.
+ */
+
+type Body = Uint8Array | ReadableStream<Uint8Array>;
+
+const OPENING = '{"data":[';
+const NO_META = "]}";
+const LIST_END = 0x5d;
+
+/** For a list that came back short: the larger limit to ask for, so that its next read takes one call again. */
+const largerLimits = organizationCache<number>(CACHE_BYTES.largerLimits);
+
+function keyOf(organizationId: string, operation: Operation, input: Input): string {
+  return `${organizationId} ${readRequest(operation, input, input.limit).path}`;
+}
+
+/** The limit that a plain list asks Qentrah for first. `undefined` leaves it to Qentrah. */
+export function firstLimit(organizationId: string, operation: Operation, input: Input): number | undefined {
+  return largerLimits.get(keyOf(organizationId, operation, input)) ?? input.limit;
+}
+
+function opensAsList(bytes: Uint8Array): boolean {
+  for (let at = 0; at < OPENING.length; at++) if (bytes[at] !== OPENING.charCodeAt(at)) return false;
+  return true;
+}
+
+function encode(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+/** Parses a list that is not written the way Qentrah's Workspace writes it, and writes it that way. */
+async function rewritten({ call, operation }: ListCall, bytes: Uint8Array): Promise<Uint8Array> {
+  const { data, ...rest } = await shapeAnswer(call, operation, bytes);
+  if (!Array.isArray(data)) throw new EdgeError("upstream_error");
+  return encode(JSON.stringify({ data, ...rest }));
+}
+
+/** A body that begins with `OPENING`. It is a stream only if it is large, and then its first piece is large too. */
+async function fetchBody(listCall: ListCall, limit: number | undefined): Promise<Body> {
+  const { call, operation, input } = listCall;
+  const response = await send(call, readRequest(operation, input, limit));
+  if (call.runtime.config.qentrah.edition.reshape) return rewritten(listCall, await readAnswer(response));
+  const { bytes, whole } = await readToPassOn(response);
+  if (opensAsList(bytes)) return whole;
+  return rewritten(listCall, await bytesOf(whole));
+}
+
+/** What closes a page of this many rows. `bytes` is the body, if it is held whole. */
+async function closingOf(listCall: ListCall, count: number, limit: number, bytes?: Uint8Array): Promise<string> {
+  const wantsAll = limit === listCall.call.runtime.config.qentrah.edition.maxRows;
+  if (count === limit && !wantsAll) return NO_META;
+  const last = async (): Promise<unknown> => bytes && ((await parseAnswer(bytes)).data as unknown[]).at(-1);
+  const partial = await isPartial(listCall, { count, last });
+  return wantsAll || partial ? `],"meta":${JSON.stringify({ scanned: count, matched: count, partial })}}` : NO_META;
+}
+
+/** The pieces of a body from the end of its first `skipped` rows to the end of row `most`. Returns the rows read. */
+async function* rowsOf(body: Body, skipped: number, most: number): AsyncGenerator<Uint8Array, number> {
+  const counter = new RowCounter();
+  let from = OPENING.length;
+  for await (const piece of body instanceof Uint8Array ? [body] : body) {
+    const start = counter.read(piece, from, skipped);
+    const end = counter.rows < skipped ? start : counter.read(piece, start, most);
+    if (end > start) yield piece.subarray(start, end);
+    if (counter.isAtEnd || counter.rows === most) return counter.rows;
+    from = 0;
+  }
+  throw new EdgeError("upstream_error");
+}
+
+function streamOf(pieces: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await pieces.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: async () => void (await pieces.return(undefined)),
+  });
+}
+
+/** A page that is too large to hold. If it turns out short, the rows that follow it in the window are added. */
+async function* streamed(
+  listCall: ListCall,
+  body: Body,
+  limit: number,
+  mayBeShort: boolean,
+): AsyncGenerator<Uint8Array> {
+  const { maxRows } = listCall.call.runtime.config.qentrah.edition;
+  yield encode(OPENING);
+  let count = yield* rowsOf(body, 0, limit);
+  if (mayBeShort && count > 0 && count < limit) {
+    count = Math.max(count, yield* rowsOf(await fetchBody(listCall, maxRows), count, limit));
+  }
+  yield encode(await closingOf(listCall, count, limit));
+}
+
+function countRows(body: Uint8Array, most: number): { count: number; end: number } {
+  const counter = new RowCounter();
+  const end = counter.read(body, OPENING.length, most);
+  if (counter.rows < most && !counter.isAtEnd) throw new EdgeError("upstream_error");
+  return { count: counter.rows, end };
+}
+
+/** Takes the page from the whole window. If that fills it, a part of the window will probably do next time. */
+async function fromWholeWindow(listCall: ListCall, limit: number, tooSmall: number): Promise<Body> {
+  const { call, operation, input } = listCall;
+  const { maxRows } = call.runtime.config.qentrah.edition;
+  const page = await plainList(listCall, maxRows);
+  const isFull = !(page instanceof Uint8Array) || countRows(page, limit).count === limit;
+  const larger = isFull ? Math.min(maxRows, 2 * tooSmall + DEFAULT_ROWS) : maxRows;
+  largerLimits.set(keyOf(call.caller.organizationId, operation, input), larger, Date.now() + HOUR, 0);
+  return page;
+}
+
+/** The first `input.limit` live rows, asking Qentrah first for `asked`. A page is short only if there are no more. */
+export async function plainList(listCall: ListCall, asked: number | undefined): Promise<Body> {
+  const { maxRows, countsDeleted } = listCall.call.runtime.config.qentrah.edition;
+  const limit = Math.min(listCall.input.limit ?? DEFAULT_ROWS, maxRows);
+  const mayBeShort = countsDeleted && (asked ?? limit) < maxRows;
+  const body = await fetchBody(listCall, asked);
+  if (!(body instanceof Uint8Array)) return streamOf(streamed(listCall, body, limit, mayBeShort));
+
+  const { count, end } = countRows(body, limit);
+  if (count < limit && mayBeShort) return fromWholeWindow(listCall, limit, asked ?? limit);
+  const closing = await closingOf(listCall, count, limit, body);
+  if (closing === NO_META && body[end] === LIST_END && end + 1 < body.length) return body;
+  const page = new Uint8Array(end + closing.length);
+  page.set(body.subarray(0, end));
+  page.set(encode(closing), end);
+  return page;
+}
