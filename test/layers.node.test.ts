@@ -11,6 +11,7 @@ const LAYERS = [
   ["app.ts", "organization.ts"],
   ["openapi"],
   ["connect", "api", "oauth", "mcp", "ops"],
+  ["watch"],
   ["workspace"],
   ["access"],
   ["grants"],
