@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
+import { organizationRoutes } from "./api/organization-routes.ts";
 import { apiRoutes } from "./api/routes.ts";
 import type { OnConnected } from "./connect/authorize.ts";
 import { pageRoutes } from "./connect/page.ts";
@@ -55,6 +56,7 @@ function loggingFailures(onConnected: OnConnected): OnConnected {
 
 function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions): Hono<AppEnv> {
   mount(app, openApiRoutes());
+  mount(app, organizationRoutes());
   mount(app, apiRoutes());
   mount(app, connectRoutes(onConnected && loggingFailures(onConnected)));
   mount(app, oauthRoutes());

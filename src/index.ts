@@ -12,6 +12,8 @@ export type { Connected, OnConnected } from "./connect/authorize.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
 export { Organization } from "./organization.ts";
 export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
+export type { OrganizationPage } from "./watch/organizations.ts";
+export type { RecordsChanged } from "./watch/queue.ts";
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {

@@ -4,6 +4,7 @@ import { workspaceScopesOf } from "../grants/audiences.ts";
 import type { JsonObject } from "../json.ts";
 import { PATHS } from "../oauth/paths.ts";
 import { VERSION } from "../version.ts";
+import { organizationPaths } from "./organization-paths.ts";
 import { NamedSchemas } from "./schemas.ts";
 import { sessionPaths } from "./session-paths.ts";
 import { workspacePaths } from "./workspace-paths.ts";
@@ -26,7 +27,11 @@ function oauthSchemeOf(config: Config): JsonObject {
 
 function documentOf(config: Config): JsonObject {
   const schemas = new NamedSchemas();
-  const paths = { ...workspacePaths(config, schemas), ...sessionPaths(config, schemas) };
+  const paths = {
+    ...workspacePaths(config, schemas),
+    ...(config.agentAccess && organizationPaths(schemas)),
+    ...sessionPaths(config, schemas),
+  };
   return {
     openapi: "3.1.0",
     info: { title: "qentrah-edge", version: VERSION, description: "Workspace data of a connected organization." },

@@ -1,7 +1,7 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { afterAll, expect, test } from "vitest";
 import * as z from "zod";
-import { connectTenant, startStack } from "../support/stack.ts";
+import { connectTenant, SETTINGS, startStack } from "../support/stack.ts";
 
 const stack = await startStack({ AGENT_ACCESS: "true" });
 afterAll(() => stack.close());
@@ -29,7 +29,7 @@ async function expectValid(described) {
 
 test("the document is valid OpenAPI 3.1, and declares each path's parameters", async () => {
   await expectValid(document);
-  expect(new Set(entries.map(({ operationId }) => operationId)).size).toBe(37);
+  expect(new Set(entries.map(({ operationId }) => operationId)).size).toBe(38);
   for (const { path, parameters = [] } of entries) {
     const declared = parameters.filter((parameter) => parameter.in === "path").map(({ name }) => `{${name}}`);
     expect(declared).toEqual(path.match(/{\w+}/g) ?? []);
@@ -59,7 +59,7 @@ test("its OAuth flows are those of the server's own metadata", async () => {
 
 test("every Workspace operation in it is served, and answers as it says", async () => {
   const { browser, organization } = await connectTenant(stack.newBrowser());
-  for (const entry of entries.filter(({ tags }) => tags[0] !== "session")) {
+  for (const entry of entries.filter(({ tags }) => !["session", "organizations"].includes(tags[0]))) {
     const { path, method, tags, requestBody } = entry;
     const id = path.includes("{id}") && (await browser.call(`/api/qentrah/${tags[0]}`)).body.data[0].id;
     const address = path.replace("{organizationId}", organization).replace("{id}", id).replace("{externalId}", "7");
@@ -80,6 +80,24 @@ test("so is every operation of the session, signed in and out", async () => {
     if (status === 200) expect(misfitOf(entry, body), name).toBeUndefined();
   }
   expect(statuses).toEqual([200, 200, 404, 204, 204, 200]);
+});
+
+test("so is the list of organizations", async () => {
+  const { organization } = await connectTenant(stack.newBrowser());
+  const call = async (path, init) => (await stack.newBrowser().call(path, init)).body;
+  const { clientId, clientSecret } = await call("/admin/clients", {
+    method: "POST",
+    headers: { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}`, Origin: null },
+    json: { name: "Sync", grantTypes: ["client_credentials"], scopes: ["client:read"], organizations: [organization] },
+  });
+  const form = { grant_type: "client_credentials", client_id: clientId, client_secret: clientSecret };
+  const { access_token } = await call("/oauth/token", { method: "POST", body: new URLSearchParams(form) });
+  const entry = entryOf("listOrganizations");
+  const body = await call(entry.path, { headers: { Authorization: `Bearer ${access_token}` } });
+  expect([body.data, misfitOf(entry, body)]).toEqual([
+    [expect.objectContaining({ organizationId: organization })],
+    undefined,
+  ]);
 });
 
 test("it follows the edition, and has no OAuth and no grants while agent access is off", async () => {
