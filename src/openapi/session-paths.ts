@@ -19,6 +19,10 @@ const heldOrganization = z.object({
   method: z.enum(["oauth", "api_key"]).nullable(),
   scopes: z.array(z.string()),
   expiresAt: time.nullable(),
+  key: z
+    .object({ name: z.string().nullable(), disconnectEndsConnection: z.boolean() })
+    .optional()
+    .describe("Only in a session that was made with a key."),
 }) satisfies z.ZodType<HeldOrganization>;
 
 const session = heldOrganization.extend({

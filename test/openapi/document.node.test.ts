@@ -85,12 +85,12 @@ test("so is every operation of the session, signed in and out", async () => {
 test("so is the list of organizations", async () => {
   const { organization } = await connectTenant(stack.newBrowser());
   const call = async (path, init) => (await stack.newBrowser().call(path, init)).body;
-  const { clientId, clientSecret } = await call("/admin/clients", {
+  const { client_id, client_secret } = await call("/admin/clients", {
     method: "POST",
     headers: { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}`, Origin: null },
-    json: { name: "Sync", grantTypes: ["client_credentials"], scopes: ["client:read"], organizations: [organization] },
+    json: { organizations: [organization] },
   });
-  const form = { grant_type: "client_credentials", client_id: clientId, client_secret: clientSecret };
+  const form = { grant_type: "client_credentials", client_id, client_secret };
   const { access_token } = await call("/oauth/token", { method: "POST", body: new URLSearchParams(form) });
   const entry = entryOf("listOrganizations");
   const body = await call(entry.path, { headers: { Authorization: `Bearer ${access_token}` } });
