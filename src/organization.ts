@@ -2,6 +2,7 @@ import { DurableObject } from "cloudflare:workers";
 import { CallerRole } from "./access/role.ts";
 import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
+import { GrantTables } from "./grants/object-tables.ts";
 import { GrantsRole } from "./grants/role.ts";
 import { ToolCallsRole } from "./grants/tool-calls.ts";
 import type { Env } from "./platform/env.ts";
@@ -66,7 +67,8 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     // This may make the keeper itself.
     const sharing = alarm();
     const runtime = { env, ctx, config: configOf(env) };
-    made ??= new Keeper(sharing.around(objectPorts(runtime, storage, nameOf(ctx), otherOrganizations())));
+    const approvals = () => new GrantTables(storage).approvals(Date.now());
+    made ??= new Keeper(sharing.around(objectPorts(runtime, storage, nameOf(ctx), otherOrganizations(), approvals)));
     return made;
   };
   const roles = {

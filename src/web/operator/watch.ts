@@ -2,18 +2,8 @@ import type { Spoken } from "../../language/phrases.ts";
 import type { watch } from "../../language/table/watch.ts";
 import { details, element, literal } from "../dom.ts";
 import { moment, numeral } from "../speech.ts";
+import type { Watched } from "./api.ts";
 import { card, type Screen } from "./parts.ts";
-
-/** One watched resource in the admin API, as far as the page reads it. */
-export interface Watched {
-  resource: string;
-  lastLookAt: string | null;
-  lastFailure: { at: string; error: string } | null;
-  failing: boolean;
-  skipped: boolean;
-  partial: boolean;
-  undeliveredEvents: number;
-}
 
 type Words = Spoken<typeof watch>;
 
