@@ -102,7 +102,11 @@ export function serveOurs(bench: Bench, settings: Record<string, string> = {}, b
 
 /** Our Worker, whose objects and D1 are 60 ms away. */
 export async function serveDistant(bench: Bench): Promise<Server> {
-  return serveOurs(bench, {}, await buildPeer(bench, "distant-edge"));
+  return serveOurs(bench, { QENTRAH_CONNECT: "oauth api_key" }, await buildPeer(bench, "distant-edge"));
+}
+
+export function emptyWorker(bench: Bench): Promise<Server> {
+  return servePeer(bench, "empty");
 }
 
 /** The forwarders are sent a cookie as long as ours, and ignore it. */

@@ -24,6 +24,17 @@ export async function connect(url: string, n: number, suffix = ""): Promise<Reco
   return { Cookie: cookieOf(callback, "session") };
 }
 
+/** Signs in to organization number `n` with a made-up key. */
+export async function pasteKey(url: string, n: number): Promise<Record<string, string>> {
+  const response = await fetch(`${url}/api/auth/qentrah/key`, {
+    method: "POST",
+    redirect: "manual",
+    headers: { Origin: url },
+    body: new URLSearchParams({ organization: `org${n}`, key: `qentrah_org_${"k".repeat(43)}` }),
+  });
+  return { Cookie: cookieOf(response, "session") };
+}
+
 /** Registers an app, has the signed-in person approve it, and gives the app's bearer. */
 export async function approveApp(
   url: string,

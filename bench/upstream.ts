@@ -20,13 +20,18 @@ export interface Upstream {
   close(): void;
 }
 
+const ME = { organization: { name: "Made-up Realty" }, scopes: ["organization:read", "client:read"] };
 const NAMES = ["Amelia Hart", "فاطِمة مصطفى", "José Moreau", "أحمد إبراهيم"];
 const INTERESTS = ["Garden villa near a school", "شقة بإطلالة على البحر في جدة"];
 
+export function clientId(n: number): string {
+  return `c${String(n).padStart(31, "0")}`;
+}
+
 /** Made-up clients with every field that Qentrah gives. Half of them are in Arabic. */
-function listOf(rows: number): Buffer {
-  const data = Array.from({ length: rows }, (_, n) => {
-    const id = `client${String(n).padStart(26, "0")}`;
+function clientsOf(rows: number): object[] {
+  return Array.from({ length: rows }, (_, n) => {
+    const id = clientId(n);
     const times = { _creationTime: 1_790_000_000_000 + n, createdAt: 1_790_000_000_000, updatedAt: 1_790_000_000_000 };
     return {
       ...{ id, _id: id, organizationId: "o".repeat(32), createdByUserId: "u".repeat(32), ...times },
@@ -36,7 +41,10 @@ function listOf(rows: number): Buffer {
       nextAction: n % 2 ? "الاتصال لتحديد موعد المعاينة" : "Call to arrange a viewing",
     };
   });
-  return Buffer.from(JSON.stringify({ data }));
+}
+
+function listOf(rows: number): Buffer {
+  return Buffer.from(JSON.stringify({ data: clientsOf(rows) }));
 }
 
 function answer(response: ServerResponse, status: number, body: Buffer | object): void {
@@ -74,8 +82,10 @@ export async function startUpstream(): Promise<Upstream> {
   }
 
   function read(request: IncomingMessage, response: ServerResponse): void {
-    if (request.url?.includes("/clients")) list(request, response);
-    else answer(response, 200, { organization: { name: "Made-up Realty" } });
+    const [, organizationId, resource, id] = /organizations\/(\w+)\/(\w+)(\/\w+)?/.exec(request.url ?? "") ?? [];
+    if (resource !== "clients") answer(response, 200, { organizationId, ...ME });
+    else if (id) answer(response, 200, { data: clientsOf(1)[0] });
+    else list(request, response);
   }
 
   const server = createServer({ keepAliveTimeout: 600_000 }, (request, response) => {

@@ -10,7 +10,7 @@ import {
 } from "../contenders.ts";
 import { LIST, read } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
-import { connect } from "../sign-in.ts";
+import { connect, pasteKey } from "../sign-in.ts";
 
 /* One read at a time, as a person makes them, with Qentrah 80 ms away, and the objects and D1 60 ms each. */
 
@@ -82,9 +82,11 @@ export async function pace(bench: Bench): Promise<void> {
   const limit = await forwarder(bench);
   const server = await serveDistant(bench);
   const ours = { name: "qentrah-edge", server, headers: [await connect(server.url, 0)] };
+  // The organization has its own credential by now, so the key is its holder's alone.
+  const withKey = { name: "qentrah-edge, a personal key", server, headers: [await pasteKey(server.url, 0)] };
   const peers = [await oidcAuth(bench), await databaseRead(bench, "distant-database-read")];
-  const [, click = Infinity] = await clicks([limit, ours, ...peers]);
+  const [, click = Infinity, keyClick = Infinity] = await clicks([limit, ours, withKey, ...peers]);
   const [, idle = Infinity] = await idleReads(bench, limit, ours);
-  printGoal("a click after a pause takes at most 1.15 times a bare forward", click <= 1.15);
-  printGoal("an idle organization's first read takes at most 3.2 times a bare forward", idle <= 3.2);
+  printGoal("a click after a pause takes at most 1.05 times a bare forward", Math.max(click, keyClick) <= 1.05);
+  printGoal("an idle organization's first read takes at most 2.9 times a bare forward", idle <= 2.9);
 }

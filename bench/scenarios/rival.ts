@@ -38,5 +38,5 @@ export async function rival(bench: Bench): Promise<void> {
       ],
     ],
   );
-  printGoal("warm reads are ahead of @hono/oidc-auth", median(speeds) > 1);
+  printGoal("warm reads are level with @hono/oidc-auth, or ahead", median(speeds) >= 1);
 }

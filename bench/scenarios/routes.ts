@@ -2,6 +2,7 @@ import { type Bench, forwarder, type Server, serveOurs } from "../contenders.ts"
 import { LIST } from "../load.ts";
 import { median, printTable } from "../report.ts";
 import { approveApp, connect } from "../sign-in.ts";
+import { clientId } from "../upstream.ts";
 
 const RESTARTS = 5;
 const LATER_REQUESTS = 30;
@@ -31,7 +32,7 @@ async function firstAndLater(server: Server, prepare: Request[], request: Reques
 
 /** The CPU time of each kind of request, the first time that an isolate meets it and later. */
 export async function routes(bench: Bench): Promise<void> {
-  const server = await serveOurs(bench, { METRICS_TOKEN: "bench" });
+  const server = await serveOurs(bench, { METRICS_TOKEN: "bench", TOOL_CALLS_PER_HOUR: "1000000" });
   const session = await connect(server.url, 0);
   const bearer = await approveApp(server.url, session, "/mcp");
   const signedIn = { headers: session };
@@ -48,7 +49,7 @@ export async function routes(bench: Bench): Promise<void> {
     "/start": ["/api/auth/qentrah/start"],
     "/session": ["/api/auth/qentrah/session", signedIn],
     "A list": [LIST, signedIn],
-    "A record": [`${LIST}/one`, signedIn],
+    "A record": [`${LIST}/${clientId(0)}`, signedIn],
     "A search of 500 rows": [`${LIST}?search=jose`, signedIn],
     "A sort of 500 rows": [`${LIST}?sort=name`, signedIn],
     "/openapi.json": ["/openapi.json"],

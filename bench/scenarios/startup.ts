@@ -1,35 +1,42 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { type Bench, forwarder, type Server, serveOurs } from "../contenders.ts";
-import { printGoal, printTable, spread } from "../report.ts";
+import { type Bench, emptyWorker, type Server, serveOurs } from "../contenders.ts";
+import { read } from "../load.ts";
+import { median, printGoal, printTable, spread } from "../report.ts";
+
+const ROUNDS = 25;
 
 /** A Worker's clock stands still while it computes, so start-up is read from the process's CPU time. */
-async function cpuOf(server: Server, path: string): Promise<[start: number, firstRequest: number]> {
+async function cpuToFirstAnswer(server: Server): Promise<number> {
   await server.restart();
-  const start = server.cpuMs();
-  await (await fetch(server.url + path)).arrayBuffer();
-  const firstRequest = server.cpuMs() - start;
-  return [start, firstRequest];
+  await read(`${server.url}/health`, { Connection: "close" });
+  return server.cpuMs();
 }
 
-export async function startup(bench: Bench): Promise<void> {
-  const directory = dirname(bench.bundle);
+function gzippedKib(bundle: string): number {
+  const directory = dirname(bundle);
   const modules = readdirSync(directory).filter((name) => /\.(js|txt)$/.test(name));
-  const kib = gzipSync(Buffer.concat(modules.map((name) => readFileSync(join(directory, name))))).length / 1024;
+  return gzipSync(Buffer.concat(modules.map((name) => readFileSync(join(directory, name))))).length / 1024;
+}
 
-  const [forwarding, connector] = [(await forwarder(bench)).server, await serveOurs(bench)];
-  const starts: number[] = [];
-  const firstRequests: number[] = [];
-  for (let round = 0; round < 15; round++) {
-    const bare = await cpuOf(forwarding, "/api/qentrah/me");
-    const ours = await cpuOf(connector, "/health");
-    starts.push(ours[0] - bare[0]);
-    firstRequests.push(ours[1] - bare[1]);
+/** Most of a cold process's time goes to Miniflare's simulators, so the yardstick has the same bindings as we do. */
+export async function startup(bench: Bench): Promise<void> {
+  const rows = [
+    { name: "An empty Worker", server: await emptyWorker(bench) },
+    { name: "qentrah-edge, agents on", server: await serveOurs(bench) },
+    { name: "qentrah-edge, agents off", server: await serveOurs(bench, { AGENT_ACCESS: "false" }) },
+  ].map((row) => ({ ...row, times: [] as number[] }));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const { server, times } of rows) times.push(await cpuToFirstAnswer(server));
   }
+  const multiples = (times: number[]): number[] => times.map((ms, round) => ms / (rows[0]?.times[round] ?? 0));
   printTable(
-    ["Bundle, KiB gzipped", "Start-up, CPU ms more than the forwarder", "First request, likewise"],
-    [[kib.toFixed(0), spread(starts, 0), spread(firstRequests, 1)]],
+    ["From a cold process to its first answer", "CPU ms", "Times the empty Worker"],
+    rows.map(({ name, times }) => [name, spread(times, 0), spread(multiples(times), 2)]),
   );
-  printGoal("the bundle is under 300 KiB gzipped", kib < 300);
+  const slowest = Math.max(...rows.map(({ times }) => median(multiples(times))));
+  const kib = gzippedKib(bench.bundle);
+  printGoal("a cold start takes at most 1.2 times an empty Worker's", slowest <= 1.2);
+  printGoal(`the bundle is under 300 KiB gzipped: ${kib.toFixed(0)}`, kib < 300);
 }

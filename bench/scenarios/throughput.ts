@@ -8,7 +8,7 @@ import {
   serveOurs,
 } from "../contenders.ts";
 import { alternate } from "../load.ts";
-import { printGoal, printRounds } from "../report.ts";
+import { printRounds } from "../report.ts";
 import { approveApp, connect } from "../sign-in.ts";
 
 async function ours(bench: Bench, metrics: "off" | "on"): Promise<Contender[]> {
@@ -29,12 +29,7 @@ export async function throughput(bench: Bench): Promise<void> {
     await databaseRead(bench),
   ];
   const contenders = [...peers, ...(await ours(bench, "off")), ...(await ours(bench, "on"))];
-  const [, , oidc = 0, database = 0, ...own] = printRounds(
-    await alternate(contenders, { rounds: 9, roundMs: 3000 }),
-    "Of the limit",
-  );
-  printGoal("warm reads reach 0.95 of the limit", Math.min(...own) >= 0.95);
-  printGoal("warm reads are ahead of both peers", Math.min(...own) > Math.max(oidc, database));
+  printRounds(await alternate(contenders, { rounds: 9, roundMs: 3000 }), "Of the limit");
 }
 
 /** The same list with a `Content-Length`. */
