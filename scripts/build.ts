@@ -13,7 +13,12 @@ const shared = { bundle: true, splitting: true, format: "esm", logLevel: "warnin
 const [command] = await Promise.all([
   build({
     ...shared,
-    entryPoints: ["src/cli/main.ts"],
+    // One build, so that the command and the test kit share the sandbox.
+    entryPoints: {
+      main: "src/cli/main.ts",
+      "vite-server": "src/cli/demo/vite-server.ts",
+      testing: "src/testing/index.ts",
+    },
     outdir: "dist/cli",
     platform: "node",
     target: "node20",
@@ -31,12 +36,13 @@ const [command] = await Promise.all([
     packages: "external",
   }),
   build({ ...shared, entryPoints: ["src/client/index.ts"], outdir: "dist/client", target: "es2022" }),
+  build({ ...shared, entryPoints: ["src/testing/workerd.ts"], outdir: "dist/testing", target: "es2024" }),
 ]);
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", noticesOf(command.metafile));
 
 // Checking is the job of `npm run typecheck`; without it, an install stays quick.
 const emit = ["--noEmit", "false", "--noCheck", "--declaration", "--emitDeclarationOnly"];
-for (const project of [".", "src/client"]) {
+for (const project of [".", "src/client", "src/testing"]) {
   const tsc = ["node_modules/typescript/bin/tsc", "-p", project, ...emit, "--rootDir", ".", "--outDir", "dist/types"];
   execFileSync(process.execPath, tsc, { stdio: "inherit" });
 }

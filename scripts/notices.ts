@@ -17,6 +17,6 @@ export function noticesOf({ outputs }: Metafile): string {
     .flatMap(({ inputs }) => Object.keys(inputs))
     .flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []);
   const notices = [...new Set(directories)].sort().map(noticeOf);
-  const heading = "The command in dist/cli contains code from these packages.";
+  const heading = "The command and the test kit in dist/cli contain code from these packages.";
   return `${[heading, ...notices].join(`\n\n${"-".repeat(80)}\n`)}\n`;
 }

@@ -47,7 +47,11 @@ function typeErrors(examples) {
         moduleDetection: "force",
         noUnusedLocals: false,
         noUnusedParameters: false,
-        paths: { "qentrah-edge": ["../../src/index.ts"], "qentrah-edge/client": ["../../src/client/index.ts"] },
+        paths: {
+          "qentrah-edge": ["../../src/index.ts"],
+          "qentrah-edge/client": ["../../src/client/index.ts"],
+          "qentrah-edge/testing": [`../../src/testing/${runtime === "worker" ? "workerd" : "index"}.ts`],
+        },
       };
       const config = { extends: "../../tsconfig.base.json", compilerOptions, files, include: ["../../src/*.d.ts"] };
       writeFileSync(join(cwd, "tsconfig.json"), JSON.stringify(config));

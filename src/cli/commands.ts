@@ -5,6 +5,8 @@ import { manifest } from "./own-package.ts";
 interface Arguments {
   operand: string | undefined;
   text(option: string): string | undefined;
+  /** Every value of an option that was repeated. */
+  texts(option: string): string[];
   flag(option: string): boolean;
 }
 
@@ -19,23 +21,35 @@ interface Command {
 
 const env = { value: "name", help: "Use this wrangler environment." };
 
+const edition = {
+  value: "name",
+  help: "Which Qentrah to stand in for: estate (the default), projects or partners-sandbox.",
+};
+
 const COMMANDS: Record<string, Command> = {
   demo: {
-    summary: "Run the Worker against a local Qentrah with made-up data.",
+    summary: "Run this project, with reloading, against a local Qentrah with made-up data.",
+    options: { port: { value: "N", help: "Listen on this port. The default is 8787." }, edition },
+    run: async ({ text }) => (await import("./demo/index.ts")).demo(text("port") ?? "8787", text("edition")),
+  },
+  sandbox: {
+    summary: "Run the local Qentrah alone, and print the settings that point a Worker at it.",
     options: {
-      port: { value: "N", help: "Listen on this port. The default is 8787." },
-      edition: {
-        value: "name",
-        help: "Which Qentrah to stand in for: estate (the default), projects or partners-sandbox.",
+      port: { value: "N", help: "Listen on this port. The default is 8790." },
+      edition,
+      "redirect-uri": {
+        value: "url",
+        help: "The Worker's callback, if it is not on http://localhost:8787. May be repeated.",
       },
     },
-    run: async ({ text }) => (await import("./demo/index.ts")).demo(text("port") ?? "8787", text("edition")),
+    run: async ({ text, texts }) =>
+      (await import("./demo/sandbox.ts")).sandbox(text("port") ?? "8790", text("edition"), texts("redirect-uri")),
   },
   init: {
     summary: "Write a new project, by default in this folder. No file is overwritten.",
     operand: "dir",
-    options: {},
-    run: async ({ operand }) => (await import("./init/index.ts")).init(operand ?? "."),
+    options: { spa: { help: "Add a React app, built by Vite and deployed with the Worker." } },
+    run: async ({ operand, flag }) => (await import("./init/index.ts")).init(operand ?? ".", { spa: flag("spa") }),
   },
   doctor: {
     summary: "Check this folder's settings, or the Worker at a URL, and print what to register with Qentrah.",
@@ -54,12 +68,18 @@ const COMMANDS: Record<string, Command> = {
     options: {
       "dry-run": { help: "Build and list the steps, without contacting Cloudflare." },
       "secrets-file": { value: "path", help: "Upload the secrets in this JSON or .env file with the Worker." },
+      "replace-secret": {
+        help: "Upload the file's SESSION_SECRET even if stored connections were sealed with another.",
+      },
+      location: { value: "hint", help: "Where to create the D1 database: weur, eeur, apac, oc, wnam or enam." },
       env,
     },
     run: async ({ text, flag }) =>
       (await import("./deploy/index.ts")).deploy({
         dryRun: flag("dry-run"),
         secretsFile: text("secrets-file"),
+        replaceSecret: flag("replace-secret"),
+        location: text("location"),
         env: text("env"),
       }),
   },
@@ -100,6 +120,8 @@ function parse(name: string, command: Command, args: string[]): Arguments {
   return {
     operand: positionals[0],
     text: (option) => values[option]?.toString(),
+    texts: (option) =>
+      tokens.flatMap((token) => (token.kind === "option" && token.name === option && token.value) || []),
     flag: (option) => values[option] === true,
   };
 }
@@ -109,7 +131,9 @@ function show(text: string): number {
   return 0;
 }
 
-export async function runCommand([name, ...args]: string[]): Promise<number> {
+export async function runCommand(words: string[]): Promise<number> {
+  // npm takes the -- of `run deploy -- --dry-run` for itself, and pnpm passes it on.
+  const [name, ...args] = words.filter((word) => word !== "--");
   if (name === undefined) throw new UsageError(fullHelp());
   if (["--help", "-h", "help"].includes(name)) return show(fullHelp());
   if (["--version", "-v"].includes(name)) return show(manifest.version);

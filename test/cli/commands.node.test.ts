@@ -1,27 +1,51 @@
 import { readdirSync } from "node:fs";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { version } from "../../package.json";
-import { command, folder } from "./command.ts";
+import { runCommand } from "../../src/cli/commands.ts";
+import { folder, command as inOwnProcess, ROOT } from "./command.ts";
+
+/** What the command would print and exit with, without the cost of a process. */
+async function command(args, cwd = folder()) {
+  let output = "";
+  const log = vi.spyOn(console, "log").mockImplementation((text) => {
+    output += `${text}\n`;
+  });
+  onTestFinished(() => log.mockRestore());
+  process.chdir(cwd);
+  try {
+    return { code: await runCommand(args), output };
+  } catch ({ exitCode, message }) {
+    return { code: exitCode, output: message };
+  } finally {
+    process.chdir(ROOT);
+  }
+}
 
 describe("the command line", () => {
   it("lists every command under --help", async () => {
     const { code, output } = await command(["--help"]);
     expect(code).toBe(0);
-    for (const name of ["demo", "init", "doctor", "migrate", "deploy"])
+    for (const name of ["demo", "sandbox", "init", "doctor", "migrate", "deploy"])
       expect(output).toContain(`qentrah-edge ${name}`);
   });
 
-  it("does nothing but explain when a command is given --help", async () => {
+  it.each([
+    [["init", "--help"]],
+    // As pnpm passes them on.
+    [["init", "--", "--help"]],
+    [["--", "init", "--help"]],
+  ])("does nothing but explain when given %j", async (args) => {
     const cwd = folder();
-    expect(await command(["init", "--help"], cwd)).toMatchObject({
-      code: 0,
-      output: expect.stringContaining("init [dir]"),
-    });
+    expect(await command(args, cwd)).toMatchObject({ code: 0, output: expect.stringContaining("init [dir]") });
     expect(readdirSync(cwd)).toEqual([]);
   });
 
-  it("prints the version", async () => {
-    expect(await command(["--version"])).toEqual({ code: 0, output: `${version}\n` });
+  it("prints the version, or a failure's message alone, and exits with its code", async () => {
+    expect(await Promise.all([["--version"], ["constructor"], ["migrate"]].map((args) => inOwnProcess(args)))).toEqual([
+      { code: 0, output: `${version}\n` },
+      { code: 2, output: expect.stringMatching(/^The command must be one of .*\n$/) },
+      { code: 1, output: expect.stringMatching(/^There is no wrangler.toml.*\n$/) },
+    ]);
   });
 
   it.each([
@@ -37,6 +61,10 @@ describe("the command line", () => {
     [["demo", "--edition"], "--edition needs a value"],
     [["deploy", "--dry-run=false"], "takes no value"],
     [["deploy", "--env", "--dry-run"], "--env needs a value"],
+    [["sandbox", "--port", "0"], "from 1 to 65535"],
+    [["sandbox", "--edition", "none"], "--edition must be one of"],
+    [["sandbox", "--redirect-uri", "localhost:5173"], "--redirect-uri must be an address"],
+    [["init", "--spa=yes"], "takes no value"],
     [["init", ""], "is empty"],
     [["doctor", "ftp://localhost"], "must be an address"],
   ])("refuses %j with exit code 2", async (args, reason) => {

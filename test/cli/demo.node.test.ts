@@ -1,15 +1,21 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { parseEnv } from "node:util";
 import { describe, expect, inject, it } from "vitest";
 import { ALL_SCOPES } from "../../sandbox/apps.ts";
 import { sandboxControl } from "../../sandbox/control-client.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
+import { writeConfig } from "../../src/cli/demo/config.ts";
 import { workingKey } from "../../src/cli/demo/key.ts";
+import { findSource } from "../../src/cli/demo/source.ts";
+import { parseSettings } from "../../src/config.ts";
 import { editions } from "../../src/editions/index.ts";
+import { authorizationUrl, newChallenge } from "../../src/qentrah/oauth.ts";
+import { connect } from "../../src/testing/index.ts";
 import { Browser } from "../support/browser.ts";
 import { freePort } from "../support/deployment.ts";
-import { command, folder, launch, MAIN, serve, whenReady } from "./command.ts";
+import { command, folder, launch, MAIN, ROOT, serve, whenReady } from "./command.ts";
 
 function startDemo(cwd, port, { args = [], ...options } = {}) {
   return whenReady(launch([process.execPath, MAIN, "demo", "--port", String(port), ...args], { cwd, ...options }));
@@ -47,12 +53,64 @@ async function expectAllToEnd(demo, stop) {
   await expect.poll(() => processes().filter(([pid]) => started.some(([ours]) => ours === pid))).toEqual([]);
 }
 
-describe("demo", { timeout: 240_000 }, () => {
-  it("serves the whole flow, keeps it over a restart, and leaves the folder's own settings alone", async () => {
-    const own = { ".dev.vars": "SESSION_HOURS=never\n", ".env": "SESSION_HOURS=never\n" };
-    const [cwd, port] = [folder(own), await freePort()];
+/** Connects in each of the edition's ways, and reads each of its lists. */
+async function expectToServe(demo, { methods, resources }) {
+  expect(demo.adminUrl).toBe(`${demo.url}/_qentrah-edge/admin`);
+  expect(demo.apiKey !== undefined).toBe(methods.includes("api_key"));
+  for (const method of methods) {
+    const browser = await { oauth: authorize, api_key: pasteKey }[method](demo);
+    const session = await browser.session();
+    expect(session.method).toBe(method);
+    for (const [path, { one, parent }] of Object.entries(resources)) {
+      expect(session.scopes).toContain(`${one}:read`);
+      if (!parent) expect((await browser.call(`/api/qentrah/${path}`)).body.data, path).not.toHaveLength(0);
+    }
+  }
+}
+
+/** A project as a released version wrote it, to which its owner has added a route, a table, assets and production's settings. */
+function releasedProject(webhookUrl) {
+  const released = readFileSync(join(import.meta.dirname, "released-wrangler.toml"), "utf8");
+  const source = JSON.stringify(join(ROOT, "src/index.ts"));
+  return {
+    ".dev.vars": "SESSION_HOURS=never\n",
+    ".env": "SESSION_HOURS=never\n",
+    "wrangler.toml": `routes = ["app.example.com/*"]\n${released}
+      [assets]
+      directory = "public"
+      [vars]
+      GREETING = "hello"
+      QENTRAH_CLIENT_SECRET = "made-up-real-secret"
+      EVENTS_WEBHOOK_URL = "${webhookUrl}"
+      EVENTS_WEBHOOK_SECRET = "whsec_${btoa("made-up-".repeat(4))}"`,
+    "public/mine.txt": "mine",
+    "migrations/0100_notes.sql": "CREATE TABLE notes (text TEXT); INSERT INTO notes VALUES ('first');",
+    "src/index.ts": `
+      import { createApp, scheduled } from ${source};
+      export { Organization } from ${source};
+      const app = createApp().get("/mine", async (c) => {
+        console.log("My own line.");
+        const notes = await c.env.DB.prepare("SELECT group_concat(text) AS notes FROM notes").first("notes");
+        return c.text(\`one \${c.env.GREETING} \${notes}\`);
+      });
+      export default { fetch: app.fetch, scheduled };`,
+  };
+}
+
+// One folder and four starts, since each start takes seconds.
+describe("demo", { timeout: 400_000 }, () => {
+  it("runs a project and reloads it, keeps its state, serves each edition, and leaves nothing running", async () => {
+    const events = [];
+    const project = releasedProject(await serve((request, response) => response.end(String(events.push(request.url)))));
+    const [cwd, port] = [folder(project), await freePort()];
+    const edit = (path, from, to) => writeFileSync(join(cwd, path), project[path].replace(from, to));
+    const textAt = (path) => fetch(`http://localhost:${port}${path}`).then((answer) => answer.text(), String);
+
     const first = await startDemo(cwd, port, { detached: true, env: { ADMIN_TOKEN: "made-up-admin" } });
     expect([first.url, first.mcpUrl]).toEqual([`http://localhost:${port}`, `http://localhost:${port}/mcp`]);
+    expect(first.output).toContain("Running src/index.ts");
+    expect([await textAt("/mine"), await textAt("/mine.txt")]).toEqual(["one hello first", "mine"]);
+    await expect.poll(() => first.output).toContain("My own line.");
 
     const browser = new Browser(first.url);
     const callback = await sandboxControl(first.sandboxUrl).consent(await browser.start(), {
@@ -68,44 +126,95 @@ describe("demo", { timeout: 240_000 }, () => {
     );
     await browser.finish(callback);
 
+    // The test kit against a URL, which is not quite the app's own.
+    const kit = await connect(`http://127.0.0.1:${port}`, { clients: 1 });
+    expect(kit.cookies).toMatchObject([{ url: first.url }]);
+    expect(
+      (await new Browser(first.url).call("/api/qentrah/clients", { headers: { Cookie: kit.cookie } })).body.data,
+    ).toHaveLength(1);
+
+    edit("src/index.ts", "`one ", "`two ");
+    edit("wrangler.toml", '"hello"', '"welcome"');
+    await expect.poll(() => textAt("/mine"), { timeout: 120_000, interval: 200 }).toBe("two welcome first");
+
     // Ctrl-C goes to the whole process group.
     await expectAllToEnd(first, () => process.kill(-first.child.pid, "SIGINT"));
     const { code, output } = await first.ended;
     expect(code).toBe(0);
     const { sessionSecret } = JSON.parse(readFileSync(join(cwd, `.wrangler/demo/${port}/demo.json`), "utf8"));
-    expect(output).not.toContain(sessionSecret);
+    expect(output).not.toContain(sessionSecret.slice(0, 12));
     expect(output).not.toContain("made-up-admin");
     expect(output).not.toContain(new URL(callback).searchParams.get("code"));
-    expect(readdirSync(cwd).sort()).toEqual([".dev.vars", ".env", ".wrangler"]);
+    const files = readdirSync(cwd, { recursive: true }).filter(
+      (path) => /\.\w+$/.test(path) && !path.startsWith(".wrangler"),
+    );
+    expect(files.sort()).toEqual(Object.keys(project).sort());
+    expect(readdirSync(join(cwd, ".wrangler"))).toEqual(["demo"]);
 
-    const second = await startDemo(cwd, port);
+    writeFileSync(join(cwd, "migrations/0101_more.sql"), "INSERT INTO notes VALUES ('second');");
+    const second = await startDemo(cwd, port, { args: ["--edition", "ESTATE"] });
+    expect(await textAt("/mine")).toBe("two welcome first,second");
     expect((await browser.call("/api/qentrah/clients?search=Made+Up")).body.data[0].name).toBe("Made Up");
     expect([first.adminToken, second.apiKey]).toEqual([undefined, first.apiKey]);
+    await expectToServe(second, editions.estate);
     await expectAllToEnd(second, () => second.child.kill("SIGTERM"));
     expect((await second.ended).code).toBe(0);
-  });
+    expect(events, "events at production's webhook").toEqual([]);
 
-  it("serves each edition in each of its ways, on one port with state of its own", async () => {
-    const [cwd, port] = [folder(), await freePort()];
-    for (const [name, { methods, resources }] of Object.entries(editions)) {
-      const demo = await startDemo(cwd, port, { args: ["--edition", name.toUpperCase()], env: { ADMIN_TOKEN: "" } });
-      expect(demo.adminUrl).toBe(`${demo.url}/_qentrah-edge/admin`);
+    // Two at once, with no project: one on the same port as before, and one behind a shell as npm puts it.
+    rmSync(join(cwd, "wrangler.toml"));
+    const line = `"${process.execPath}" "${MAIN}" demo --edition partners-sandbox --port ${await freePort()}; true`;
+    const [direct, underNpm] = await Promise.all([
+      startDemo(cwd, port, { args: ["--edition", "PROJECTS"], env: { ADMIN_TOKEN: "" } }),
+      whenReady(launch(["sh", "-c", line], { cwd, env: { npm_lifecycle_event: "start" } })),
+    ]);
+    for (const [demo, name] of [
+      [direct, "projects"],
+      [underNpm, "partners-sandbox"],
+    ]) {
+      expect(demo.output).toContain("the package's own Worker, because this folder has no wrangler.toml");
       const headers = { Authorization: `Bearer ${demo.adminToken}` };
       expect((await new Browser(demo.url).call("/admin/connections", { headers })).body.data).toEqual([]);
-      expect(demo.apiKey !== undefined).toBe(methods.includes("api_key"));
-
-      for (const method of methods) {
-        const browser = await { oauth: authorize, api_key: pasteKey }[method](demo);
-        const session = await browser.session();
-        expect(session.method).toBe(method);
-        for (const [path, { one, parent }] of Object.entries(resources)) {
-          expect(session.scopes).toContain(`${one}:read`);
-          if (!parent) expect((await browser.call(`/api/qentrah/${path}`)).body.data, path).not.toHaveLength(0);
-        }
-      }
-      demo.child.kill("SIGTERM");
-      await demo.ended;
+      await expectToServe(demo, editions[name]);
     }
+    await expectAllToEnd(direct, () => direct.child.kill("SIGKILL"));
+    expect((await fetch(`${underNpm.url}/health/ready`)).status).toBe(200);
+    await expectAllToEnd(underNpm, () => underNpm.child.kill("SIGTERM"));
+  });
+
+  it("takes an environment's bindings when the top level has none, and keeps its paths pointing at the project", () => {
+    const production = {
+      durable_objects: { bindings: [{ name: "ORGANIZATIONS", class_name: "Organization" }] },
+      d1_databases: [
+        { binding: "DB", database_id: "real", migrations_dir: "db", migrations_pattern: "db/**/*.sql" },
+        { binding: "MINE", database_name: "mine", migrations_dir: "mine" },
+      ],
+      vars: { WATCH: "clients", APP_NAME: "Mine" },
+    };
+    const top = { main: "app.ts", account_id: "real", alias: { a: "./a.ts", b: "b" }, build: { command: "make" } };
+    const cwd = folder({ "wrangler.jsonc": JSON.stringify({ ...top, env: { production } }), "a.ts": "", "demo/x": "" });
+    process.chdir(cwd);
+    try {
+      writeConfig(join(cwd, "demo"), findSource(), { PARTNER_APP_URL: "http://localhost:1" });
+    } finally {
+      process.chdir(ROOT);
+    }
+    expect(JSON.parse(readFileSync(join(cwd, "demo/wrangler.json"), "utf8"))).toEqual({
+      main: join(cwd, "app.ts"),
+      alias: { a: join(cwd, "a.ts"), b: "b" },
+      build: { command: "make", cwd, watch_dir: ["../src"] },
+      durable_objects: production.durable_objects,
+      d1_databases: [
+        {
+          binding: "DB",
+          database_name: "demo",
+          migrations_dir: "migrations",
+          migrations_pattern: "migrations/**/*.sql",
+        },
+        { binding: "MINE", database_name: "mine", migrations_dir: "../mine" },
+      ],
+      vars: expect.objectContaining({ WATCH: "", APP_NAME: "Mine", PARTNER_APP_URL: "http://localhost:1" }),
+    });
   });
 
   it("makes a new key when the saved one no longer works", async () => {
@@ -114,18 +223,6 @@ describe("demo", { timeout: 240_000 }, () => {
     expect(await workingKey(sandboxUrl, key)).toBe(key);
     await sandboxControl(sandboxUrl).setKey(key, "revoked");
     expect(await workingKey(sandboxUrl, key)).not.toBe(key);
-  });
-
-  it("runs twice in one folder, and leaves nothing running when it or npm's shell is killed", async () => {
-    const cwd = folder();
-    const line = `"${process.execPath}" "${MAIN}" demo --port ${await freePort()}; true`;
-    const [direct, underNpm] = await Promise.all([
-      startDemo(cwd, await freePort()),
-      whenReady(launch(["sh", "-c", line], { cwd, env: { npm_lifecycle_event: "start" } })),
-    ]);
-    await expectAllToEnd(direct, () => direct.child.kill("SIGKILL"));
-    expect((await fetch(`${underNpm.url}/health/ready`)).status).toBe(200);
-    await expectAllToEnd(underNpm, () => underNpm.child.kill("SIGTERM"));
   });
 
   it("names a busy port and writes nothing", async () => {
@@ -151,5 +248,32 @@ describe("demo", { timeout: 240_000 }, () => {
     expect(output).toContain("start afresh");
     expect(output).not.toContain("made-up-secret");
     expect(code).toBe(1);
+  });
+});
+
+describe("sandbox", () => {
+  it("prints settings that a Worker takes, knows each callback given, and writes nothing", async () => {
+    const [cwd, port] = [folder(), await freePort()];
+    const callbacks = ["http://localhost:5173/api/auth/qentrah/callback", "https://app.example/back"];
+    const args = ["--port", String(port), "--redirect-uri", "http://localhost:5173", `--redirect-uri=${callbacks[1]}`];
+    const running = await whenReady(launch([process.execPath, MAIN, "sandbox", ...args], { cwd }));
+    const { config } = parseSettings({
+      ...parseEnv(running.output.match(/^\w+=.*$/gm).join("\n")),
+      SESSION_SECRET: "made-up-".repeat(4),
+    });
+    expect(config.qentrah).toMatchObject({ baseUrl: `http://127.0.0.1:${port}`, redirectUri: callbacks[0] });
+    expect(await workingKey(running.sandboxUrl, running.apiKey)).toBe(running.apiKey);
+
+    const choice = { user: USERS.owner.id, organization: ORGANIZATIONS.main.id };
+    const consent = async (redirectUri) =>
+      sandboxControl(running.sandboxUrl).consent(
+        await authorizationUrl({ ...config.qentrah, redirectUri }, newChallenge()),
+        choice,
+      );
+    for (const callback of callbacks) expect(await consent(callback)).toContain(`${callback}?code=`);
+    await expect(consent("http://localhost:8787/api/auth/qentrah/callback")).rejects.toThrow("refused");
+
+    running.child.kill("SIGINT");
+    expect([(await running.ended).code, readdirSync(cwd)]).toEqual([0, []]);
   });
 });

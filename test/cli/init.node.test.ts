@@ -5,6 +5,7 @@ import { parse as parseVars } from "dotenv";
 import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
 import { projectFiles } from "../../src/cli/init/files.ts";
+import { RUN_WORKER_FIRST } from "../../src/cli/worker-first.ts";
 import { command, folder, ROOT } from "./command.ts";
 
 describe("init", () => {
@@ -30,7 +31,43 @@ describe("init", () => {
     const tarball = JSON.parse(read("package.json")).dependencies["qentrah-edge"].replace("file:", "");
     const packed = execFileSync("tar", ["-tzf", tarball], { cwd: project, encoding: "utf8" });
     expect(packed).toContain("package/dist/worker/index.js");
+    expect(packed).toContain("package/templates/spa/src/App.tsx");
     expect(packed).toContain(`package/migrations/${migrations[0]}`);
+  });
+
+  it("gives a SPA the same bindings, and every path of ours before its page", () => {
+    const { minify: _, keep_names: __, ...plain } = parse(projectFiles("a")["wrangler.toml"]);
+    const assets = { not_found_handling: "single-page-application", run_worker_first: RUN_WORKER_FIRST };
+    const files = projectFiles("a", { spa: true });
+    expect(parse(files["wrangler.toml"])).toEqual({ ...plain, main: "worker/index.ts", assets });
+    expect(files[".gitignore"]).toMatch(/^dist\/$/m);
+  });
+
+  it.each([false, true])("lists each package that the files import, with a version (spa: %s)", (spa) => {
+    const files = projectFiles("a", { spa });
+    const { dependencies, devDependencies } = JSON.parse(files["package.json"]);
+    const code = Object.entries(files).flatMap(([path, text]) => (/\.tsx?$/.test(path) ? [text] : []));
+    const imported = [...code.join("\n").matchAll(/from "(?!\.|cloudflare:)((?:@[^/]+\/)?[^/"]+)/g)].map(
+      ([, name]) => name,
+    );
+    expect(imported).toContain("qentrah-edge");
+    expect(Object.keys({ ...dependencies, ...devDependencies })).toEqual(expect.arrayContaining(imported));
+  });
+
+  it("keeps the plain project's layout", () => {
+    expect(
+      Object.keys(projectFiles("a"))
+        .filter((path) => !path.startsWith("migrations/"))
+        .sort(),
+    ).toEqual([
+      ".dev.vars",
+      ".gitignore",
+      "package.json",
+      "pnpm-workspace.yaml",
+      "src/index.ts",
+      "tsconfig.json",
+      "wrangler.toml",
+    ]);
   });
 
   it("makes a new secret each time", () => {

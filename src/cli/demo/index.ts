@@ -1,27 +1,21 @@
 import { resolve } from "node:path";
-import { PUBLIC_APP } from "../../../sandbox/apps.ts";
 import type { Sandbox } from "../../../sandbox/index.ts";
-import { CALLBACK_PATH, parseSettings } from "../../config.ts";
+import { CALLBACK_PATH } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
-import { EDITION_NAMES, type EditionName, editions } from "../../editions/index.ts";
-import { CommandError, UsageError } from "../command-error.ts";
+import { type EditionName, editions } from "../../editions/index.ts";
+import { settingsFor } from "../../testing/settings.ts";
+import { CommandError } from "../command-error.ts";
 import { scopesOf } from "../scopes.ts";
 import { findWrangler } from "../wrangler.ts";
 import { workingKey } from "./key.ts";
-import { parsePort, requireFreePort } from "./port.ts";
+import { parseEdition, parsePort } from "./options.ts";
+import { requireFreePort } from "./port.ts";
+import { startReceiver } from "./receiver.ts";
+import { findSource } from "./source.ts";
 import { readState, saveState, stateDirectory } from "./state.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { welcomeText } from "./welcome.ts";
 import { serveWorker } from "./worker.ts";
-
-/** Takes every spelling that the setting takes. */
-function parseEdition(text: string | undefined): EditionName {
-  const parsed = parseSettings({ QENTRAH_EDITION: text });
-  const isBad = !parsed.ok && parsed.problems.some(({ setting }) => setting === "QENTRAH_EDITION");
-  const name = EDITION_NAMES.find((known) => editions[known] === parsed.edition);
-  if (isBad || !name) throw new UsageError(`--edition must be one of ${EDITION_NAMES.join(", ")}.`);
-  return name;
-}
 
 async function openSandbox(directory: string, url: string, port: number, edition: EditionName): Promise<Sandbox> {
   const { startSandbox } = await import("../../../sandbox/index.ts");
@@ -42,6 +36,7 @@ export async function demo(portText: string, editionText: string | undefined): P
   const editionName = parseEdition(editionText);
   const edition: Edition = editions[editionName];
   const { methods } = edition;
+  const source = findSource();
   findWrangler();
   const stop = stopSignal();
   await requireFreePort(port);
@@ -49,31 +44,43 @@ export async function demo(portText: string, editionText: string | undefined): P
   const { origin: url } = new URL(`http://localhost:${port}`);
   const directory = stateDirectory(port, editionName);
   const state = readState(directory);
+  const receiver = await startReceiver();
   const sandbox = await openSandbox(directory, url, state.sandboxPort, editionName);
   try {
     const apiKey = methods.includes("api_key") ? await workingKey(sandbox.url, state.apiKey) : undefined;
     saveState(directory, { ...state, apiKey, sandboxPort: Number(new URL(sandbox.url).port) });
     const ownAdminToken = process.env.ADMIN_TOKEN?.trim();
+    const ADMIN_TOKEN = ownAdminToken || state.adminToken;
     const settings = {
-      PARTNER_APP_URL: url,
-      QENTRAH_WORKSPACE_API_URL: sandbox.url,
-      QENTRAH_EDITION: editionName,
-      QENTRAH_CONNECT: methods.join(" "),
-      QENTRAH_CLIENT_ID: methods.includes("oauth") ? PUBLIC_APP.clientId : undefined,
+      ...settingsFor(sandbox.url, editionName, url),
       QENTRAH_SCOPES: scopesOf(edition).join(" "),
       SESSION_SECRET: state.sessionSecret,
       AGENT_ACCESS: "true",
-      ADMIN_TOKEN: ownAdminToken || state.adminToken,
+      ADMIN_TOKEN,
       METRICS_TOKEN: process.env.METRICS_TOKEN,
+      ...receiver.settings,
     };
     const adminToken = ownAdminToken ? undefined : state.adminToken;
-    const welcome = welcomeText({ url, sandboxUrl: sandbox.url, editionName, methods, apiKey, adminToken });
+    const welcome = welcomeText({
+      url,
+      running: source.description,
+      sandboxUrl: sandbox.url,
+      editionName,
+      methods,
+      apiKey,
+      adminToken,
+    });
     console.log("Starting the sandbox and the Worker...");
-    await serveWorker({ directory, port, settings, stop, onReady: () => console.log(welcome) });
+    const onReady = (): void => {
+      console.log(welcome);
+      void receiver.begin(url, ADMIN_TOKEN);
+    };
+    await serveWorker({ source, directory, port, settings, stop, onReady });
   } catch (thrown) {
     // Ctrl-C reaches wrangler too, and its end is then no failure.
     if (!stop.aborted) throw thrown;
   } finally {
+    receiver.close();
     await sandbox.close();
   }
   return 0;

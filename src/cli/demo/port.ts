@@ -1,13 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { CommandError, UsageError } from "../command-error.ts";
-import { FROM_SOURCE } from "../own-package.ts";
-
-export function parsePort(text: string): number {
-  const port = /^\d+$/.test(text) ? Number(text) : 0;
-  if (port < 1 || port > 65535) throw new UsageError("--port must be a number from 1 to 65535.");
-  return port;
-}
+import { CommandError } from "../command-error.ts";
 
 async function bindError(port: number, host: string): Promise<string | undefined> {
   const server = createServer((socket) => socket.destroy());
@@ -23,7 +16,9 @@ async function bindError(port: number, host: string): Promise<string | undefined
 /** A browser may reach `localhost` on either address, so a stranger on one of them is enough. */
 export async function requireFreePort(port: number): Promise<void> {
   const errors = [await bindError(port, "127.0.0.1"), await bindError(port, "::1")];
-  const another = `${FROM_SOURCE ? "npm start -- " : ""}--port ${port === 9000 ? 9001 : 9000}`;
+  // Without the --, npm would keep the option for itself.
+  const script = process.env.npm_lifecycle_event;
+  const another = `${script === "start" || script === "demo" ? `npm run ${script} -- ` : ""}--port ${port === 9000 ? 9001 : 9000}`;
   if (errors.includes("EADDRINUSE")) {
     throw new CommandError(`Port ${port} is already in use. Stop what uses it, or choose another: ${another}`);
   }

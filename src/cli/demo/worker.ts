@@ -1,14 +1,23 @@
-import type { ChildProcess } from "node:child_process";
+import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { once } from "node:events";
+import { unwatchFile, watchFile } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Settings } from "../../config.ts";
 import { SECOND } from "../../time.ts";
 import { CommandError } from "../command-error.ts";
-import { askWrangler, spawnWrangler, type WranglerOptions } from "../wrangler.ts";
-import { writeConfig } from "./config.ts";
+import { FROM_SOURCE, PACKAGE_ROOT } from "../own-package.ts";
+import { findVite } from "../vite.ts";
+import { OFFLINE, spawnWrangler } from "../wrangler.ts";
+import { configPath, writeConfig } from "./config.ts";
+import { migrateDemo } from "./database.ts";
+import { isolated, localFlags, storageOf } from "./isolation.ts";
+import type { Source } from "./source.ts";
+import type { ViteDemo } from "./vite-server.ts";
 
 export interface WorkerOptions {
+  source: Source;
   directory: string;
   port: number;
   settings: Settings;
@@ -16,56 +25,73 @@ export interface WorkerOptions {
   onReady(): void;
 }
 
-/** Wrangler, and with it workerd, ends when its channel to us closes: also when we are killed outright. */
+/** The server, and with it workerd, ends when its channel to us closes: also when we are killed outright. */
 const END_WITH_US = '--import=data:text/javascript,process.once("disconnect",()=>process.exit())';
+const STDIO: StdioOptions = ["ignore", "pipe", "pipe", "ipc"];
 
-function isolated(directory: string): WranglerOptions {
-  const env = {
-    CLOUDFLARE_ENV: undefined,
-    CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV: "false",
-    WRANGLER_REGISTRY_PATH: join(directory, "registry"),
-    // These three would keep each request's URL, and the callback's holds a code.
-    WRANGLER_WRITE_LOGS: "false",
-    X_LOCAL_EXPLORER: "false",
-    X_LOCAL_OBSERVABILITY: "false",
-  };
-  return { cwd: directory, env, offline: true };
+function startWrangler(directory: string, port: number): ChildProcess {
+  const listen = ["--ip", "127.0.0.1", "--port", String(port), "--inspector-port", "0"];
+  const args = ["dev", ...localFlags(directory), ...listen, "--log-level", "warn"];
+  return spawnWrangler(args, STDIO, { ...isolated(directory), nodeFlags: [END_WITH_US] });
 }
 
-/** Wrangler's warnings and errors may quote a request. */
+function startVite(directory: string, port: number): ChildProcess {
+  const script = join(PACKAGE_ROOT, FROM_SOURCE ? "src/cli/demo/vite-server.ts" : "dist/cli/vite-server.js");
+  const demo: ViteDemo = {
+    vite: createRequire(findVite()).resolve("vite"),
+    port,
+    plugin: {
+      configPath: configPath(directory),
+      persistState: { path: storageOf(directory) },
+      remoteBindings: false,
+      inspectorPort: false,
+      tunnel: false,
+    },
+  };
+  const env = { ...process.env, ...OFFLINE, ...isolated(directory).env };
+  return spawn(process.execPath, [END_WITH_US, script, JSON.stringify(demo)], { stdio: STDIO, env });
+}
+
+/** The server's warnings and errors may quote a request. */
 function relayOutput({ stdout, stderr }: ChildProcess): void {
   for (const input of [stdout, stderr]) {
     if (input) createInterface({ input }).on("line", (line) => console.error(line.replace(/\?\S*=\S*/g, "?...")));
   }
 }
 
-/** Wrangler's one message says that it listens; before that, whatever answers on the port is not ours. */
-async function untilReady(child: ChildProcess, port: number): Promise<void> {
+/** The server's one message says that it listens; before that, whatever answers on the port is not ours. */
+async function untilReady(child: ChildProcess, port: number, { kind }: Source): Promise<void> {
   const signal = AbortSignal.timeout(120 * SECOND);
   const response = await once(child, "message", { signal })
-    .then(() => fetch(`http://127.0.0.1:${port}/health/ready`, { signal }))
+    .then(() => fetch(`http://127.0.0.1:${port}/health/ready`, { signal, redirect: "manual" }))
     .catch(() => {
       throw new CommandError("The Worker did not start.");
     });
   const report = await response.text();
-  if (!response.ok) throw new CommandError(`The Worker started but is not ready: ${report}`);
+  if (response.ok) return;
+  if (kind === "own") throw new CommandError(`The Worker started but is not ready: ${report}`);
+  // A project may guard that path with its own sign-in, or have a fault that the next edit mends.
+  const isOurs = response.headers.get("Content-Type")?.includes("json");
+  console.error(`Warning: /health/ready answered ${response.status}. ${isOurs ? report : ""}`.trim());
 }
 
-/** Migrates the demo's database, then serves until `stop`. When this settles, wrangler and workerd have ended. */
-export async function serveWorker({ directory, port, settings, stop, onReady }: WorkerOptions): Promise<void> {
-  const flags = ["--local", "--config", writeConfig(directory, settings), "--persist-to", join(directory, "storage")];
-  await askWrangler(["d1", "migrations", "apply", "DB", ...flags], {
-    ...isolated(directory),
-    failure: `The demo's database could not be migrated. Delete ${directory} to start afresh.`,
-  });
+/** Migrates the demo's database, then serves until `stop`. When this settles, the server and workerd have ended. */
+export async function serveWorker({ source, directory, port, settings, stop, onReady }: WorkerOptions): Promise<void> {
+  writeConfig(directory, source, settings);
+  await migrateDemo(directory, source);
   if (stop.aborted) return;
 
-  const listen = ["--ip", "127.0.0.1", "--port", String(port), "--inspector-port", "0"];
-  const child = spawnWrangler(["dev", ...flags, ...listen, "--log-level", "warn"], ["ignore", "pipe", "pipe", "ipc"], {
-    ...isolated(directory),
-    nodeFlags: [END_WITH_US],
-  });
+  const child = (source.kind === "vite" ? startVite : startWrangler)(directory, port);
   relayOutput(child);
+  watchFile(source.file, { interval: 500 }, () => {
+    try {
+      writeConfig(directory, source, settings);
+      // Wrangler sees the demo's copy change, but Vite watches nothing under .wrangler/.
+      if (source.kind === "vite") child.send("restart");
+    } catch (thrown) {
+      console.error((thrown as Error).message);
+    }
+  });
   const exited = once(child, "exit");
   const ended = Promise.race([
     once(stop, "abort"),
@@ -74,10 +100,11 @@ export async function serveWorker({ directory, port, settings, stop, onReady }: 
     }),
   ]);
   try {
-    await Promise.race([ended, untilReady(child, port)]);
+    await Promise.race([ended, untilReady(child, port, source)]);
     if (!stop.aborted) onReady();
     await ended;
   } finally {
+    unwatchFile(source.file);
     child.kill("SIGTERM");
     const impatient = setTimeout(() => child.kill("SIGKILL"), 5 * SECOND);
     await exited;

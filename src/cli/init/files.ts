@@ -1,6 +1,9 @@
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { migrationNames } from "../migrations.ts";
-import { manifest, ownFile } from "../own-package.ts";
+import { manifest, ownFile, PACKAGE_ROOT } from "../own-package.ts";
 import { newSecret } from "../secret.ts";
+import { RUN_WORKER_FIRST } from "../worker-first.ts";
 
 /** The package is not on the registry, so a project carries the copy that wrote it. */
 export const TARBALL: string = `vendor/${manifest.name}-${manifest.version}.tgz`;
@@ -8,50 +11,85 @@ export const TARBALL: string = `vendor/${manifest.name}-${manifest.version}.tgz`
 /** `node` puts a Node.js that wrangler accepts on the path of every npm script, whatever the machine has. */
 const TOOLS = ["@cloudflare/workers-types", "node", "typescript", "wrangler"];
 
-const ENTRY = `import { createApp, type Env, scheduled } from "qentrah-edge";
+/** Their versions are those that the checkout checks the template with. */
+const SPA_TOOLS = [
+  "@cloudflare/vite-plugin",
+  "@cloudflare/vitest-plugin",
+  "@types/react",
+  "@types/react-dom",
+  "@vitejs/plugin-react",
+  "vite",
+  "vitest",
+];
+const REACT = "^19.3.1";
 
-export { Organization, QentrahWorkspace } from "qentrah-edge";
-
-// A Hono app: add your own routes to it.
-const app = createApp();
-
-export default { fetch: app.fetch, scheduled } satisfies ExportedHandler<Env>;
-`;
-
-const TSCONFIG = {
-  compilerOptions: {
-    target: "es2024",
-    module: "preserve",
-    moduleResolution: "bundler",
-    lib: ["es2024"],
-    types: ["@cloudflare/workers-types"],
-    strict: true,
-    skipLibCheck: true,
-    noEmit: true,
-  },
-  include: ["src"],
-};
-
-function json(value: object): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
+/** What sets one kind of project apart. */
+interface Template {
+  /** Its files in the package, which are copied as they are. */
+  folder: string;
+  main: string;
+  scripts: Record<string, string>;
+  dependencies: Record<string, string>;
+  tools: string[];
+  ignored: string[];
+  /** Fits our own wrangler.toml to the project. */
+  configure(toml: string): string;
 }
 
-function packageJson(name: string): string {
-  return json({
+/** It makes the page at /, which the package already holds. */
+const BUILD_TABLE = /^(#.*\n)*\[build\]\n(.+\n)*\n?/m;
+/** They are for wrangler's bundler, and Vite would warn of them. */
+const BUNDLER_KEYS = /^(#.*\n)*(minify|keep_names) = .*\n/gm;
+
+const ASSETS_TABLE = `[assets]
+not_found_handling = "single-page-application"
+# The Worker answers at these paths, and index.html at any other. Without them, sign-in would get index.html too.
+run_worker_first = [
+${RUN_WORKER_FIRST.map((rule) => `  "${rule}",\n`).join("")}]
+
+`;
+
+const WORKER: Template = {
+  folder: "templates/worker",
+  main: "src/index.ts",
+  scripts: { dev: "qentrah-edge migrate && wrangler dev", typecheck: "tsc" },
+  dependencies: {},
+  tools: TOOLS,
+  ignored: [],
+  configure: (toml) => toml.replace(BUILD_TABLE, ""),
+};
+
+const SPA: Template = {
+  folder: "templates/spa",
+  main: "worker/index.ts",
+  scripts: {
+    dev: "qentrah-edge migrate && vite",
+    build: "vite build",
+    test: "vitest run",
+    typecheck: "tsc && tsc -p worker",
+  },
+  dependencies: { react: REACT, "react-dom": REACT },
+  tools: [...TOOLS, ...SPA_TOOLS].sort(),
+  ignored: ["dist/"],
+  configure: (toml) => toml.replace(BUNDLER_KEYS, "").replace(BUILD_TABLE, ASSETS_TABLE),
+};
+
+function packageJson(name: string, { scripts, dependencies, tools }: Template): string {
+  const content = {
     name,
     private: true,
     type: "module",
-    scripts: {
-      demo: "qentrah-edge demo",
-      doctor: "qentrah-edge doctor",
-      dev: "qentrah-edge migrate && wrangler dev",
-      deploy: "qentrah-edge deploy",
-      typecheck: "tsc",
-    },
-    dependencies: { hono: manifest.devDependencies.hono, [manifest.name]: `file:${TARBALL}` },
-    devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, manifest.devDependencies[tool]])),
+    scripts: { demo: "qentrah-edge demo", doctor: "qentrah-edge doctor", deploy: "qentrah-edge deploy", ...scripts },
+    dependencies: { hono: manifest.devDependencies.hono, [manifest.name]: `file:${TARBALL}`, ...dependencies },
+    devDependencies: Object.fromEntries(tools.map((tool) => [tool, manifest.devDependencies[tool]])),
     allowScripts: manifest.allowScripts,
-  });
+  };
+  return `${JSON.stringify(content, null, 2)}\n`;
+}
+
+function pnpmSettings(): string {
+  const rows = Object.entries(manifest.allowScripts).map(([name, isAllowed]) => `  ${name}: ${isAllowed}\n`);
+  return `# Only pnpm reads this. It lists the same install scripts as allowScripts in package.json.\nallowBuilds:\n${rows.join("")}`;
 }
 
 /** One of our own files, with its comments pointing at the installed docs. */
@@ -59,25 +97,31 @@ function borrowed(path: string): string {
   return ownFile(path).replaceAll("\r\n", "\n").replaceAll(" docs/", ` node_modules/${manifest.name}/docs/`);
 }
 
-/** Edited as text, to keep the comments. `[build]` makes the page, which the package already holds. */
-function wranglerToml(name: string): string {
-  return borrowed("wrangler.toml")
-    .replace(/^(#.*\n)*\[build\]\n(.+\n)*\n?/m, "")
+/** Edited as text, to keep the comments. */
+function wranglerToml(name: string, { main, configure }: Template): string {
+  return configure(borrowed("wrangler.toml"))
     .replace(/^name = .*/m, `name = "${name}"`)
+    .replace(/^main = .*/m, `main = "${main}"`)
     .replace(/^database_name = .*/m, `database_name = "${name}"`)
     .replace(/^# database_name = .*/m, `# database_name = "${name}-staging"`)
     .replace(/^database_id = .*\n/m, "");
 }
 
-export function projectFiles(name: string): Record<string, string> {
+function filesIn(folder: string): string[] {
+  const root = join(PACKAGE_ROOT, folder);
+  return readdirSync(root, { recursive: true, encoding: "utf8" }).filter((path) => statSync(join(root, path)).isFile());
+}
+
+export function projectFiles(name: string, { spa = false } = {}): Record<string, string> {
+  const template = spa ? SPA : WORKER;
+  const copied = filesIn(template.folder).map((path) => [path, ownFile(join(template.folder, path))]);
   const migrations = migrationNames().map((file) => [`migrations/${file}`, ownFile(`migrations/${file}`)]);
   return {
-    ".gitignore": "node_modules/\n.wrangler/\n.dev.vars*\n.env*\n",
+    ".gitignore": `${["node_modules/", ...template.ignored, ".wrangler/", ".dev.vars*", ".env*"].join("\n")}\n`,
     ".dev.vars": borrowed(".dev.vars.example").replace(/^SESSION_SECRET=.*/m, `SESSION_SECRET=${newSecret()}`),
-    "package.json": packageJson(name),
-    "tsconfig.json": json(TSCONFIG),
-    "wrangler.toml": wranglerToml(name),
-    "src/index.ts": ENTRY,
-    ...Object.fromEntries(migrations),
+    "package.json": packageJson(name, template),
+    "pnpm-workspace.yaml": pnpmSettings(),
+    "wrangler.toml": wranglerToml(name, template),
+    ...Object.fromEntries([...copied, ...migrations]),
   };
 }

@@ -31,7 +31,7 @@ function nextSteps(directory: string): string {
   const steps = [
     ...(path ? [`cd ${/^[\w./\\-]+$/.test(path) ? path : `"${path}"`}`] : []),
     "npm install",
-    "npm run demo      try it against a local Qentrah",
+    "npm run demo      run it against a local Qentrah, with no account",
     "npm run doctor    after you put Qentrah's URL in .dev.vars, with a client id or QENTRAH_CONNECT=api_key",
     "npm run dev       run it against that Qentrah",
     "npm run deploy    put it on Cloudflare",
@@ -39,9 +39,9 @@ function nextSteps(directory: string): string {
   return steps.map((step) => `  ${step}`).join("\n");
 }
 
-export function init(target: string): number {
+export function init(target: string, options: { spa: boolean }): number {
   const directory = resolve(target);
-  const files = projectFiles(nameOf(directory));
+  const files = projectFiles(nameOf(directory), options);
   const taken = [...Object.keys(files), TARBALL].filter((path) => isTaken(join(directory, path)));
   if (taken.length > 0) {
     throw new CommandError(

@@ -1,0 +1,123 @@
+import { type SandboxControl, sandboxControl } from "../../sandbox/control-client.ts";
+import { USERS } from "../../sandbox/standard-tenant.ts";
+import { type App, Visitor } from "./visitor.ts";
+
+export type { App };
+
+export interface ConnectOptions {
+  /** An organization that the sandbox already has. By default a new one is made, so that tests keep apart. */
+  organizationId?: string;
+  /** Who consents for `organizationId`. By default, the owner of the sandbox's standard organizations. */
+  userId?: string;
+  /** How many made-up clients a new organization has. The default is 30. */
+  clients?: number;
+  /** `api_key` pastes a key even where OAuth is on. By default, the way that the app's button takes. */
+  method?: "oauth" | "api_key";
+  /** Sent with every request to the app, such as the cookie of your own sign-in. */
+  headers?: Record<string, string>;
+}
+
+export interface Connected {
+  organizationId: string;
+  userId: string;
+  /** The value for a `Cookie` header. */
+  cookie: string;
+  /** The same, for Playwright's `context.addCookies`. */
+  cookies: { name: string; value: string; url: string; httpOnly: boolean }[];
+  /** The made-up key, if the organization was connected with one. */
+  apiKey: string | undefined;
+  /** Calls the app as this browser would, with the cookie and, for a write, `Origin`. It follows no redirect. */
+  fetch(path: string | URL, init?: RequestInit): Promise<Response>;
+  /** Controls the sandbox that the app uses. */
+  sandbox: SandboxControl;
+}
+
+// Spelled out, so that this file loads none of the Worker's modules.
+const START_PATH = "/api/auth/qentrah/start";
+const KEY_PATH = "/api/auth/qentrah/key";
+
+async function unexpected(step: string, response: Response): Promise<Error> {
+  const text = await response.text();
+  const isJson = response.headers.get("Content-Type")?.includes("json");
+  const reason = isJson ? text.slice(0, 500) : /data-code="(\w+)"/.exec(text)?.[1];
+  const advice = "Check that the app mounts createApp() at /, and that run_worker_first has /api/*.";
+  return new Error(`connect failed: ${step} answered ${response.status}. ${reason ?? advice}`);
+}
+
+async function redirectOf(step: string, response: Response, base: string): Promise<URL> {
+  const location = response.headers.get("Location");
+  if (!location) throw await unexpected(step, response);
+  await response.body?.cancel();
+  const url = new URL(location, base);
+  const error = url.searchParams.get("qentrah_error");
+  if (error) throw new Error(`connect failed: ${step} ended with ${error}.`);
+  return url;
+}
+
+/** The sandbox is found through the app, and nothing is sent to it unless it is on this machine. */
+function sandboxAt({ hostname, origin }: URL): SandboxControl {
+  if (hostname === "127.0.0.1" || hostname === "localhost") return sandboxControl(origin);
+  throw new Error(`connect needs an app that uses the sandbox, but its QENTRAH_WORKSPACE_API_URL is ${origin}.`);
+}
+
+type Member = Pick<Connected, "organizationId" | "userId">;
+type SignIn = Member & Pick<Connected, "sandbox" | "apiKey">;
+
+async function memberOf(sandbox: SandboxControl, { organizationId, userId, clients }: ConnectOptions): Promise<Member> {
+  if (organizationId !== undefined) return { organizationId, userId: userId ?? USERS.owner.id };
+  const { organizations, users } = await sandbox.createTenant({ clients });
+  return { organizationId: String(organizations[0]), userId: String(users[0]) };
+}
+
+async function consent(visitor: Visitor, authorizeUrl: URL, options: ConnectOptions): Promise<SignIn> {
+  const redirectUri = authorizeUrl.searchParams.get("redirect_uri");
+  if (!redirectUri) {
+    const where = authorizeUrl.origin + authorizeUrl.pathname;
+    throw new Error(`connect failed: the app sent it to ${where}. If that is your own sign-in, pass its headers.`);
+  }
+  const sandbox = sandboxAt(authorizeUrl);
+  visitor.origin = new URL(redirectUri).origin;
+  const [member] = await Promise.all([memberOf(sandbox, options), sandbox.addRedirectUri(redirectUri)]);
+  const callback = await sandbox.consent(authorizeUrl, { user: member.userId, organization: member.organizationId });
+  await redirectOf("the callback", await visitor.fetch(callback), visitor.origin);
+  return { ...member, sandbox, apiKey: undefined };
+}
+
+async function pasteKey(visitor: Visitor, options: ConnectOptions): Promise<SignIn> {
+  const form = await visitor.fetch(KEY_PATH);
+  // The form links to the page of Qentrah's where keys are made.
+  const link = form.ok ? /href="([^"]+\/settings\/api-keys)"/.exec(await form.clone().text())?.[1] : undefined;
+  if (!link) throw await unexpected(KEY_PATH, form);
+  const sandbox = sandboxAt(new URL(link));
+  const member = await memberOf(sandbox, options);
+  const apiKey = await sandbox.createKey(member.organizationId);
+  const body = new URLSearchParams({ organization: member.organizationId, key: apiKey });
+  await redirectOf("the key form", await visitor.fetch(KEY_PATH, { method: "POST", body }), visitor.origin);
+  return { ...member, sandbox, apiKey };
+}
+
+async function signIn(visitor: Visitor, options: ConnectOptions): Promise<SignIn> {
+  const next = await redirectOf(START_PATH, await visitor.fetch(START_PATH), visitor.origin);
+  const onlyKeys = next.pathname === KEY_PATH;
+  if (onlyKeys && options.method === "oauth") throw new Error("connect failed: the app has OAuth off.");
+  if (!onlyKeys && options.method !== "api_key") return consent(visitor, next, options);
+  visitor.origin = new URL(next.searchParams.get("redirect_uri") ?? next).origin;
+  visitor.cookies.clear();
+  return pasteKey(visitor, options);
+}
+
+/**
+ * Signs a made-up organization in to the app under test, through its real routes. The app must use a sandbox.
+ *
+ * @example
+ * const { organizationId, cookie } = await connect("http://localhost:8787");
+ */
+export async function connect(app: App, options: ConnectOptions = {}): Promise<Connected> {
+  const visitor = new Visitor(app, options.headers ?? {});
+  return {
+    ...(await signIn(visitor, options)),
+    cookie: visitor.cookie,
+    cookies: [...visitor.cookies].map(([name, value]) => ({ name, value, url: visitor.origin, httpOnly: true })),
+    fetch: (path, init) => visitor.fetch(path, init),
+  };
+}

@@ -1,0 +1,3 @@
+export * from "../../sandbox/control-client.ts";
+export { type App, type Connected, type ConnectOptions, connect } from "./connect.ts";
+export { type Sandbox, type SandboxOptions, startSandbox } from "./sandbox.ts";

@@ -1,0 +1,67 @@
+import { type ReactNode, useMemo, useState } from "react";
+import { Clients } from "./Clients.tsx";
+import { AuthorizeButton, Problem } from "./Problem.tsx";
+import { Properties } from "./Properties.tsx";
+import { callbackError, qentrah } from "./qentrah.ts";
+import { useLoad } from "./useLoad.ts";
+
+export function App(): ReactNode {
+  const { value: session, error, reload } = useLoad(qentrah.session);
+  return (
+    <main>
+      {callbackError && (
+        <p className="problem" role="alert">
+          {callbackError === "access_denied" ? "Access was not allowed." : "The authorization did not finish."}
+        </p>
+      )}
+      {error && <Problem error={error} retry={reload} />}
+      {session &&
+        (session.organizationId && session.status !== "reconnect_required" ? (
+          <Organization id={session.organizationId} onSignedOut={reload} />
+        ) : (
+          <Welcome hasEnded={session.status === "reconnect_required"} />
+        ))}
+    </main>
+  );
+}
+
+function Welcome({ hasEnded }: { hasEnded: boolean }): ReactNode {
+  return (
+    <section className="welcome">
+      <h1>My app</h1>
+      <p>
+        {hasEnded
+          ? "The connection to Qentrah has ended. Reconnect to continue."
+          : "Connect your Qentrah organization to see its clients and properties."}
+      </p>
+      <AuthorizeButton />
+    </section>
+  );
+}
+
+function Organization({ id, onSignedOut }: { id: string; onSignedOut(): void }): ReactNode {
+  // Named, because another tab can change which organization is the default.
+  const organization = useMemo(() => qentrah.forOrganization(id), [id]);
+  const { value: me, error, reload } = useLoad(organization.me);
+  const [signOutError, setSignOutError] = useState<Error>();
+  const signOut = (): Promise<void> => qentrah.logout().then(onSignedOut, setSignOutError);
+  return (
+    <>
+      <header>
+        <h1 dir="auto">{me?.organization?.name ?? "Your organization"}</h1>
+        <button type="button" onClick={signOut}>
+          Sign out
+        </button>
+      </header>
+      {signOutError && <Problem error={signOutError} retry={signOut} />}
+      {error ? (
+        <Problem error={error} retry={reload} />
+      ) : (
+        <>
+          <Clients organization={organization} />
+          <Properties organization={organization} />
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,77 @@
+import type { CallOptions, QentrahClient } from "qentrah-edge/client";
+import { type ReactNode, useCallback, useState } from "react";
+import { Problem } from "./Problem.tsx";
+import { useLoad } from "./useLoad.ts";
+
+const PAGE_SIZE = 10;
+
+export function Clients({ organization }: { organization: QentrahClient }): ReactNode {
+  const [query, setQuery] = useState({ search: "", offset: 0 });
+  const load = useCallback(
+    async (options: CallOptions) => {
+      // With maxAge, all keystrokes and pages share one call to Qentrah.
+      const list = await organization.clients.list({ ...query, limit: PAGE_SIZE, sort: "name", maxAge: 30 }, options);
+      return { ...list, offset: query.offset };
+    },
+    [organization, query],
+  );
+  const { value: page, error, reload } = useLoad(load);
+  const matched = page?.meta?.matched ?? 0;
+  const turn = (pages: number): void => setQuery({ ...query, offset: query.offset + pages * PAGE_SIZE });
+
+  return (
+    <section aria-label="Clients">
+      <header>
+        <h2>Clients</h2>
+        <input
+          type="search"
+          dir="auto"
+          aria-label="Search clients"
+          placeholder="Search"
+          value={query.search}
+          onChange={(event) => setQuery({ search: event.target.value, offset: 0 })}
+        />
+      </header>
+      {error && <Problem error={error} retry={reload} />}
+      {page && (
+        <>
+          <table>
+            <thead>
+              <tr>
+                <th>Name</th>
+                <th>Type</th>
+                <th>Budget</th>
+              </tr>
+            </thead>
+            <tbody>
+              {page.data.map(({ id, name, type, budget }) => (
+                <tr key={id}>
+                  <td>
+                    <bdi>{name}</bdi>
+                  </td>
+                  <td>{type}</td>
+                  <td>
+                    <bdi>{budget}</bdi>
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+          <footer>
+            <p role="status">
+              {page.data.length > 0
+                ? `${page.offset + 1}–${page.offset + page.data.length} of ${matched}`
+                : "No clients"}
+            </p>
+            <button type="button" disabled={query.offset === 0} onClick={() => turn(-1)}>
+              Previous
+            </button>
+            <button type="button" disabled={query.offset + PAGE_SIZE >= matched} onClick={() => turn(1)}>
+              Next
+            </button>
+          </footer>
+        </>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,28 @@
+import { applyD1Migrations, type D1Migration } from "cloudflare:test";
+import { env, exports } from "cloudflare:workers";
+import { connect } from "qentrah-edge/testing";
+import { beforeAll, expect, test } from "vitest";
+
+declare global {
+  namespace Cloudflare {
+    interface Env {
+      DB: D1Database;
+      MIGRATIONS: D1Migration[];
+    }
+    interface GlobalProps {
+      mainModule: typeof import("./index.ts");
+    }
+  }
+}
+
+beforeAll(() => applyD1Migrations(env.DB, env.MIGRATIONS));
+
+test("the summary counts an organization's active clients, until Qentrah revokes the connection", async () => {
+  const { organizationId, fetch, sandbox } = await connect(exports.default, { clients: 0 });
+  await sandbox.addRecord(organizationId, "clients", { name: "Made-up buyer", status: "active" });
+  await sandbox.addRecord(organizationId, "clients", { name: "Made-up tenant", status: "inactive" });
+  expect(await (await fetch("/api/summary")).json()).toEqual({ organizationId, activeClients: 1 });
+
+  await sandbox.setConnection(organizationId, "revoked");
+  expect(await (await fetch("/api/summary")).json()).toMatchObject({ action: "reconnect" });
+});
