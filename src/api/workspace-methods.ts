@@ -18,6 +18,7 @@ import type {
   WriteOf,
   Written,
 } from "../qentrah/records.ts";
+import type { OrganizationPage, OrganizationQuery } from "../watch/organizations.ts";
 import { performJson } from "../workspace/perform.ts";
 
 type One<Name, E extends EditionName> = Capitalize<SingularOf<Name, E>>;
@@ -71,7 +72,7 @@ export type WorkspaceBinding<E extends EditionName = DefaultEdition> = {
     organizationId: string,
     ...input: Arguments<Signatures<E>[Method]>
   ) => Promise<WorkspaceResult<Output<Signatures<E>[Method]>>>;
-};
+} & { listOrganizations(input?: OrganizationQuery): Promise<WorkspaceResult<OrganizationPage>> };
 
 export async function call(runtime: Runtime, caller: Caller, name: string, input: unknown): Promise<unknown> {
   const { edition, editionName } = runtime.config.qentrah;

@@ -8,7 +8,7 @@ import { readRequest } from "../qentrah/requests.ts";
 import { MINUTE } from "../time.ts";
 import { fetchJson } from "./answers.ts";
 import type { LeasedCall } from "./send.ts";
-import { isShort, judgeWindow, type Listed, SURELY_FULL, type Verdicts, type Window } from "./window.ts";
+import { isShort, isSurelyFull, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
 import { askWindows, type Verdict } from "./window-role.ts";
 
 /** A caller's list of one resource. Of `input`, only the parent that it names matters to Qentrah. */
@@ -46,7 +46,7 @@ export async function isPartial(listCall: ListCall, listed: Listed): Promise<boo
   const { edition } = call.runtime.config.qentrah;
   const name = readRequest(operation, input).path.slice(1);
   const key = `${call.caller.organizationId} ${name}`;
-  if (verdicts.get(key)?.until === SURELY_FULL.until) return true;
+  if (isSurelyFull(verdicts.get(key))) return true;
   if (isShort(edition, listed.count)) return false;
 
   const list = async (limit: number): Promise<unknown[]> => (await fetchRows(listCall, limit)).rows;
@@ -57,7 +57,9 @@ export async function isPartial(listCall: ListCall, listed: Listed): Promise<boo
     );
     return { value, keepMs: value.until - Date.now(), bytes: 0 };
   };
-  return (await verdicts.load(key, judge, () => listed.count < edition.maxRows)).partial;
+  // A window that has just filled up overrules what was found before.
+  const stillHolds = (verdict: Verdict): boolean => listed.count < edition.maxRows || isSurelyFull(verdict);
+  return (await verdicts.load(key, judge, stillHolds)).partial;
 }
 
 /** All the rows that Qentrah lists, fetched now. `size` is that of their JSON, in bytes. */

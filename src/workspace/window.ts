@@ -30,7 +30,11 @@ export interface Window {
 }
 
 /** Qentrah never purges a deleted row, so a window that was once full stays full. */
-export const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
+const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
+
+export function isSurelyFull(verdict: Verdict | undefined): boolean {
+  return verdict?.until === SURELY_FULL.until;
+}
 
 /** A list this short would be partial only if three rows in four had been deleted, which is not worth a call. */
 export function isShort({ maxRows, countsDeleted }: Edition, count: number): boolean {

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { configure, connect, newBrowser, sandbox, seen, whenHeld } from "../support/edge.ts";
 
 const apiFault = (organization, fault) => sandbox.addFault({ organization, endpoint: "api", ...fault });
@@ -145,9 +145,14 @@ test.each([
   [{ drop: "before" }],
 ])("a read that meets %j is tried once more, and only once", async (fault) => {
   const { browser, organization } = await connect();
-  await apiFault(organization, { ...fault, times: 3 });
-  expect([await browser.outcome(), await browser.outcome()]).toEqual(["upstream_error", "ok"]);
-  expect(await seen(organization, "api")).toHaveLength(4);
+  // workerd itself resends a GET whose kept-alive connection is dropped, so the calls are counted on our side.
+  const fetching = vi.spyOn(globalThis, "fetch");
+  const calls = () => fetching.mock.calls.filter(([url]) => String(url).includes("/api/v1/partner/")).length;
+  await apiFault(organization, { ...fault, times: 1000 });
+  expect([await browser.outcome(), calls()]).toEqual(["upstream_error", 2]);
+  await sandbox.clearFaults(organization);
+  await apiFault(organization, fault);
+  expect(await browser.outcome()).toBe("ok");
 });
 
 test.each(["Retry-After", "X-Retry-After"])("Qentrah's 429 is passed on with its %s", async (name) => {

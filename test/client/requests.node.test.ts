@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { createQentrahClient, QentrahError } from "../../src/client/index.ts";
 import { bundleClient } from "./bundle.ts";
 
@@ -64,6 +64,22 @@ test.each(["", ".", "..", undefined, null])("the id %j is refused by every metho
   const outcomes = await Promise.allSettled(calls);
   expect(outcomes.map(({ reason }) => reason?.code)).toEqual(calls.map(() => "invalid_request"));
   expect(sent).toEqual([]);
+});
+
+test.each([
+  ["America/New_York", "2027-01-05T00:00:00.000-05:00"],
+  ["Asia/Kolkata", "2027-01-05T00:00:00.000+05:30"],
+  ["UTC", "2027-01-05T00:00:00.000Z"],
+])("in %s, a Date is sent as %s, and an array with commas", async (zone, from) => {
+  vi.stubEnv("TZ", zone);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { client, sent } = recording();
+  await client.tasks.list({ from: new Date(2027, 0, 5), to: new Date(Number.NaN), status: ["open", "done"] });
+  expect(Object.fromEntries(new URL(sent[0].url).searchParams)).toEqual({
+    from,
+    to: "Invalid Date",
+    status: "open,done",
+  });
 });
 
 test("a query leaves out what is unset, and a base URL may end in a slash", async () => {

@@ -15,6 +15,15 @@ await qentrah.calendar.list({
   fields: ["title"],
   clientId: "a1",
 });
+export const partial: boolean | undefined = (
+  await qentrah.properties.list({
+    status: ["available", "reserved"],
+    priceMax: 1_000_000,
+    sort: ["price", "-createdAt"],
+    timeZone: "Asia/Riyadh",
+  })
+).meta?.partial;
+export const ignored: string[] | undefined = (await qentrah.clients.create({ name: "Rana" })).meta?.ignored;
 await qentrah.clients.update("a1", { visibility: "private", issue: "Financing" });
 
 const projects = createQentrahClient<"projects">();
@@ -42,3 +51,5 @@ await qentrah.properties.delete("a1");
 await qentrah.media.list();
 // @ts-expect-error: media has no route by id
 await qentrah.media.get("a1");
+// @ts-expect-error: a name has no bounds
+await qentrah.clients.list({ nameMin: 1 });

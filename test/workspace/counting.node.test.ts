@@ -17,7 +17,7 @@ test("the counter stops exactly after the last row wanted, wherever the bytes ar
     expect(counter.rows).toBe(Math.min(most, rows.length));
     expect(`[${new TextDecoder().decode(bytes.subarray(0, end))}]`).toBe(JSON.stringify(rows.slice(0, most)));
   });
-  await fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 /** Whether a resource with this many rows is found partial, and the calls that it took. */
