@@ -18,10 +18,17 @@ const Database = z.object({
 const Bindings = z.array(z.object({ name: z.string() })).default([]);
 const Switch = z.object({ enabled: z.boolean().optional() });
 
-/** An environment inherits only the first three from the top level. */
+const Assets = z.object({
+  directory: z.string().optional(),
+  not_found_handling: z.string().optional(),
+  run_worker_first: z.union([z.boolean(), z.array(z.string())]).optional(),
+});
+
+/** An environment inherits only the first four from the top level. */
 const Environment = z.object({
   name: z.string().optional(),
   account_id: z.string().optional(),
+  assets: Assets.optional(),
   observability: Switch.extend({
     logs: Switch.optional(),
     traces: Switch.optional(),
@@ -37,6 +44,7 @@ const Environment = z.object({
 
 const WranglerConfig = Environment.extend({ env: z.record(z.string(), Environment).default({}) });
 
+export type Assets = z.infer<typeof Assets>;
 export type Database = z.infer<typeof Database>;
 
 export interface Environment extends z.infer<typeof Environment> {
@@ -67,14 +75,20 @@ export function parseFile(file: string): unknown {
   return parsed;
 }
 
+export function readConfig(file: string): z.infer<typeof WranglerConfig> {
+  const { data, error } = WranglerConfig.safeParse(parseFile(file));
+  if (error) throw new CommandError(`${file} has a missing or wrong value at ${error.issues[0]?.path.join(".")}.`);
+  return data;
+}
+
 export function chosenEnvironment(env: string | undefined): string | undefined {
   return env ?? (process.env.CLOUDFLARE_ENV || undefined);
 }
 
 function environmentsOf({ env, ...top }: z.infer<typeof WranglerConfig>): Environment[] {
-  const { name, account_id, observability } = top;
+  const { name, account_id, assets, observability } = top;
   const named = Object.entries(env).map(([envName, own]) => {
-    return { name: name && `${name}-${envName}`, account_id, observability, ...own, envName };
+    return { name: name && `${name}-${envName}`, account_id, assets, observability, ...own, envName };
   });
   return [{ ...top, envName: undefined }, ...named];
 }
@@ -83,11 +97,8 @@ function environmentsOf({ env, ...top }: z.infer<typeof WranglerConfig>): Enviro
 export function findProject(env: string | undefined): Project | undefined {
   const configFile = CONFIG_FILES.find((file) => existsSync(file));
   if (!configFile) return undefined;
-  const { data, error } = WranglerConfig.safeParse(parseFile(configFile));
-  if (error)
-    throw new CommandError(`${configFile} has a missing or wrong value at ${error.issues[0]?.path.join(".")}.`);
   const envName = chosenEnvironment(env);
-  const all = environmentsOf(data);
+  const all = environmentsOf(readConfig(configFile));
   const chosen = all.find((environment) => environment.envName === envName);
   if (!chosen) {
     throw new CommandError(
@@ -97,7 +108,7 @@ export function findProject(env: string | undefined): Project | undefined {
   return { ...chosen, configFile, others: all.filter((environment) => environment !== chosen) };
 }
 
-export function findDatabase(environment: Environment): Database | undefined {
+export function findDatabase(environment: Pick<Environment, "d1_databases">): Database | undefined {
   return environment.d1_databases.find(({ binding }) => binding === "DB");
 }
 

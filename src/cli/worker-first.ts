@@ -3,7 +3,7 @@ import type { Door } from "../config.ts";
 /** Some of the Worker's paths, and the rules of `assets.run_worker_first` that send them to it. */
 export interface Section {
   rules: string[];
-  /** The routes, less those below a `*`, which stands for any rest. A test compares them with the app's. */
+  /** The routes, where `*` stands for any rest. A test compares them with the app's. */
   paths: string[];
   /** The section is served only while this door is open. */
   door?: Door;
@@ -17,7 +17,13 @@ const OAUTH_FOR_PROGRAMS = ["introspect", "register", "revoke", "token", "userin
 export const SECTIONS: Section[] = [
   {
     rules: ["/api/*"],
-    paths: ["/api/auth/qentrah/start", "/api/auth/qentrah/callback", "/api/auth/qentrah/*", "/api/qentrah/*"],
+    paths: [
+      "/api/auth/qentrah/start",
+      "/api/auth/qentrah/callback",
+      "/api/auth/qentrah/*",
+      "/api/qentrah/me",
+      "/api/qentrah/*",
+    ],
   },
   {
     rules: ["/_qentrah-edge/*"],

@@ -4,7 +4,9 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync,
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
+import { CommandError } from "../../src/cli/command-error.ts";
+import { runCommand } from "../../src/cli/commands.ts";
 
 export const ROOT = join(import.meta.dirname, "../..");
 export const MAIN = join(ROOT, "src/cli/main.ts");
@@ -28,24 +30,27 @@ export function withStaging(toml) {
   return toml.replace(/^# \[env\.staging\].*/ms, (example) => example.replace(/^# ?/gm, ""));
 }
 
-/** Starts a program with no terminal, no stdin and none of the developer's own Cloudflare sign-in. */
-export function launch([program, ...args], { cwd, env = {}, detached = false }) {
+/** Variables with none of the developer's own Cloudflare sign-in. A process that leaves loopback fails the test. */
+function isolated(env) {
   const home = folder();
   const outbound = join(home, "outbound.log");
-  const child = spawn(program, args, {
-    cwd,
-    detached,
-    stdio: ["ignore", "pipe", "pipe"],
-    env: {
-      PATH: process.env.PATH,
-      HOME: home,
-      NO_COLOR: "1",
-      NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "loopback-only.cjs"))}`,
-      OUTBOUND_LOG: outbound,
-      NODE_COMPILE_CACHE: COMPILE_CACHE,
-      ...env,
-    },
+  onTestFinished(() => {
+    expect(existsSync(outbound) ? readFileSync(outbound, "utf8") : "", "hosts outside this machine").toBe("");
   });
+  return {
+    PATH: process.env.PATH,
+    HOME: home,
+    NO_COLOR: "1",
+    NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "loopback-only.cjs"))}`,
+    NODE_COMPILE_CACHE: COMPILE_CACHE,
+    OUTBOUND_LOG: outbound,
+    ...env,
+  };
+}
+
+/** Starts a program with no terminal and no stdin. */
+export function launch([program, ...args], { cwd, env = {}, detached = false }) {
+  const child = spawn(program, args, { cwd, detached, stdio: ["ignore", "pipe", "pipe"], env: isolated(env) });
   const running = { child, output: "" };
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
@@ -56,7 +61,6 @@ export function launch([program, ...args], { cwd, env = {}, detached = false }) 
   onTestFinished(async () => {
     child.kill();
     await running.ended;
-    expect(existsSync(outbound) ? readFileSync(outbound, "utf8") : "", "hosts outside this machine").toBe("");
   });
   return running;
 }
@@ -64,6 +68,30 @@ export function launch([program, ...args], { cwd, env = {}, detached = false }) 
 /** Runs the command from source, to its end. */
 export function command(args, cwd = folder(), env = {}) {
   return launch([process.execPath, MAIN, ...args], { cwd, env }).ended;
+}
+
+/** As `command`, but in this process, which saves its start. It misses what a program writes straight to the terminal. */
+export async function commandHere(args, cwd = folder(), env = {}) {
+  const before = { cwd: process.cwd(), env: process.env };
+  let output = "";
+  const print = (text) => {
+    output += `${text}\n`;
+  };
+  const spies = ["log", "error"].map((method) => vi.spyOn(console, method).mockImplementation(print));
+  process.env = isolated(env);
+  process.chdir(cwd);
+  try {
+    const code = await runCommand(args);
+    return { code, output };
+  } catch (thrown) {
+    if (!(thrown instanceof CommandError)) throw thrown;
+    print(thrown.message);
+    return { code: thrown.exitCode, output };
+  } finally {
+    process.env = before.env;
+    process.chdir(before.cwd);
+    for (const spy of spies) spy.mockRestore();
+  }
 }
 
 /** Waits for a launched demo's welcome, and gives the addresses in it. */

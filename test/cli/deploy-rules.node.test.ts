@@ -1,6 +1,13 @@
-import { describe, expect, it } from "vitest";
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { readSecretsFile, warnOfReadings } from "../../src/cli/deploy/secrets-file.ts";
+import { keepingConnections } from "../../src/cli/deploy/session-secret.ts";
 import { HIDDEN, missingSettings } from "../../src/cli/deploy/settings.ts";
 import { needsListing, sharedDatabase } from "../../src/cli/environments.ts";
+import { privateAssets } from "../../src/cli/private-assets.ts";
+import { keyIdOf } from "../../src/platform/sealing.ts";
+import { folder } from "./command.ts";
 
 describe("a database that two environments share", () => {
   const listed = [
@@ -56,5 +63,119 @@ describe("the settings that a deploy lacks", () => {
     [{ QENTRAH_CLIENT_ID: HIDDEN, EVENTS_WEBHOOK_URL: "https://hooks.example" }, ["EVENTS_WEBHOOK_SECRET"], []],
   ])("with %j are surely %j and perhaps %j", (settings, surely, perhaps) => {
     expect(missingSettings({ ...others, ...settings })).toEqual({ surely, perhaps });
+  });
+});
+
+function read(text, { shell = {}, files = {} } = {}) {
+  const before = process.cwd();
+  process.chdir(folder({ secrets: text, ...files }));
+  for (const [name, value] of Object.entries(shell)) vi.stubEnv(name, value);
+  try {
+    return readSecretsFile("secrets", undefined);
+  } finally {
+    process.chdir(before);
+    vi.unstubAllEnvs();
+  }
+}
+
+describe("a secrets file", () => {
+  const braced = "$".concat("{MADE_UP}");
+
+  it.each([
+    ["A=made$up-1", "made$up-1", true],
+    [`A="${braced}/x"`, `${braced}/x`, true],
+    ["A='made$up'", "made$up", true],
+    ["A=made\\$up", "made\\$up", true],
+    ["export A = made#up # why\r\nB=2", "made#up", true],
+    ["A=#1", "#1", true],
+    ["A=1#2\nA='3'", "3", false],
+    ['\ufeffA="1 # 2" # why', "1 # 2", false],
+    ["A= # none", "", false],
+    ["A=b64+/==", "b64+/==", false],
+    ['A="two\nlines"', "two\nlines", false],
+    ['\ufeff {"A": "made$up#1", "B": null}', "made$up#1", false],
+  ])("with %j gives %j", (text, value, differsFromWrangler) => {
+    const file = read(text);
+    expect(file.values.A).toBe(value);
+    expect(warnOfReadings(file) !== undefined).toBe(differsFromWrangler);
+  });
+
+  it.each([{ shell: { A: "other" } }, { shell: { A: "" } }, { files: { ".env": "A=other" } }])(
+    "keeps its value against %j, with a warning",
+    (around) => {
+      const file = read("A=own\nB=own", around);
+      expect(file.values).toEqual({ A: "own", B: "own" });
+      expect(warnOfReadings(file)).toContain("may have uploaded another A.");
+    },
+  );
+
+  it.each([
+    ['{"A": "made-up",}', "secrets is not valid JSON."],
+    ['{"A": 5}', "the value of A must be text"],
+    ["made-up", "no line of the form"],
+    [Buffer.from("\ufeffA=1", "utf16le"), "not UTF-8"],
+  ])("is refused as %j", (text, message) => {
+    expect(() => read(text)).toThrow(message);
+  });
+});
+
+describe("the session secrets to upload", () => {
+  const shell = { SESSION_SECRET: "shell" };
+
+  it.each([
+    ["SESSION_SECRET=a$b-c", [], { SESSION_SECRET: "a$b-c" }],
+    ["SESSION_SECRET=' new '", ["new"], { SESSION_SECRET: " new " }],
+    ["SESSION_SECRET=a$b-c", ["a-c"], { SESSION_SECRET: "a$b-c", SESSION_SECRET_PREVIOUS: "a-c" }],
+    ["SESSION_SECRET=a$b-c", ["a-c", "a$b-c"], { SESSION_SECRET: "a$b-c", SESSION_SECRET_PREVIOUS: "a-c" }],
+    ["SESSION_SECRET=a#b", ["a"], { SESSION_SECRET: "a#b", SESSION_SECRET_PREVIOUS: "a" }],
+    ["SESSION_SECRET=new", ["shell"], { SESSION_SECRET: "new", SESSION_SECRET_PREVIOUS: "shell" }],
+    [
+      "SESSION_SECRET=new\nSESSION_SECRET_PREVIOUS=old",
+      ["old"],
+      { SESSION_SECRET: "new", SESSION_SECRET_PREVIOUS: "old" },
+    ],
+    [
+      "SESSION_SECRET=new\nSESSION_SECRET_PREVIOUS=a$b-c",
+      ["a-c"],
+      { SESSION_SECRET: "new", SESSION_SECRET_PREVIOUS: "a-c" },
+    ],
+    ["SESSION_SECRET_PREVIOUS=old", ["old", "hidden"], { SESSION_SECRET_PREVIOUS: "old" }],
+    ["SESSION_SECRET_PREVIOUS=wrong", ["old", "hidden"], "refused"],
+    ["SESSION_SECRET=new", ["old"], "refused"],
+    ["SESSION_SECRET=", ["old"], "refused"],
+    ["SESSION_SECRET=old", ["old", "new"], "refused"],
+    ["SESSION_SECRET=a$b-c", ["a-c", "old"], "refused"],
+    ["SESSION_SECRET=a$b-c\nSESSION_SECRET_PREVIOUS=old", ["a-c", "old"], "refused"],
+  ])("for %j, where %j sealed what is stored, are %j", async (text, sealers, expected) => {
+    const quiet = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => quiet.mockRestore());
+    const outcome = keepingConnections(read(text, { shell }), await Promise.all(sealers.map(keyIdOf)));
+    if (expected === "refused") await expect(outcome).rejects.toThrow("could lose them");
+    else expect(await outcome).toEqual(expected);
+  });
+});
+
+describe("private files among the assets", () => {
+  it.each([
+    [{ "portal/.dev.vars": "", "client/.assetsignore": ".dev.vars" }, true, "portal/.dev.vars"],
+    [{ ".dev.vars.staging": "" }, true, ".dev.vars.staging"],
+    [{ "a/b/.ENV.local": "" }, true, "a/b/.ENV.local"],
+    [{ ".env/production": "" }, true, ".env/production"],
+    [{ ".env": "", ".dev.vars": "", ".assetsignore": ".dev.vars" }, true, ".env"],
+    [{ ".env": "", ".assetsignore": "*\r\n!*.html" }, true, undefined],
+    [{ ".dev.vars": "", ".assetsignore": ".dev.vars" }, false, ".dev.vars"],
+    [{ "secrets.json": "made-up" }, true, "secrets.json"],
+    [{ "secrets.json": "public", "app.env.js": "", "env.js": "" }, true, undefined],
+  ])("in %j, with .assetsignore heeded: %j, are %j", (files, heedsIgnoreFile, path) => {
+    const directory = folder(files);
+    const secretsFile = join(folder({ "secrets.json": "made-up" }), "secrets.json");
+    const found = privateAssets({ directory, heedsIgnoreFile }, secretsFile)?.text.match(/hold (.*)\.$/)[1];
+    expect(found).toBe(path && join(directory, path));
+  });
+
+  it("are found through a link to a folder, which wrangler follows", () => {
+    const directory = folder();
+    symlinkSync(folder({ ".env": "" }), join(directory, "shared"), "junction");
+    expect(privateAssets({ directory, heedsIgnoreFile: true })?.text).toContain("shared/.env");
   });
 });

@@ -1,3 +1,4 @@
+import { get } from "node:http";
 import { describe, expect, inject, it, onTestFinished } from "vitest";
 import { formatReport } from "../../src/cli/doctor/findings.ts";
 import { examineWorker } from "../../src/cli/doctor/running.ts";
@@ -55,11 +56,21 @@ describe("doctor, with each edition's settings against each edition's host", () 
   });
 
   it("judges them all on a running Worker", { timeout: 180_000 }, async () => {
-    const stack = await startStack();
-    onTestFinished(() => stack.close());
-    for (const row of CROSSWISE) {
-      await stack.restart(settingsOf(row));
-      expectVerdict(formatReport(await examineWorker(stack.url, stack.url)), row);
+    // One address leads to each host in turn, so that the Worker need not restart for it.
+    let behind = "";
+    const host = await serve(({ url }, response) => {
+      get(behind + url, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers)));
+    });
+    let stack = null;
+    onTestFinished(() => stack?.close());
+    for (const rows of Map.groupBy(CROSSWISE, ({ edition, ways }) => `${edition} ${ways}`).values()) {
+      const settings = settingsOf({ ...rows[0], host });
+      await stack?.restart(settings);
+      stack ??= await startStack(settings);
+      for (const row of rows) {
+        behind = HOSTS[row.host];
+        expectVerdict(formatReport(await examineWorker(stack.url, stack.url)), row);
+      }
     }
   });
 

@@ -1,10 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { describe, expect, inject, it, onTestFinished } from "vitest";
+import { unstable_getMiniflareWorkerOptions } from "wrangler";
 import { checkSite } from "../../src/cli/doctor/sites.ts";
 import { migrationNames } from "../../src/cli/migrations.ts";
+import { RUN_WORKER_FIRST } from "../../src/cli/worker-first.ts";
 import { freePort, startStack } from "../support/stack.ts";
-import { command, folder, ROOT, serve, withStaging } from "./command.ts";
+import { command, commandHere, folder, ROOT, serve, withStaging } from "./command.ts";
 
 const GOOD = {
   QENTRAH_WORKSPACE_API_URL: inject("sandboxUrl"),
@@ -13,21 +16,28 @@ const GOOD = {
   PARTNER_APP_URL: "https://API.partner.example/",
   SESSION_SECRET: "made-up-session-secret-of-enough-length",
 };
+const MIGRATIONS = Object.fromEntries(migrationNames().map((name) => [`migrations/${name}`, ""]));
+const WEBHOOK = { EVENTS_WEBHOOK_URL: "https://hooks.example", EVENTS_WEBHOOK_SECRET: `whsec_${"madeUp00".repeat(4)}` };
 const WRANGLER_TOML = readFileSync(join(ROOT, "wrangler.toml"), "utf8");
 
 function devVars(changes = {}) {
   return Object.entries({ ...GOOD, ...changes }).reduce((text, [name, value]) => `${text}${name}=${value}\n`, "");
 }
 
-async function doctor(files, args = []) {
-  const result = await command(["doctor", ...args], folder(files));
+function spaToml(rules) {
+  const first = rules === undefined ? "" : `run_worker_first = ${JSON.stringify(rules)}`;
+  return `${WRANGLER_TOML}\n[assets]\ndirectory = "public"\nnot_found_handling = "single-page-application"\n${first}`;
+}
+
+async function doctor(files, args = [], run = commandHere) {
+  const result = await run(["doctor", ...args], folder(files));
   expect(result.output).not.toMatch(/made-up-\w+-secret/);
   return result;
 }
 
 describe("doctor, in a folder", () => {
   it("passes good settings and prints what to register", async () => {
-    const { code, output } = await doctor({ ".dev.vars": devVars() });
+    const { code, output } = await doctor({ ".dev.vars": devVars() }, [], command);
     expect(output).toContain("Redirect URI  https://api.partner.example/api/auth/qentrah/callback\n");
     expect(output).toContain("Scopes        organization:read client:read property:read offline_access\n");
     expect(output).toContain("no problems and no warnings");
@@ -62,6 +72,11 @@ describe("doctor, in a folder", () => {
     ["UTF-16", { ".dev.vars": Buffer.from(`\ufeff${devVars()}`, "utf16le") }, ".dev.vars is not UTF-8"],
     ["a broken file", { "wrangler.toml": "\n[vars]\nA = made-up-bare-secret" }, "syntax error on line 3"],
     ["a missing binding", { ".dev.vars": devVars(), "wrangler.jsonc": "{/* none */}" }, "no D1 binding named DB"],
+    [
+      "settings among the assets",
+      { ".dev.vars": devVars(), "wrangler.toml": spaToml(true), "public/.env": "" },
+      "hold public/.env",
+    ],
     ["a missing migration", { ".dev.vars": devVars(), "wrangler.toml": WRANGLER_TOML }, "lacks the migration 0000_"],
   ])("fails on %s", async (_, files, text) => {
     const { code, output } = await doctor(files);
@@ -77,9 +92,8 @@ describe("doctor, in a folder", () => {
   });
 
   it("passes the staging example, and finds what a copied block shares or leaves out", async () => {
-    const migrations = Object.fromEntries(migrationNames().map((name) => [`migrations/${name}`, ""]));
     const staging = (toml) =>
-      doctor({ ...migrations, ".dev.vars": devVars(), "wrangler.toml": toml }, ["--env=staging"]);
+      doctor({ ...MIGRATIONS, ".dev.vars": devVars(), "wrangler.toml": toml }, ["--env=staging"]);
     const shipped = await staging(withStaging(WRANGLER_TOML));
     expect(shipped.output).toMatch(/warning {2}The local database lacks.*no problems and 1 warning/s);
 
@@ -94,10 +108,61 @@ describe("doctor, in a folder", () => {
 
   it("is content once its cure for missing migrations is taken", async () => {
     const cwd = folder({ ".dev.vars": devVars(), "wrangler.toml": WRANGLER_TOML });
-    expect((await command(["migrate"], cwd)).output).toContain("Added migrations/0000_");
-    const { code, output } = await command(["doctor"], cwd);
+    expect((await commandHere(["migrate"], cwd)).output).toContain("Added migrations/0000_");
+    const { code, output } = await commandHere(["doctor"], cwd);
     expect(output).toContain("The local database has every migration.");
     expect(code).toBe(0);
+  });
+
+  it("is told by migrate which names are ours, when a table of the partner's has one", async () => {
+    const cwd = folder({ "wrangler.toml": WRANGLER_TOML, "migrations/0000_a.sql": "CREATE TABLE connections (id);" });
+    const { code, output } = await commandHere(["migrate"], cwd);
+    expect(output).toMatch(/uses the name connections.*tables are connections, oauth_clients, /s);
+    expect(output).not.toContain("SQLITE_ERROR");
+    expect(code).toBe(1);
+  });
+
+  const without = (lacking) => RUN_WORKER_FIRST.filter((rule) => !rule.startsWith(lacking));
+
+  it.each([
+    [undefined, {}, /problem .* at \/api\/auth\/qentrah\/start, \/api\/auth\/qentrah\/callback, /],
+    [false, {}, /problem .* at \/api\/auth\/qentrah\/start, /],
+    [["/api/*", "/own/*"], {}, /problem .* at \/_qentrah-edge\/admin, \/health, .*\/mcp, .*\n.*"\/own\/\*"/],
+    [[...without("/api"), "/api/qentrah/*"], {}, /problem .* at \/api\/auth\/qentrah\/start, [^ ]+ [^ ]+\.\n/],
+    [["/*", "!/assets/*", "!/*.js"], {}, /problem .* at \/_qentrah-edge\/admin\.js\.\n.* \["\/\*", "!\/assets\/\*"\]/],
+    [without("/mcp"), { AGENT_ACCESS: true }, /problem .* at \/mcp\./],
+    [without("/mcp"), {}, /warning .* at \/mcp, .* once AGENT_ACCESS is set/],
+  ])(
+    "names what run_worker_first = %j leaves to the SPA, given %j, and its cure works",
+    async (rules, changes, text) => {
+      const withRules = (list) =>
+        doctor({ ...MIGRATIONS, ".dev.vars": devVars(changes), "wrangler.toml": spaToml(list) });
+      const { code, output } = await withRules(rules);
+      expect(output).toMatch(text);
+      expect(code).toBe(text.source.startsWith("problem") ? 1 : 0);
+      const cure = JSON.parse(output.match(/run_worker_first to (.*)/)[1]);
+      expect(await withRules(cure)).toEqual({ code: 0, output: expect.stringContaining("Every route reaches") });
+      // wrangler throws on a rule that another makes needless.
+      const cwd = folder({ "wrangler.toml": spaToml(cure), "public/index.html": "" });
+      expect(unstable_getMiniflareWorkerOptions(join(cwd, "wrangler.toml")).workerOptions.assets).toBeDefined();
+    },
+  );
+
+  const BY_KEY = { QENTRAH_CONNECT: "api_key" };
+  const PROJECTS = { QENTRAH_EDITION: "projects", QENTRAH_WORKSPACE_API_URL: inject("projectsUrl") };
+
+  it.each([
+    [{ WATCH: "clients properties" }, /about 5,760 calls a month .* 1,440 more/, 0],
+    [{ WATCH: "clients", WATCH_SECONDS: 5 }, /about 518,400 calls/, 0],
+    [{ WATCH: "clients", WATCH_SECONDS: 15, ...BY_KEY }, /about 172,800 calls/, 0],
+    [{ WATCH: "clients", WATCH_SECONDS: 14, ...BY_KEY }, /about 172,800 calls.*1,000 calls an hour.*to 15 or more/s, 1],
+    [{ WATCH: "clients", ...PROJECTS }, /about 2,880 calls.*at least 5184 for a quota of 1,000, or 519 for/s, 1],
+    [{ WATCH: "clients", WATCH_SECONDS: 5184, ...PROJECTS }, /about 500 calls/, 0],
+    [{ WATCH: "tasks" }, /lacks the scope task:read/, 1],
+  ])("says what watching costs with %j", async (changes, text, warnings) => {
+    const { output } = await doctor({ ".dev.vars": devVars({ ...WEBHOOK, ...changes }) });
+    expect(output).toMatch(text);
+    expect(output).toContain(`no problems and ${warnings || "no"} warning`);
   });
 
   it.each([
@@ -157,6 +222,34 @@ describe("doctor, given a URL", () => {
     const { code, output } = await doctor({}, [stack.url]);
     expect(output).toMatch(/Apply the migrations.*Qentrah is unreachable/s);
     expect(code).toBe(1);
+  });
+
+  it("navigates through Cloudflare's router for assets, and names the routes that the SPA takes", async () => {
+    const stack = await stackWith({ AGENT_ACCESS: "true" });
+    // The Worker behind the assets passes each request on to the one that is running.
+    const script = `export default { fetch: (request) => fetch(request.url.replace(/.*?:\\d+/, "${stack.url}"), request) }`;
+    const behindAssets = async (rules) => {
+      const cwd = folder({ "wrangler.toml": spaToml(rules), "public/index.html": "<!doctype html>" });
+      const { assets, compatibilityDate } = unstable_getMiniflareWorkerOptions(
+        join(cwd, "wrangler.toml"),
+      ).workerOptions;
+      const options = { host: "127.0.0.1", cf: false, modules: true, script, assets, compatibilityDate };
+      const miniflare = new Miniflare(convertV4MiniflareOptions(options));
+      onTestFinished(() => miniflare.dispose());
+      return doctor({}, [(await miniflare.ready).origin]);
+    };
+
+    // With no list, only a navigation gets the SPA, so every other check passes.
+    const none = await behindAssets(undefined);
+    expect(none.output).toMatch(/problem .* at \/api\/auth\/qentrah\/start, \/api\/auth\/qentrah\/callback, /);
+    expect(none.output).toContain("Found 1 problem");
+    const onlyApi = await behindAssets(["/api/*"]);
+    expect(onlyApi.output).toMatch(/problem .* at \/_qentrah-edge\/admin, \/health, .*\/mcp, .*\/.well-known\/oauth-/);
+    const noMcp = await behindAssets(RUN_WORKER_FIRST.filter((rule) => !rule.startsWith("/mcp")));
+    expect(noMcp.output).toMatch(/problem .* at \/mcp\./);
+    const whole = await behindAssets(RUN_WORKER_FIRST);
+    expect(whole.output).not.toContain("assets");
+    expect([none, onlyApi, noMcp, whole].map(({ code }) => code)).toEqual([1, 1, 1, 0]);
   });
 
   it("fails where there is no Worker", async () => {

@@ -1,11 +1,27 @@
 import { z } from "zod";
+import { UsageError } from "../command-error.ts";
 import { needsListing, sharedDatabase } from "../environments.ts";
-import { copyNewMigrations } from "../migrations.ts";
+import { applyMigrations, copyNewMigrations } from "../migrations.ts";
 import { type Database, type Project, projectFlags } from "../project.ts";
 import { askWrangler } from "../wrangler.ts";
 import { askJson, NOT_DEPLOYED, refuse } from "./steps.ts";
 
 const Listing = z.array(z.object({ name: z.string(), uuid: z.string() }));
+const KeyIds = z.array(z.object({ results: z.array(z.object({ key_id: z.string().optional() })) }));
+
+const LOCATIONS = ["weur", "eeur", "apac", "oc", "wnam", "enam"];
+
+export function parseLocation(text: string): string {
+  const hint = text.trim().toLowerCase();
+  if (!LOCATIONS.includes(hint)) throw new UsageError(`--location must be one of ${LOCATIONS.join(", ")}.`);
+  return hint;
+}
+
+/** The flags of `wrangler d1 create` that place the database. Cloudflare ignores a hint beside a jurisdiction. */
+export function placeOf({ jurisdiction }: Database, location: string | undefined): string[] {
+  if (jurisdiction) return ["--jurisdiction", jurisdiction];
+  return location ? ["--location", location] : [];
+}
 
 /** A token takes the place of any sign-in, and neither Workers Builds' nor the template for Workers is sure to cover D1. */
 function failureOf(what: string): string {
@@ -18,9 +34,15 @@ function failureOf(what: string): string {
   return `${what} ${NOT_DEPLOYED}\n${advice}`;
 }
 
-/** `wrangler deploy` would create it too, but only together with code that then runs before its tables exist. */
-export async function prepareDatabase(project: Project & { database: Database }): Promise<void> {
-  const { database_id, database_name: name, jurisdiction, migrations_dir } = project.database;
+/**
+ * `wrangler deploy` would create it too, but only together with code that then runs before its tables exist.
+ * Tells whether the database is new.
+ */
+export async function prepareDatabase(
+  project: Project & { database: Database },
+  location: string | undefined,
+): Promise<{ isNew: boolean }> {
+  const { database_id, database_name: name = "", jurisdiction, migrations_dir } = project.database;
   const flags = projectFlags(project);
   const listed = needsListing(project)
     ? await askJson(["d1", "list", ...flags], Listing, failureOf("The D1 databases could not be listed."))
@@ -28,15 +50,29 @@ export async function prepareDatabase(project: Project & { database: Database })
   refuse(sharedDatabase(project, listed));
 
   copyNewMigrations(migrations_dir);
-  if (name && !database_id && !listed.some((database) => database.name === name)) {
-    const place = jurisdiction ? ["--jurisdiction", jurisdiction] : [];
-    await askWrangler(["d1", "create", name, "--update-config=false", ...place, ...flags], {
-      failure: failureOf("The D1 database could not be created."),
-    });
+  const isNew = !database_id && !listed.some((database) => database.name === name);
+  if (isNew) {
+    await askWrangler(
+      ["d1", "create", name, "--update-config=false", ...placeOf(project.database, location), ...flags],
+      {
+        failure: failureOf("The D1 database could not be created."),
+      },
+    );
     console.log(`Created the D1 database ${name}.`);
   }
-  await askWrangler(["d1", "migrations", "apply", "DB", "--remote", ...flags], {
-    failure: failureOf("The migrations could not be applied."),
-  });
+  if (location && (!isNew || jurisdiction)) {
+    const reason = isNew ? "its jurisdiction places the database" : "the database exists, and is not moved";
+    console.log(`--location has no effect, because ${reason}.`);
+  }
+  await applyMigrations(project, "remote", failureOf("The migrations could not be applied."));
   console.log("The D1 database is up to date.");
+  return { isNew };
+}
+
+/** The ids of the secrets that sealed what is stored. An id reveals nothing of its secret. */
+export async function storedKeyIds(project: Project): Promise<string[]> {
+  const sql = "SELECT key_id FROM connections UNION SELECT key_id FROM oauth_signing_keys";
+  const args = ["d1", "execute", "DB", "--remote", "--command", sql, ...projectFlags(project)];
+  const answers = await askJson(args, KeyIds, failureOf("SESSION_SECRET could not be compared with the one in use."));
+  return answers.flatMap(({ results }) => results.flatMap(({ key_id }) => key_id ?? []));
 }

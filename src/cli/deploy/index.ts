@@ -1,28 +1,35 @@
-import { existsSync } from "node:fs";
-import type { Settings } from "../../config.ts";
+import { parseSettings, type Settings } from "../../config.ts";
 import { CommandError } from "../command-error.ts";
+import { checkRouting } from "../doctor/routing.ts";
 import { sharedDatabase, wrongBuild } from "../environments.ts";
 import { commandLine } from "../own-package.ts";
+import { privateAssets } from "../private-assets.ts";
 import { type Database, type Project, projectFlags, requireProject } from "../project.ts";
-import { askWrangler, findWrangler } from "../wrangler.ts";
-import { prepareDatabase } from "./database.ts";
-import { deployedSettings, missingSettings, readSecrets } from "./settings.ts";
+import { findWrangler } from "../wrangler.ts";
+import { build } from "./build.ts";
+import { parseLocation, placeOf, prepareDatabase, storedKeyIds } from "./database.ts";
+import { readSecretsFile, warnOfReadings } from "./secrets-file.ts";
+import { keepingConnections, setsSessionSecret } from "./session-secret.ts";
+import { deployedSettings, missingSettings } from "./settings.ts";
 import { refuse } from "./steps.ts";
-import { UNREPORTED, upload } from "./upload.ts";
+import { upload } from "./upload.ts";
 
 export interface DeployOptions {
   dryRun: boolean;
   secretsFile: string | undefined;
   env: string | undefined;
   location?: string | undefined;
+  /** Uploads the file's SESSION_SECRET whatever sealed the stored connections. */
   replaceSecret?: boolean;
 }
 
-function planOf({ database, vars, others }: Project & { database: Database }, secrets: Settings): string {
-  const { QENTRAH_EDITION, QENTRAH_CONNECT } = { ...vars, ...secrets };
+function planOf({ database, others }: Project & { database: Database }, settings: Settings, location?: string): string {
+  const { QENTRAH_EDITION, QENTRAH_CONNECT } = settings;
+  const [, place] = placeOf(database, location);
   const steps = [
     others.length > 0 && "ask Cloudflare, if need be, whether another environment has the same database",
-    !database.database_id && `create the D1 database ${database.database_name}, unless it exists`,
+    !database.database_id &&
+      `create the D1 database ${database.database_name} ${place ? `in ${place}` : "near this machine (see --location)"}, unless it exists`,
     "apply the new migrations to the database",
     "upload the Worker",
     `say which of these are missing: ${missingSettings({ QENTRAH_EDITION, QENTRAH_CONNECT }).surely.join(", ")}`,
@@ -51,35 +58,37 @@ function conclude(settings: Settings, target: string, url: string): number {
   return 1;
 }
 
-export async function deploy({ dryRun, secretsFile, env }: DeployOptions): Promise<number> {
+export async function deploy(options: DeployOptions): Promise<number> {
+  const { dryRun, secretsFile, env, replaceSecret } = options;
+  const location = options.location && parseLocation(options.location);
   const project = requireProject(env);
   const { database, configFile, envName } = project;
   if (!database.database_name && !database.database_id) {
     throw new CommandError(`Give DB a database_name in ${configFile}.`);
   }
   refuse(sharedDatabase(project) ?? wrongBuild(project, process.env.WRANGLER_CI_OVERRIDE_NAME));
-  if (secretsFile && !existsSync(secretsFile)) throw new CommandError("The file given as --secrets-file is not there.");
-  const secrets = secretsFile ? readSecrets(secretsFile) : {};
+  const file = secretsFile ? readSecretsFile(secretsFile, envName) : undefined;
   findWrangler();
-  const flags = projectFlags(project);
-  // An empty name tells wrangler that the top level is meant, where it would warn that there are others.
-  const topLevel = !envName && project.others.length > 0 ? ["--env="] : [];
-  const deployArgs = ["deploy", ...flags, ...topLevel, ...(secretsFile ? ["--secrets-file", secretsFile] : [])];
 
-  const built = await askWrangler([...deployArgs, "--dry-run"], {
-    offline: true,
-    env: UNREPORTED,
-    failure: "The Worker does not build, so nothing was changed.",
-  });
+  const { args, assets, folder, printed } = await build(project);
+  refuse(folder && privateAssets(folder, secretsFile));
+  const known = { ...project.vars, ...file?.values };
+  for (const { level, text, cure } of checkRouting({ assets, configFile }, parseSettings(known).doors)) {
+    if (level === "problem") console.error(`Warning: ${text}\n${cure}`);
+  }
+  const warning = file && warnOfReadings(file);
+  if (warning) console.error(warning);
   if (dryRun) {
-    console.log(`${built.trim()}\n\nThe Worker builds. Cloudflare was not contacted. A real deploy goes on to:`);
-    console.log(planOf(project, secrets));
+    console.log(`${printed}\n\nThe Worker builds. Cloudflare was not contacted. A real deploy goes on to:`);
+    console.log(planOf(project, known, location));
     return 0;
   }
 
-  await prepareDatabase(project);
-  const { worker_name, version_id, targets } = await upload(deployArgs);
-  const settings = { ...(await deployedSettings(worker_name, version_id, flags)), ...secrets };
+  const { isNew } = await prepareDatabase(project, location);
+  const isAtRisk = file && setsSessionSecret(file) && !isNew && !replaceSecret;
+  const secrets = isAtRisk ? await keepingConnections(file, await storedKeyIds(project)) : file?.values;
+  const { worker_name, version_id, targets } = await upload(args, secrets);
+  const settings = { ...(await deployedSettings(worker_name, version_id, projectFlags(project))), ...secrets };
   const byEnvironment = envName ? ` --env ${envName}` : "";
   const target = worker_name === project.name ? byEnvironment : ` --name ${worker_name}`;
   return conclude(settings, target, targets.find((address) => address.startsWith("https://")) ?? "<url>");

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { parse } from "dotenv";
 import { z } from "zod";
 import { parseSettings, type SettingName, type Settings } from "../../config.ts";
 import { EDITION_NAMES } from "../../editions/index.ts";
@@ -10,16 +8,6 @@ export const HIDDEN = "(hidden)";
 
 const Binding = z.object({ name: z.string(), text: z.unknown().optional(), json: z.unknown().optional() });
 const Version = z.object({ resources: z.object({ bindings: z.array(Binding) }) });
-
-/** As wrangler reads it: JSON, or else the format of .env. */
-export function readSecrets(file: string): Settings {
-  const text = new TextDecoder().decode(readFileSync(file));
-  try {
-    return JSON.parse(text);
-  } catch {
-    return parse(text);
-  }
-}
 
 /** The version's bindings also hold what was set in the dashboard, which `wrangler secret list` leaves out. */
 export async function deployedSettings(worker: string, versionId: string, flags: string[]): Promise<Settings> {

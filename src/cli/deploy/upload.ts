@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { z } from "zod";
 import { CommandError } from "../command-error.ts";
 import { showWrangler } from "../wrangler.ts";
+import type { Secrets } from "./secrets-file.ts";
 import { NOT_DEPLOYED } from "./steps.ts";
 
 const Deployed = z.object({
@@ -25,13 +26,31 @@ function passOn(report: string): void {
   appendFileSync(path, report);
 }
 
-/** Wrangler reports the new version in its output file, as lines of JSON. */
-export async function upload(args: string[]): Promise<z.infer<typeof Deployed>> {
+/** A folder that only this user can read. It may hold secrets, so it is removed even if the command is interrupted. */
+function privateFolder(): { directory: string; remove(): void } {
   const directory = mkdtempSync(join(tmpdir(), "qentrah-edge-deploy-"));
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  function remove(): void {
+    rmSync(directory, { recursive: true, force: true });
+    for (const signal of signals) process.off(signal, interrupt);
+  }
+  function interrupt(signal: NodeJS.Signals): void {
+    remove();
+    process.kill(process.pid, signal);
+  }
+  for (const signal of signals) process.on(signal, interrupt);
+  return { directory, remove };
+}
+
+/** Wrangler takes the secrets as written only from JSON. It reports the new version in its output file, as lines of JSON. */
+export async function upload(args: string[], secrets: Secrets | undefined): Promise<z.infer<typeof Deployed>> {
+  const { directory, remove } = privateFolder();
   const report = join(directory, "report.ndjson");
+  const secretsFile = join(directory, "secrets.json");
   writeFileSync(report, "");
   try {
-    await showWrangler(args, {
+    if (secrets) writeFileSync(secretsFile, JSON.stringify(secrets), { mode: 0o600 });
+    await showWrangler([...args, ...(secrets ? ["--secrets-file", secretsFile] : [])], {
       env: { WRANGLER_OUTPUT_FILE_PATH: report },
       failure: "The database is migrated, but the deploy did not finish. It is safe to run this again.",
     });
@@ -40,7 +59,8 @@ export async function upload(args: string[]): Promise<z.infer<typeof Deployed>> 
     if (!deployed) throw new CommandError(NOT_DEPLOYED);
     return deployed;
   } finally {
-    passOn(readFileSync(report, "utf8"));
-    rmSync(directory, { recursive: true });
+    const reported = readFileSync(report, "utf8");
+    remove();
+    passOn(reported);
   }
 }

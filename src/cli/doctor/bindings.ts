@@ -3,7 +3,9 @@ import { CommandError } from "../command-error.ts";
 import { sharedDatabase } from "../environments.ts";
 import { migrationNames, migrationsMissingFrom } from "../migrations.ts";
 import { commandLine } from "../own-package.ts";
+import { privateAssets } from "../private-assets.ts";
 import { findDatabase, type Project, projectFlags } from "../project.ts";
+import { usesVitePlugin } from "../vite.ts";
 import { askWrangler } from "../wrangler.ts";
 import { type Finding, ok, problem, warning } from "./findings.ts";
 
@@ -44,8 +46,15 @@ function checkLogs({ observability, configFile }: Project): Finding[] {
   return [warning(text, `Set redact_query_string = true directly under observability in ${configFile}.`)];
 }
 
+/** Vite's plugin chooses the folder itself, as it builds. */
+function checkAssets({ assets }: Project): Finding[] {
+  const directory = usesVitePlugin() ? undefined : assets?.directory;
+  const exposed = directory !== undefined && privateAssets({ directory, heedsIgnoreFile: true });
+  return exposed ? [problem(exposed.text, exposed.cure)] : [];
+}
+
 export function checkConfiguration(project: Project): Finding[] {
-  return [checkStorage, checkRateLimits, checkLogs].flatMap((check) => check(project));
+  return [checkStorage, checkRateLimits, checkLogs, checkAssets].flatMap((check) => check(project));
 }
 
 /** Asking wrangler would create the database, and a check should change nothing. */

@@ -10,7 +10,8 @@ export interface LocalSettings {
   undecodable: string[];
 }
 
-function decode(file: string): string | undefined {
+/** Gives nothing for a file that is not UTF-8. */
+export function decode(file: string): string | undefined {
   const bytes = readFileSync(file);
   try {
     return bytes.includes(0) ? undefined : new TextDecoder("utf-8", { fatal: true }).decode(bytes);
@@ -21,6 +22,12 @@ function decode(file: string): string | undefined {
 
 function isSet(name: string, value: string): boolean {
   return process.env[name]?.toLowerCase() === value;
+}
+
+/** The .env files that wrangler loads here, the one that wins last. */
+export function dotEnvFiles(envName: string | undefined): string[] {
+  const names = [".env", ".env.local", ...(envName ? [`.env.${envName}`, `.env.${envName}.local`] : [])];
+  return names.filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }
 
 /**
@@ -34,9 +41,7 @@ export function readLocalSettings({
 }: Pick<Project, "vars" | "secrets" | "envName">): LocalSettings {
   const devVars = [...(envName ? [`.dev.vars.${envName}`] : []), ".dev.vars"].find((file) => existsSync(file));
   const fromDotEnv = !devVars && !isSet("CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV", "false");
-  const dotEnv = [".env", ".env.local", ...(envName ? [`.env.${envName}`, `.env.${envName}.local`] : [])];
-  const isFile = (file: string): boolean => statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
-  const files = devVars ? [devVars] : dotEnv.filter((file) => fromDotEnv && isFile(file));
+  const files = devVars ? [devVars] : fromDotEnv ? dotEnvFiles(envName) : [];
 
   const texts = files.map(decode);
   let loaded: Record<string, string> = Object.assign({}, ...texts.map((text) => parse(text ?? "")));

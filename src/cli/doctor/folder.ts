@@ -1,8 +1,10 @@
+import { parseSettings } from "../../config.ts";
 import { CommandError } from "../command-error.ts";
 import { chosenEnvironment, findProject } from "../project.ts";
 import { checkConfiguration, checkMigrations } from "./bindings.ts";
 import { readLocalSettings } from "./dev-vars.ts";
 import { problem, type Report } from "./findings.ts";
+import { checkRouting } from "./routing.ts";
 import { examineSettings } from "./settings.ts";
 
 export async function examineFolder(env: string | undefined, spa: string | undefined): Promise<Report> {
@@ -23,5 +25,8 @@ export async function examineFolder(env: string | undefined, spa: string | undef
     examineSettings(values, places, spa),
     project ? checkMigrations(project) : [],
   ]);
-  return { ...report, findings: [...report.findings, ...(project ? checkConfiguration(project) : []), ...migrations] };
+  const configuration = project
+    ? [...checkConfiguration(project), ...checkRouting(project, parseSettings(values).doors)]
+    : [];
+  return { ...report, findings: [...report.findings, ...configuration, ...migrations] };
 }

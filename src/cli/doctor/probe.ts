@@ -1,3 +1,5 @@
+import { get as httpGet, type IncomingHttpHeaders } from "node:http";
+import { get as httpsGet } from "node:https";
 import { readAtMost } from "../../bytes.ts";
 import { parseJsonObject } from "../../json.ts";
 import { isTimeout, SECOND } from "../../time.ts";
@@ -31,4 +33,24 @@ export async function probe(url: string, headers: Record<string, string> = {}): 
   } catch (thrown) {
     return { reached: false, reason: reasonOf(thrown) };
   }
+}
+
+/** Cloudflare's assets answer these differently from a script's request. */
+const NAVIGATION = {
+  Accept: "text/html,application/xhtml+xml,*/*;q=0.8",
+  "Sec-Fetch-Dest": "document",
+  "Sec-Fetch-Mode": "navigate",
+  "Sec-Fetch-Site": "none",
+  "User-Agent": "qentrah-edge doctor",
+};
+
+/** The head of the answer to a browser's navigation, if there is one. `fetch` would overwrite `Sec-Fetch-Mode`. */
+export function navigate(url: string): Promise<{ status?: number; headers: IncomingHttpHeaders } | undefined> {
+  const get = url.startsWith("https:") ? httpsGet : httpGet;
+  return new Promise((resolve) => {
+    get(url, { headers: NAVIGATION, agent: false, signal: AbortSignal.timeout(10 * SECOND) }, (response) => {
+      resolve({ status: response.statusCode, headers: response.headers });
+      response.destroy();
+    }).on("error", () => resolve(undefined));
+  });
 }

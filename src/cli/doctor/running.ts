@@ -3,6 +3,7 @@ import { KEY_PATH } from "../../config.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { probe } from "./probe.ts";
 import { checkQentrah } from "./qentrah.ts";
+import { checkNavigation } from "./routing.ts";
 import { checkScopes } from "./scopes.ts";
 import { readSignIn } from "./sign-in.ts";
 import { checkSite, notAllowed } from "./sites.ts";
@@ -54,13 +55,19 @@ export async function examineWorker(origin: string, spa: string | undefined): Pr
     return { findings: [problem(text, "Check the URL, and that the Worker is running.")] };
   }
   const readiness = Readiness.safeParse(answer.body).data;
+  const routing = await checkNavigation(origin);
   if (!readiness) {
     const text = `${origin}/health/ready answers with status ${answer.status}, not as qentrah-edge does.`;
-    return { findings: [problem(text, "Give the Worker's own address, with no redirect or sign-in in front of it.")] };
+    const cure = "Give the Worker's own address, with no redirect or sign-in in front of it.";
+    return { findings: [problem(text, cure), ...routing] };
   }
 
   const { version, checks } = readiness;
-  const findings = [ok(`qentrah-edge ${version} answers at ${origin}.`), ...Object.entries(checks).map(judge)];
+  const findings = [
+    ok(`qentrah-edge ${version} answers at ${origin}.`),
+    ...Object.entries(checks).map(judge),
+    ...routing,
+  ];
   if (checks.settings?.status !== "ok") return { findings };
   const signIn = await examineSignIn(origin, spa);
   return { ...signIn, findings: [...findings, ...signIn.findings] };

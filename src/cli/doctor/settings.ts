@@ -15,6 +15,7 @@ import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { checkQentrah } from "./qentrah.ts";
 import { checkScopes } from "./scopes.ts";
 import { checkSite, notAllowed } from "./sites.ts";
+import { checkWatching } from "./watching.ts";
 
 const RANDOM = "Use 32 random characters or more, such as the output of: openssl rand -base64 32";
 
@@ -24,12 +25,14 @@ const STAND_INS: Settings = {
   QENTRAH_CLIENT_ID: "stand-in",
   PARTNER_APP_URL: "https://stand-in.invalid",
   SESSION_SECRET: "stand-in".repeat(4),
+  EVENTS_WEBHOOK_URL: "https://stand-in.invalid",
+  EVENTS_WEBHOOK_SECRET: `whsec_${"standIn0".repeat(4)}`,
 };
 
 /** Dropping a bad setting can make another one required, so this goes on until none is left. */
 function configWithout(settings: Settings, dropped: SettingName[] = []): Config | undefined {
   const standIns = Object.fromEntries(dropped.map((name) => [name, STAND_INS[name]]));
-  const parsed = parseSettings({ ...settings, ...standIns, EVENTS_WEBHOOK_URL: undefined });
+  const parsed = parseSettings({ ...settings, ...standIns });
   if (parsed.ok) return parsed.config;
   const more = parsed.problems.map(({ setting }) => setting).filter((name) => !dropped.includes(name));
   return more.length > 0 ? configWithout(settings, [...dropped, ...more]) : undefined;
@@ -92,6 +95,9 @@ export async function examineSettings(values: Settings, places: string[], spa: s
   const editionName = isGood("QENTRAH_EDITION") ? config.qentrah.editionName : undefined;
   const methods = isGood("QENTRAH_EDITION", "QENTRAH_CONNECT") ? config.qentrah.methods : [];
   findings.push(...checkTokens(config), ...(editionName ? checkScopes(scopes, editionName, methods) : []));
+  if (isGood("QENTRAH_EDITION", "QENTRAH_CONNECT", "QENTRAH_SCOPES", "WATCH", "WATCH_SECONDS")) {
+    findings.push(...checkWatching(config));
+  }
   if (isGood("PARTNER_APP_URL", "ALLOWED_ORIGINS")) findings.push(...checkSpas(config, spa));
   if (isGood("QENTRAH_WORKSPACE_API_URL")) findings.push(await checkQentrah({ baseUrl, editionName, methods }));
 
