@@ -91,7 +91,7 @@ export interface SandboxControl {
     choice: { user: string; organization: string; decision?: "allow" | "deny" },
   ): Promise<string>;
   /** Resolves to the key. It has every scope of the edition unless `scopes` is given. */
-  createKey(organization: string, options?: { scopes?: string[]; expired?: boolean }): Promise<string>;
+  createKey(organization: string, options?: { name?: string; scopes?: string[]; expired?: boolean }): Promise<string>;
   /** "active" also starts a new hour of 1,000 calls. */
   setKey(key: string, state: KeyState): Promise<void>;
   deleteUser(user: string): Promise<void>;

@@ -21,8 +21,16 @@ test("the defaults are the documented ones", () => {
     readCacheMs: 0,
     agentAccess: false,
     webhook: undefined,
+    watch: undefined,
+    toolCallsPerHour: 240,
     externalIssuer: undefined,
   });
+});
+
+test("watching takes its resources as they are typed, and looks every 15 minutes", () => {
+  const webhook = { EVENTS_WEBHOOK_URL: "https://partner.example/events", EVENTS_WEBHOOK_SECRET: "whsec_AAAA" };
+  const { watch } = parseSettings({ ...REQUIRED, ...webhook, WATCH: "Clients, tasks clients" }).config;
+  expect(watch).toEqual({ resources: ["clients", "tasks"], everyMs: 900_000 });
 });
 
 test("the edition chooses the default scopes and the ways to connect", () => {
@@ -44,6 +52,16 @@ test.each([
     "QENTRAH_CONNECT may list only api_key in the edition projects.",
   ],
   [{ QENTRAH_CONNECT: "oauth api_key", QENTRAH_CLIENT_ID: "" }, "QENTRAH_CLIENT_ID is not set."],
+  [{ WATCH: "clients" }, "WATCH needs EVENTS_WEBHOOK_URL, where the changes are sent."],
+  ...["pets", "clients media", "documents"].map((WATCH) => [
+    { WATCH },
+    "WATCH may list only clients, properties, projects, tasks, calendar in the edition estate.",
+  ]),
+  ...["4", "5.5", "15m", "-5", "1e9"].map((WATCH_SECONDS) => [
+    { WATCH_SECONDS },
+    "WATCH_SECONDS must be a whole number from 5 to 2592000.",
+  ]),
+  [{ TOOL_CALLS_PER_HOUR: "1" }, "TOOL_CALLS_PER_HOUR must be a whole number from 2 to 1000000."],
   [{ APP_NAME: "Two\nlines" }, "APP_NAME must be one line of at most 80 characters."],
 ])("%j is refused with its cause", (settings, message) => {
   expect(parseSettings({ ...REQUIRED, ...settings }).problems).toMatchObject([{ message }]);

@@ -104,9 +104,14 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
         WALKS[edition.host](services, new URL(authorizeUrl), person, decision !== "deny"),
     ),
     createKey: command(
-      { organization, scopes: z.array(z.string()).default(edition.keyScopes), expired: z.boolean().default(false) },
-      ({ organization: { id }, scopes, expired }) =>
-        createKey(services, { organization: id, name: "Test key", scopes, lifeMs: expired ? 0 : null }),
+      {
+        organization,
+        name: z.string().min(1).default("Test key"),
+        scopes: z.array(z.string()).default(edition.keyScopes),
+        expired: z.boolean().default(false),
+      },
+      ({ organization: { id }, name, scopes, expired }) =>
+        createKey(services, { organization: id, name, scopes, lifeMs: expired ? 0 : null }),
     ),
     setKey: command({ key: z.string(), state: z.enum(KEY_STATES) }, ({ key, state }) => setKey(database, key, state)),
     deleteUser: command({ user: z.string() }, ({ user }) => deleteUser(database, user)),

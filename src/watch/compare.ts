@@ -3,8 +3,8 @@ import { digest } from "../platform/sealing.ts";
 
 export type Row = JsonObject & { id: string };
 
-/** All that is kept of a row. */
-export type Mark = [id: string, hash: string, updatedAt: number | null];
+/** All that is kept of a row. The hash is `null` while the row is not listed, since the credential may change meanwhile. */
+export type Mark = [id: string, hash: string | null, updatedAt: number | null];
 
 /** The ids of rows, each in one list at most. */
 export interface Changes {
@@ -45,9 +45,12 @@ export function compare(before: Mark[], after: Mark[], sameCredential: boolean):
   for (const [id, hash, updatedAt] of after) {
     const earlier = unlisted.get(id);
     unlisted.delete(id);
-    if (!earlier) created.push(id);
-    else if (hash !== earlier[1] && (sameCredential || updatedAt === null || updatedAt !== earlier[2]))
-      updated.push(id);
+    if (!earlier) {
+      created.push(id);
+      continue;
+    }
+    const hashDecides = (sameCredential && earlier[1] !== null) || updatedAt === null;
+    if (hashDecides ? hash !== earlier[1] : updatedAt !== earlier[2]) updated.push(id);
   }
   return { created, updated, deleted: [...unlisted.keys()] };
 }

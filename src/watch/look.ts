@@ -63,7 +63,8 @@ export async function look(
   const isRepeated = wasNarrowed || (last.failingSince !== undefined && last.failure?.error === "odd_list");
   if (narrowed && (!isRepeated || missing.length === before.length)) throw new OddList();
 
-  const marks = [...listed, ...before.filter(([id]) => unlisted.has(id))];
+  const outOfSight = before.filter(([id]) => unlisted.has(id)).map(([id, , updatedAt]): Mark => [id, null, updatedAt]);
+  const marks = [...listed, ...outOfSight];
   return {
     // More of the unlisted rows may be deleted, so the next look must not stop at the list's hash.
     listHash: narrowed && deleted.length > 0 ? undefined : listHash,

@@ -50,10 +50,8 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
     const lease = unwrap(await keeper.lease(WATCHER, null));
     if (lease.method === "api_key") onKeyCall();
     const call = { runtime, caller: callerOf(organizationId, WATCHER), lease, scope };
-    const { json } = await abortingAfter(DEADLINE_MS, (signal) => {
-      const request = { ...readRequest(operation, input, limit), signal };
-      return fetchJson(call, operation, request);
-    });
+    const request = readRequest(operation, input, limit);
+    const { json } = await abortingAfter(DEADLINE_MS, (signal) => fetchJson(call, operation, { ...request, signal }));
     return json.data;
   }
 

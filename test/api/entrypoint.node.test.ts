@@ -44,6 +44,11 @@ test("a failure comes back as data", async () => {
     status: 400,
   });
   expect(await rpc("listClients", "metrics:totals")).toMatchObject({ ok: false, error: "invalid_request" });
+  expect(await rpc("listOrganizations", { limit: 0 })).toMatchObject({ ok: false, error: "invalid_request" });
+  expect((await rpc("listOrganizations")).value.data).toContainEqual({
+    organizationId: organization,
+    status: "connected",
+  });
   await browser.call("/api/auth/qentrah/disconnect", { method: "POST" });
   expect(await rpc("listClients", organization)).toEqual({
     ok: false,

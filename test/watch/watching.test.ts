@@ -1,0 +1,295 @@
+import { createScheduledController, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
+import { Webhook } from "standardwebhooks";
+import { describe, expect, test, vi } from "vitest";
+import { takeSamples } from "../../src/telemetry/metrics.ts";
+import { HOUR, MINUTE, SECOND } from "../../src/time.ts";
+import { approved, configureAgents, MCP, newService, withBearer } from "../support/agents.ts";
+import {
+  admin,
+  advance,
+  configure,
+  connect,
+  newBrowser,
+  objectOf,
+  probes,
+  QUOTA_ERRORS,
+  resetObject,
+  sandbox,
+  seen,
+  spyOnObjectWrites,
+} from "../support/edge.ts";
+import { connectByKey, editionOf, pasteKey } from "../support/editions.ts";
+import worker from "../support/worker.ts";
+
+const URL = "http://127.0.0.1:9/events";
+const SECRET = `whsec_${btoa("a made-up key for signing events")}`;
+const WATCHING = { WATCH: "clients", WATCH_SECONDS: "60", EVENTS_WEBHOOK_URL: URL, EVENTS_WEBHOOK_SECRET: SECRET };
+const NOTHING = { created: [], updated: [], deleted: [], partial: false };
+
+/** Turns watching on, with the clock an hour ahead so that an alarm rings only when a test rings it. */
+function watching(settings = {}) {
+  configure({ ...WATCHING, ...settings });
+  advance(HOUR);
+  const receiver = { status: 204, received: [] };
+  const realFetch = fetch;
+  vi.spyOn(globalThis, "fetch").mockImplementation(async (url, init) => {
+    if (url !== URL) return realFetch(url, init);
+    const event = new Webhook(SECRET).verify(init.body, init.headers);
+    if (receiver.status === 204) receiver.received.push(event);
+    return new Response(null, { status: receiver.status });
+  });
+
+  /** Lets time pass and rings the alarm. Gives the organization's `records.changed` events since the last call. */
+  receiver.ring = async (organization, ms = MINUTE) => {
+    advance(ms);
+    await runDurableObjectAlarm(objectOf(organization));
+    const own = receiver.received.splice(0).filter(({ data }) => data.organizationId === organization);
+    return own.filter(({ type }) => type === "records.changed").map(({ data }) => data);
+  };
+  return receiver;
+}
+
+const inObject = (organization, work) => runInDurableObject(objectOf(organization), (_, { storage }) => work(storage));
+const stored = (organization) => inObject(organization, ({ kv }) => [...kv.list({ prefix: "watch/" })]);
+const alarmOf = (organization) => inObject(organization, (storage) => storage.getAlarm());
+const overviewOf = async (organization) => (await admin(`/connections/${organization}`)).body.watch;
+const addClient = async (organization, control = sandbox) =>
+  (await control.addRecord(organization, "clients", { name: "Hind" })).id;
+const cron = () => worker.scheduled(createScheduledController(), {}, { waitUntil() {} });
+
+test.each(["estate", "projects", "partners-sandbox"])("in %s, each change is one signed event", async (edition) => {
+  const { control, settings } = editionOf(edition);
+  const { ring } = watching({
+    ...settings,
+    WATCH: "clients tasks",
+    QENTRAH_SCOPES: "organization:read client:read task:read offline_access",
+  });
+  const browser = newBrowser();
+  const { users, organizations } = await control.createTenant();
+  const [organization] = organizations;
+  if (edition === "projects") await pasteKey(browser, organization, await control.createKey(organization));
+  else await browser.finish(await control.consent(await browser.start(), { user: users[0], organization }));
+  expect(await ring(organization, 0)).toEqual([]);
+
+  const event = { organizationId: organization, resource: "clients", ...NOTHING };
+  const id = await addClient(organization, control);
+  expect(await ring(organization)).toEqual([{ ...event, created: [id] }]);
+  await control.updateRecord(organization, id, { name: "Noor" });
+  expect(await ring(organization)).toEqual([{ ...event, updated: [id] }]);
+  expect(JSON.stringify(await stored(organization))).not.toContain("Noor");
+  await control.deleteRecord(organization, id);
+  expect(await ring(organization)).toEqual([{ ...event, deleted: [id] }]);
+  expect(await ring(organization)).toEqual([]);
+});
+
+test("a look that finds nothing makes one call, and writes no hashes and nothing to D1", async () => {
+  const { ring } = watching();
+  const { organization } = await connect();
+  await ring(organization, 0);
+  await resetObject(organization);
+  const [writes, calls] = [await spyOnObjectWrites(), (await seen(organization, "api")).length];
+  Object.assign(probes, { queries: [], objectCalls: [] });
+  await ring(organization);
+  expect(writes.mock.calls.map(([key]) => key)).toEqual(["watch/1/plan"]);
+  expect(probes.queries.filter(({ sql }) => !sql.startsWith("select"))).toEqual([]);
+  expect(probes.objectCalls).toEqual([]);
+  expect(await seen(organization, "api")).toHaveLength(calls + 1);
+  expect((await alarmOf(organization)) - Date.now()).toBeLessThanOrEqual(MINUTE);
+});
+
+test("while it is off, nothing is looked at, stored or swept", async () => {
+  const { ring } = watching({ WATCH: "" });
+  const { organization } = await connect();
+  await ring(organization, 0);
+  await cron();
+  expect([await seen(organization, "api"), await stored(organization)]).toEqual([[], []]);
+  expect(probes.objectCalls.filter(({ name }) => name.startsWith("watch:"))).toEqual([]);
+  expect(await overviewOf(organization)).toBeUndefined();
+  expect((await alarmOf(organization)) - Date.now()).toBeGreaterThan(24 * HOUR);
+});
+
+test("a failed or odd list deletes nothing, and the overview names the failure", async () => {
+  const { ring } = watching();
+  const { browser, organization } = await connect({ clients: 4 });
+  await ring(organization, 0);
+  const id = await addClient(organization);
+  const answers = [
+    [{ status: 500 }, "upstream_error"],
+    [{ status: 200, body: "<html>" }, "upstream_error"],
+    [{ status: 403, body: { error: "scope_denied" } }, "scope_denied"],
+    ...[[], [], null, {}, [{ name: "No id" }]].map((data) => [{ status: 200, body: { data } }, "odd_list"]),
+  ];
+  for (const [answer, error] of answers) {
+    await sandbox.addFault({ organization, endpoint: "api", answer });
+    expect(await ring(organization)).toEqual([]);
+    expect(await overviewOf(organization)).toMatchObject([{ failing: true, lastFailure: { error } }]);
+  }
+  expect(await ring(organization)).toMatchObject([{ ...NOTHING, created: [id] }]);
+  const lastLookAt = new Date(Date.now()).toISOString();
+  expect(await overviewOf(organization)).toMatchObject([{ resource: "clients", failing: false, lastLookAt }]);
+
+  const { data } = (await browser.call("/api/qentrah/clients")).body;
+  for (const row of data) await sandbox.deleteRecord(organization, row.id);
+  expect((await ring(organization))[0].deleted).toEqual(data.map((row) => row.id));
+});
+
+test("changes outlast a refused write, a pause, a reconnect and a change to a key, but not a disconnect", async () => {
+  const { ring } = watching({ QENTRAH_CONNECT: "oauth api_key" });
+  const { browser, user, organization } = await connect();
+  await ring(organization, 0);
+  const created = [await addClient(organization)];
+
+  const writes = await spyOnObjectWrites();
+  writes.mockImplementation(() => {
+    throw new Error(QUOTA_ERRORS.objects);
+  });
+  expect(await ring(organization)).toEqual([]);
+  expect(await alarmOf(organization)).toBe(Date.now() + MINUTE);
+  writes.mockRestore();
+
+  for (const state of ["paused", "expired"]) {
+    await sandbox.setConnection(organization, state);
+    created.push(await addClient(organization));
+    expect(await ring(organization)).toEqual([]);
+  }
+  expect((await admin(`/connections/${organization}`)).body.status).toBe("reconnect_required");
+  expect((await alarmOf(organization)) - Date.now()).toBeGreaterThan(24 * HOUR);
+  await browser.authorize(user, organization);
+  expect(await ring(organization, 0)).toMatchObject([{ ...NOTHING, created }]);
+
+  const key = await sandbox.createKey(organization);
+  await admin(`/connections/${organization}/key`, { method: "PUT", json: { key } });
+  expect(await ring(organization, 0)).toEqual([]);
+  expect((await seen(organization, "api")).at(-1)).toMatchObject({
+    path: expect.stringContaining("/clients"),
+    headers: { authorization: `Bearer ${key}` },
+  });
+
+  await admin(`/connections/${organization}`, { method: "DELETE" });
+  expect(await stored(organization)).toEqual([]);
+  await addClient(organization);
+  await browser.authorize(user, organization);
+  expect(await ring(organization)).toEqual([]);
+});
+
+test("changes merge behind a dead receiver, beside the connection's own events", async () => {
+  const receiver = watching();
+  const { organization } = await connect();
+  receiver.status = 500;
+  await receiver.ring(organization, 0);
+  const ids = [];
+  for (let n = 0; n < 3; n++) {
+    ids.push(await addClient(organization));
+    await receiver.ring(organization);
+  }
+  const { body } = await admin(`/connections/${organization}`);
+  expect(body).toMatchObject({ undeliveredEvents: 1, watch: [{ undeliveredEvents: 2 }] });
+  receiver.status = 204;
+  await resetObject(organization);
+  const events = [...(await receiver.ring(organization, 10 * MINUTE)), ...(await receiver.ring(organization, 0))];
+  expect(events.map(({ created }) => created)).toEqual([ids.slice(0, 1), ids.slice(1)]);
+});
+
+test("a list that is partial is announced once, and never by the first look", async () => {
+  const { ring } = watching();
+  const full = await connect({ clients: 600 });
+  expect(await ring(full.organization, 0)).toEqual([]);
+  expect(await ring(full.organization)).toMatchObject([{ ...NOTHING, partial: true }]);
+  await addClient(full.organization);
+  expect(await ring(full.organization)).toEqual([]);
+  expect(await overviewOf(full.organization)).toMatchObject([{ partial: true }]);
+});
+
+test("a resource without its scope is skipped, a 429 is waited out, and looks and changes are counted", async () => {
+  const { ring } = watching({ WATCH: "tasks clients", QENTRAH_CONNECT: "api_key", METRICS_TOKEN: "m" });
+  const scopes = ["organization:read", "client:read"];
+  const { organization, key } = await connectByKey(newBrowser(), sandbox, { scopes });
+  takeSamples();
+  await ring(organization, 0);
+  expect(await overviewOf(organization)).toMatchObject([{ skipped: true, lastLookAt: null }, { skipped: false }]);
+
+  await sandbox.setKey(key, "rate_limited");
+  await ring(organization);
+  expect(await alarmOf(organization)).toBe(Date.now() + 120 * SECOND);
+  await sandbox.setKey(key, "active");
+  await Promise.all([addClient(organization), addClient(organization)]);
+  expect(await ring(organization, 120 * SECOND)).toHaveLength(1);
+  expect((await seen(organization, "api")).filter(({ path }) => path.includes("/tasks"))).toEqual([]);
+
+  const text = await (await newBrowser().fetch("/metrics", { headers: { Authorization: "Bearer m" } })).text();
+  expect(text.split("\n")).toEqual(
+    expect.arrayContaining([
+      'watch_looks_total{resource="tasks",result="skipped"} 3',
+      ...["unchanged", "failed", "changed"].map(
+        (result) => `watch_looks_total{resource="clients",result="${result}"} 1`,
+      ),
+      'watch_changes_total{resource="clients",kind="created"} 2',
+    ]),
+  );
+});
+
+test("the sweep reaches idle organizations, again after watching was off or misconfigured", async () => {
+  const { ring } = watching({ WATCH: "" });
+  const { organization } = await connect();
+  await ring(organization, 0);
+  async function deploy(settings) {
+    configure({ ...WATCHING, ...settings });
+    await Promise.all([resetObject(organization), resetObject("watch:rollout")]);
+  }
+  async function sweep() {
+    await cron();
+    while (await runDurableObjectAlarm(objectOf("watch:rollout")));
+  }
+  await deploy({});
+  await sweep();
+  expect(await alarmOf(organization)).toBe(Date.now());
+  await ring(organization, 0);
+  probes.objectCalls = [];
+  await sweep();
+  expect(probes.objectCalls.filter(({ method }) => method === "startWatching")).toEqual([]);
+
+  for (const WATCH of ["", "pets"]) {
+    await deploy({ WATCH });
+    const id = await addClient(organization);
+    await ring(organization).catch(() => {});
+    await expect.poll(async () => new Map(await stored(organization)).get("watch/1/plan").credential).toBe(null);
+    await deploy({});
+    await sweep();
+    expect(await ring(organization, 0)).toMatchObject([{ created: [id] }]);
+  }
+});
+
+describe("GET /api/qentrah/organizations", () => {
+  const list = (token, query = "") => withBearer(token, `/api/qentrah/organizations${query}`);
+
+  test("pages through the connected organizations that a token may use", async () => {
+    configureAgents();
+    const [one, other, ended, foreign] = [await connect(), await connect(), await connect(), await approved()];
+    await admin(`/connections/${ended.organization}`, { method: "DELETE" });
+    const ids = [one.organization, other.organization].sort();
+    const service = await newService({ organizations: [...ids, ended.organization, "org_never"] });
+    const token = (await service.credentials()).body.access_token;
+    const rows = ids.map((organizationId) => ({ organizationId, status: "connected" }));
+
+    expect((await list(token, "/")).body).toEqual({ data: rows, nextCursor: null });
+    const { body } = await list(token, "?limit=1");
+    expect(body.data).toEqual([rows[0]]);
+    expect((await list(token, `?limit=1&cursor=${body.nextCursor}`)).body).toEqual({
+      data: [rows[1]],
+      nextCursor: null,
+    });
+    expect((await list(foreign.tokens.access_token)).body.data).toEqual([
+      { organizationId: foreign.organization, status: "connected" },
+    ]);
+    const all = (await (await newService({ organizations: "all" })).credentials()).body.access_token;
+    expect((await list(all)).body.data).toEqual(expect.arrayContaining(rows));
+
+    for (const query of ["?limit=0", "?limit=501", "?limit=x", "?status=paused"]) {
+      expect((await list(token, query)).body.error, query).toBe("invalid_request");
+    }
+    const forMcp = (await service.credentials({ resource: MCP })).body.access_token;
+    for (const refused of [list(forMcp), list("wrong"), one.browser.call("/api/qentrah/organizations")]) {
+      expect(await refused).toMatchObject({ status: 401, body: { error: "invalid_token" } });
+    }
+  });
+});
