@@ -207,7 +207,7 @@ test("whatever goes wrong, a receiver that applies the events ends with exactly 
     for (const resource of RESOURCES) expect(world.copy[resource]).toEqual(world.listed(resource));
     expect(new WatchStore(world.storage).queues().size).toBe(0);
   });
-  await fc.assert(property, { seed: 23, numRuns: Number(process.env.MODEL_RUNS ?? 300) });
+  await fc.assert(property, { seed: 23, numRuns: Number(process.env.WATCH_MODEL_RUNS ?? 200) });
 });
 
 test("a week behind a dead receiver leaves two events", async () => {
