@@ -1,5 +1,3 @@
-import * as z from "zod";
-
 /** What a field of each kind holds. */
 export interface ValueByKind {
   text: string;
@@ -20,7 +18,7 @@ export interface ValueByKind {
 export type FieldKind = keyof ValueByKind;
 
 /** A field of a record. Its kind decides how it is checked, searched, filtered, sorted and shown. */
-export interface Field<Kind extends FieldKind = FieldKind> extends z.ZodType {
+export interface Field<Kind extends FieldKind = FieldKind> {
   kind: Kind;
   /** All the values of a `choice`, or the usual values of a `label`. */
   choices?: readonly string[];
@@ -30,43 +28,36 @@ export interface Field<Kind extends FieldKind = FieldKind> extends z.ZodType {
 
 type Listing<Kind extends FieldKind, Value> = Field<Kind> & { choices: readonly Value[] };
 
-function field<Kind extends FieldKind>(kind: Kind, schema: z.ZodType = z.string()): Field<Kind> {
-  return Object.assign(schema, { kind });
-}
-
 /** Words that people write. `search` looks in these, in amounts and in phones. */
-export const text: Field<"text"> = field("text");
+export const text: Field<"text"> = { kind: "text" };
 /** A sum or a size that people write as text, such as `SAR 850,000` or `120 m`. It sorts as a number. */
-export const amount: Field<"amount"> = field("amount");
-export const phone: Field<"phone"> = field("phone");
+export const amount: Field<"amount"> = { kind: "amount" };
+export const phone: Field<"phone"> = { kind: "phone" };
 /** The id of another record, by which a list can be filtered. */
-export const link: Field<"link"> = field("link");
+export const link: Field<"link"> = { kind: "link" };
 /** An id, a URL or other text that is not searched. */
-export const opaque: Field<"opaque"> = field("opaque");
-export const number: Field<"number"> = field("number", z.number());
+export const opaque: Field<"opaque"> = { kind: "opaque" };
+export const number: Field<"number"> = { kind: "number" };
 /** Milliseconds since 1970. */
-export const time: Field<"time"> = field("time", z.number().describe("Milliseconds since 1970."));
+export const time: Field<"time"> = { kind: "time" };
 /** A date or a time, written as text in ISO 8601. */
-export const date: Field<"date"> = field("date", z.string().describe("A date or a time, in ISO 8601."));
-export const boolean: Field<"boolean"> = field("boolean", z.boolean());
-export const tags: Field<"tags"> = field("tags", z.array(z.string()));
-export const items: Field<"items"> = field("items", z.array(z.unknown()));
+export const date: Field<"date"> = { kind: "date" };
+export const boolean: Field<"boolean"> = { kind: "boolean" };
+export const tags: Field<"tags"> = { kind: "tags" };
+export const items: Field<"items"> = { kind: "items" };
 
 /** One of a closed set of values, by which a list can be filtered. */
 export function choice<const Value extends string>(...choices: Value[]): Listing<"choice", Value> {
-  return Object.assign(field("choice", z.enum(choices)), { choices });
+  return { kind: "choice", choices };
 }
 
 /** Like a choice, but its values differ between organizations or versions, so any text is taken. */
 export function label<const Value extends string>(...choices: Value[]): Listing<"label", Value> {
-  return Object.assign(field("label"), { choices });
+  return { kind: "label", choices };
 }
 
-export const ranks: WeakSet<z.ZodType> = new WeakSet();
-
 export function ranked<Choice extends Field<"choice">>(unranked: Choice): Choice {
-  ranks.add(unranked);
-  return Object.assign(unranked, { ranked: true });
+  return { ...unranked, ranked: true };
 }
 
 /** What every record has beside its `id`. */

@@ -54,8 +54,3 @@ export function possibleKinds(record: JsonObject, served: Resource[]): string[] 
 export function reachesPast(rows: JsonObject[], { _creationTime: made }: JsonObject): boolean {
   return typeof made === "number" && rows.some(({ _creationTime: time }) => typeof time === "number" && time > made);
 }
-
-export function isOfAnotherKind({ one }: Resource, record: JsonObject): boolean {
-  const { fitting } = evidenceIn(record);
-  return fitting.length > 0 && !fitting.includes(one);
-}
