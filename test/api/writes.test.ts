@@ -81,13 +81,43 @@ test("a record that was read can be sent back, and its masks are never written",
   expect(written.map(({ body }) => body.includes("redacted"))).toEqual([false, false, false]);
 });
 
+test.each([
+  [{ name: "Rana", email: "rana@example.com" }, ["email"]],
+  [{ name: "Rana", pipeline_stage: "viewing" }, ["pipeline_stage"]],
+  [{ name: "Rana", nextAction: null, budget: " " }, ["nextAction", "budget"]],
+  [{ name: "Rana", visibility: "private", createdAt: 1, constructor: "x" }, ["visibility", "createdAt", "constructor"]],
+  [{ name: "Rana", phone: "[redacted-phone]", client: { name: "X" } }, ["phone", "client"]],
+  [{ name: "Rana", age: 0 }, undefined],
+])("a create, an update and an upsert of %j name %j as ignored", async (json, ignored) => {
+  const { browser } = await connect({ clients: 0 });
+  const created = await browser.call(CLIENTS, { method: "POST", json });
+  const changed = await browser.call(`${CLIENTS}/${created.body.data.id}`, { method: "PATCH", json });
+  for (const { status, body } of [created, changed, await put(browser, "1", json)]) {
+    expect([status, body.meta?.ignored.toSorted()]).toEqual([200, ignored?.toSorted()]);
+  }
+});
+
+test("an update of nothing but a null says so", async () => {
+  const { browser } = await connect({ clients: 1 });
+  const [{ id, nextAction }] = await clientsOf(browser);
+  const { body } = await browser.call(`${CLIENTS}/${id}`, { method: "PATCH", json: { nextAction: null } });
+  expect(body).toMatchObject({ data: { nextAction }, meta: { ignored: ["nextAction"] } });
+});
+
+test("where Qentrah's version differs from the table, its answer decides what was ignored", async () => {
+  const { browser, organization } = await connect({ clients: 0 });
+  await sandbox.addFault({ organization, endpoint: "api", patch: { data: { id: "a1", name: "Rana", source: "web" } } });
+  const { body } = await browser.call(CLIENTS, { method: "POST", json: { name: "Rana", source: "web", age: 30 } });
+  expect(body.meta).toEqual({ ignored: ["age"] });
+});
+
 test("issue and pipelineOrder are written, and visibility is not offered", async () => {
   const { browser } = await connect({ clients: 0 });
   const fields = { issue: "Financing", pipelineOrder: 3 };
   expect((await browser.call(CLIENTS, { method: "POST", json: fields })).body.data).toMatchObject(fields);
-  const { schema } = (await browser.call("/openapi.json")).body.paths[CLIENTS].post.requestBody.content[
-    "application/json"
-  ];
+  const { paths, components } = (await browser.call("/openapi.json")).body;
+  const { $ref } = paths[CLIENTS].post.requestBody.content["application/json"].schema;
+  const schema = components.schemas[$ref.split("/").at(-1)];
   expect(["issue", "pipelineOrder", "visibility"].map((field) => field in schema.properties)).toEqual([
     true,
     true,
