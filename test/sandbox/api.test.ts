@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { ALL_SCOPES, RESOURCE_SCOPES } from "../../sandbox/apps.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
-import { caller, newPartners, partner, read, useSandbox } from "./partner.ts";
+import { caller, newPartners, partner, read, useSharedSandbox } from "./partner.ts";
 
-const sandbox = useSandbox();
+const sandbox = useSharedSandbox();
 
 async function connected(given?: ReturnType<typeof partner>) {
   const app = given ?? (await newPartners(sandbox.url))[0];

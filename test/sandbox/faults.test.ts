@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import type { Fault } from "../../sandbox/control-client.ts";
 import { Traffic } from "../../sandbox/traffic/traffic.ts";
-import { newPartners, useSandbox } from "./partner.ts";
+import { newPartners, useSharedSandbox } from "./partner.ts";
 
-const sandbox = useSandbox();
+const sandbox = useSharedSandbox();
 
 async function connectedWith(fault: Omit<Fault, "organization">) {
   const [app, other] = await newPartners(sandbox.url);

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { expect, it } from "vitest";
 import { ALL_SCOPES } from "../../sandbox/apps.ts";
-import { caller, newPartners, useSandbox } from "./partner.ts";
+import { caller, newPartners, useSharedSandbox } from "./partner.ts";
 
-const sandbox = useSandbox();
+const sandbox = useSharedSandbox();
 
 /** Two empty organizations that use one fresh app. */
 async function organizations() {

@@ -49,18 +49,19 @@ it("keeps keys, tokens, consents, connections and records across a restart", asy
 it("opens a state file that keys inbound ids by connection, and keeps each edition's records apart in it", async () => {
   const stateFile = join(folder, "older.json");
   const { id: organization } = ORGANIZATIONS.main;
-  const record = { id: "c1", name: "Before", organizationId: organization };
+  const id = "c1".repeat(16);
+  const record = { id, name: "Before", organizationId: organization };
   const tables = {
     connections: [{ id: "connection_1", organization, clientId: PUBLIC_APP.clientId, state: "active", expiresAt: 0 }],
-    writtenRecords: [{ id: "c1", organization, resource: "clients", position: 1, record, deleted: false }],
+    writtenRecords: [{ id, organization, resource: "clients", position: 1, record, deleted: false }],
     inboundEvents: [{ id: "connection_1/e1" }],
-    externalIds: [{ id: "connection_1/a/b", recordId: "c1" }],
+    externalIds: [{ id: "connection_1/a/b", recordId: id }],
   };
   writeFileSync(stateFile, JSON.stringify({ version: 1, tables }));
 
   const projects = await start({ stateFile, edition: "projects" });
   const key = await projects.control.createKey(organization);
-  expect(await caller(projects.url, organization, key).data("/clients/c1")).toBeNull();
+  expect(await caller(projects.url, organization, key).data(`/clients/${id}`)).toBeNull();
   await projects.close();
 
   const estate = await start({ stateFile });
@@ -69,7 +70,7 @@ it("opens a state file that keys inbound ids by connection, and keeps each editi
   const event = { eventType: "client.upsert", occurredAt: 1, data: { externalId: "a/b", name: "After" } };
   expect((await call("/webhooks/inbound", "POST", { ...event, eventId: "e1" })).body.result.duplicate).toBe(true);
   await call("/webhooks/inbound", "POST", { ...event, eventId: "e2" });
-  expect((await data("/clients/c1")).name).toBe("After");
+  expect((await data(`/clients/${id}`)).name).toBe("After");
   await estate.close();
 
   const again = await start({ stateFile, edition: "projects" });

@@ -1,9 +1,9 @@
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
 import { describe, expect, it, vi } from "vitest";
 import { CONFIDENTIAL_APP, PUBLIC_APP } from "../../sandbox/apps.ts";
-import { newPartners, partner, READ_SCOPES, read, useSandbox } from "./partner.ts";
+import { newPartners, partner, READ_SCOPES, read, useSharedSandbox } from "./partner.ts";
 
-const sandbox = useSandbox();
+const sandbox = useSharedSandbox();
 
 describe("authorize", () => {
   it("comes back with code, state and iss, or with the error", async () => {

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from "node:crypto";
-import { afterAll, beforeAll, expect } from "vitest";
+import { afterAll, beforeAll, expect, inject } from "vitest";
 import { PUBLIC_APP } from "../../sandbox/apps.ts";
 import {
   type AppCredentials,
@@ -7,18 +7,28 @@ import {
   type SandboxControl,
   sandboxControl,
 } from "../../sandbox/control-client.ts";
-import { type Sandbox, startSandbox } from "../../sandbox/index.ts";
+import type { Sandbox } from "../../sandbox/index.ts";
 
 export const CALLBACK = "http://localhost:8787/callback";
 export const READ_SCOPES = "organization:read client:read property:read offline_access";
 
 type Fields = Record<string, string | undefined>;
 
-/** One sandbox for the tests of a file. */
+/** The sandbox that the whole run shares, for tests that change only tenants and apps of their own. */
+export function useSharedSandbox(provided = "sandboxUrl") {
+  const url = inject(provided);
+  const control = sandboxControl(url);
+  beforeAll(() => control.addRedirectUri(CALLBACK));
+  return { url, control };
+}
+
+/** A sandbox of the file's own, for tests that move its clock or change its standard organizations. */
 export function useSandbox(edition?: EditionName) {
   const shared = {} as { url: string; control: SandboxControl };
   let sandbox: Sandbox;
   beforeAll(async () => {
+    // Loading the OAuth library takes seconds, which the files that share a sandbox are spared.
+    const { startSandbox } = await import("../../sandbox/index.ts");
     sandbox = await startSandbox({ redirectUris: [CALLBACK], edition });
     Object.assign(shared, { url: sandbox.url, control: sandboxControl(sandbox.url) });
   });

@@ -2,9 +2,9 @@ import { hash } from "node:crypto";
 import { expect, it } from "vitest";
 import { PUBLIC_APP } from "../../sandbox/apps.ts";
 import { ORGANIZATIONS } from "../../sandbox/standard-tenant.ts";
-import { CALLBACK, caller, newPartners, read, useSandbox } from "./partner.ts";
+import { CALLBACK, caller, newPartners, read, useSharedSandbox } from "./partner.ts";
 
-const sandbox = useSandbox("partners-sandbox");
+const sandbox = useSharedSandbox("partnersSandboxUrl");
 const VERIFIER = "a-made-up-verifier";
 
 function authorizeUrl(fields = {}) {
