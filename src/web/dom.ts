@@ -1,3 +1,4 @@
+import { withDigitsInOrder } from "../language/digits.ts";
 import { pieces } from "../language/phrases.ts";
 
 export type Child = Node | string;
@@ -25,13 +26,27 @@ export function button(label: Child, onClick: () => void, attributes: Record<str
   return created;
 }
 
+/** A longer run is more likely a list of numbers than one number, and must be able to wrap. */
+const LONGEST_UNBROKEN = 24;
+
+function inOrder(text: string): Child[] {
+  return withDigitsInOrder(text, (digits) =>
+    element("bdo", { dir: "ltr", ...(digits.length <= LONGEST_UNBROKEN && { class: "digits" }) }, digits),
+  );
+}
+
+/** The same for a place that takes no elements, such as an option or the tab's title, with Unicode's control marks. */
+export function inOrderAsText(text: string): string {
+  return withDigitsInOrder(text, (digits) => `\u2066\u202d${digits}\u202c\u2069`).join("");
+}
+
 /** Text of unknown direction, which must not disturb the sentence around it. */
 export function isolated(text: string): HTMLElement {
-  return element("bdi", {}, text);
+  return element("bdi", {}, ...inOrder(text));
 }
 
 export function literal(text: string): HTMLElement {
-  return element("bdi", { dir: "ltr" }, text);
+  return element("bdi", { dir: "ltr" }, ...inOrder(text));
 }
 
 export function named(sentence: string, name: string): Child[] {

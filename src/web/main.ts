@@ -1,18 +1,21 @@
 import { createQentrahClient, type HeldOrganization } from "../client/index.ts";
 import { lookUp } from "../language/phrases.ts";
-import { confirm } from "./dialog.ts";
-import { byId, focusHeading, named, showView } from "./dom.ts";
+import { confirmDisconnect } from "./disconnect.ts";
+import { byId, focusHeading, showView } from "./dom.ts";
 import { given, words } from "./given.ts";
 import { alertBox, announce, goodNews } from "./notices.ts";
 import { moveTo, placed, TOP_OF_LIST } from "./place.ts";
 import { problem } from "./problem.ts";
-import { nameOf, onSwitch, showSwitcher } from "./switcher.ts";
+import { clearSwitcher, nameOf, onSwitch, showSwitcher } from "./switcher.ts";
 import { connect } from "./ways.ts";
 import { openWorkspace, type Workspace } from "./workspace.ts";
 
 const qentrah = createQentrahClient();
 let held: HeldOrganization[] = [];
 let workspace: Workspace | undefined;
+/** Counts the questions to /session, so that a late answer cannot undo a newer one. */
+let asked = 0;
+const otherTabs = new BroadcastChannel("qentrah-session");
 
 function chosenOf(ids: string[]): string | undefined {
   return ids.find((id) => id === placed("organization")) ?? ids[0];
@@ -30,11 +33,13 @@ function show(): void {
   if (shown && id === workspace?.organizationId) workspace?.learn(shown);
   else open(id, shown);
   if (shown) showSwitcher(qentrah, held, shown);
+  else clearSwitcher();
   showView(shown ? "workspace" : "welcome");
 }
 
 /** The rows of the organization that the browser probably holds are asked for together with the session. */
 async function start(likely: string | undefined): Promise<void> {
+  asked += 1;
   const asking = qentrah.session();
   open(likely);
   try {
@@ -57,10 +62,31 @@ async function refresh(): Promise<void> {
 }
 
 function leave(news: HTMLElement): Promise<void> {
+  otherTabs.postMessage("changed");
   open(undefined);
   moveTo({ ...TOP_OF_LIST, organization: "", resource: "" });
   announce(news);
   return refresh();
+}
+
+/** A session that is renewed or extended is still the same one. */
+function rightsIn(organizations: HeldOrganization[]): string {
+  return JSON.stringify(organizations.map(({ organizationId, method, scopes }) => [organizationId, method, scopes]));
+}
+
+/** Starts afresh if the session has ended or changed elsewhere. While it has not, nothing is redrawn or fetched. */
+async function recheck(): Promise<void> {
+  if (document.body.dataset.view === "checking") return;
+  const question = ++asked;
+  // Being offline is no sign of having signed out.
+  const now = await qentrah.session().catch(() => undefined);
+  if (!now || question !== asked || rightsIn(now.organizations) === rightsIn(held)) return;
+  const isStillHeld = now.organizations.some(({ organizationId }) => organizationId === workspace?.organizationId);
+  if (workspace && !isStillHeld) moveTo({ ...TOP_OF_LIST, resource: "" });
+  held = now.organizations;
+  open(undefined);
+  announce(...(held.length === 0 ? [goodNews(words.page.signedOut)] : []));
+  show();
 }
 
 async function signOut(): Promise<void> {
@@ -74,16 +100,10 @@ async function signOut(): Promise<void> {
 
 function disconnect(): void {
   if (!workspace) return;
-  const { common } = words;
   const { organizationId } = workspace;
+  const known = held.find((each) => each.organizationId === organizationId);
   const name = nameOf(organizationId) ?? organizationId;
-  confirm({
-    title: named(common.disconnectTitle, name),
-    text: common.disconnectText,
-    yes: common.disconnect,
-    act: () => qentrah.forOrganization(organizationId).disconnect(),
-    done: () => leave(goodNews(...named(common.disconnected, name))),
-  });
+  void confirmDisconnect(qentrah, { organizationId, name, known }, (news) => leave(goodNews(...news)));
 }
 
 // Anyone can put anything in `qentrah_error`, so it only chooses among our sentences.
@@ -97,5 +117,13 @@ onSwitch(() => {
   show();
 });
 // The back button can revive a page whose session has since changed.
-addEventListener("pageshow", ({ persisted }) => persisted && refresh());
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted) return;
+  clearSwitcher();
+  void refresh();
+});
+// The partner's app can sign the browser out too, and it tells no other tab.
+document.addEventListener("visibilitychange", () => document.hidden || recheck());
+addEventListener("focus", recheck);
+otherTabs.addEventListener("message", recheck);
 void start(chosenOf(given.claimed));

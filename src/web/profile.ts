@@ -1,4 +1,4 @@
-import { byId, details, isolated } from "./dom.ts";
+import { byId, details, inOrderAsText, isolated } from "./dom.ts";
 import { given, words } from "./given.ts";
 import { panel } from "./panel.ts";
 import { nameOf, rememberName } from "./switcher.ts";
@@ -10,7 +10,7 @@ export const PROFILE_SCOPE = "organization:read";
 export function showName(organizationId: string): void {
   const name = nameOf(organizationId) ?? words.page.yourOrganization;
   byId("organization-name").replaceChildren(isolated(name));
-  document.title = `${name} · ${given.appName}`;
+  document.title = `${inOrderAsText(name)} · ${given.appName}`;
 }
 
 export function showProfile(visit: Visit, organizationId: string): void {

@@ -12,8 +12,6 @@ const PAGE_ROWS = 25;
 const MAX_SEARCH_LENGTH = 200;
 const TYPING_PAUSE_MS = 250;
 const NEWEST_FIRST = "-createdAt";
-/** Qentrah takes deleted rows out of the most that it lists, so a list that was cut short can be shorter than that. */
-const NEARLY_ALL = 0.8;
 /** In seconds. The Worker keeps a list only for a `maxAge` above 0, so a first look asks for the least that does. */
 const MAX_AGE = { refresh: 0, firstLook: 1, again: 60 };
 
@@ -40,11 +38,17 @@ function summaryOf({ search, offset }: Query, shown: number, matched: number): s
   return filled(page.range, { first: numeral(offset + 1), last: numeral(offset + shown), total });
 }
 
-function footerOf(offset: number, scanned: number, matched: number, turn: (offset: number) => void): HTMLElement {
+function partialNotice(): HTMLElement {
+  return element("p", { class: "warning", role: "note" }, filled(words.page.partial, { n: numeral(given.maxRows) }));
+}
+
+/** In an Arabic page, a phone or an amount that is typed in groups would otherwise show them in reverse. */
+function setDirection(box: HTMLInputElement): void {
+  box.dir = /^[^\p{L}]+$/u.test(box.value) ? "ltr" : "";
+}
+
+function footerOf(offset: number, matched: number, turn: (offset: number) => void): HTMLElement {
   const footer = element("div", { class: "footer" });
-  if (scanned >= NEARLY_ALL * given.maxRows) {
-    footer.append(element("p", { class: "small" }, filled(words.page.ceiling, { n: numeral(given.maxRows) })));
-  }
   // A button that is `disabled` cannot keep the keyboard's focus.
   const step = (id: "previous" | "next", to: number, exists: boolean): Node =>
     button(words.page[id], () => exists && turn(to), { id, "aria-disabled": String(!exists) });
@@ -84,7 +88,7 @@ export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSe
     const { data, meta } = await readerOf(visit, table.resource).list(asked, { signal: latest });
     latest.throwIfAborted();
     visit.reached();
-    const { scanned, matched } = meta ?? { scanned: data.length, matched: data.length };
+    const { scanned, matched, partial } = meta ?? { scanned: data.length, matched: data.length, partial: false };
     if (data.length === 0 && query.offset > 0) {
       query.offset = Math.max(0, Math.min(query.offset - 1, matched - 1 - ((matched - 1) % PAGE_ROWS)));
       return content(latest);
@@ -93,8 +97,9 @@ export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSe
     const rows = rowsOf(visit, table, data, { sort: query.sort, resort: (sort) => change({ sort }) });
     const nothing = query.search ? pieces(page.noMatch, { words: isolated(query.search) }) : [page.empty];
     return [
+      ...(partial ? [partialNotice()] : []),
       data.length > 0 ? element("div", { class: "rows" }, rows) : placeholder(...nothing),
-      footerOf(query.offset, scanned, matched, turn),
+      footerOf(query.offset, matched, turn),
     ];
   }
 
@@ -112,7 +117,9 @@ export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSe
     placeholder: page.search,
     "aria-label": page.search,
   });
+  setDirection(searchBox);
   searchBox.addEventListener("input", () => {
+    setDirection(searchBox);
     clearTimeout(typing);
     typing = setTimeout(() => change({ search: searchBox.value.trim() }), TYPING_PAUSE_MS);
   });

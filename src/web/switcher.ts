@@ -1,5 +1,5 @@
 import type { HeldOrganization, Me, QentrahClient } from "../client/index.ts";
-import { byId, textOf } from "./dom.ts";
+import { byId, inOrderAsText, textOf } from "./dom.ts";
 import { moveTo, TOP_OF_LIST } from "./place.ts";
 
 const select = byId<HTMLSelectElement>("organizations");
@@ -13,11 +13,16 @@ export function rememberName(organizationId: string, { organization }: Me): void
   const name = textOf(organization?.name);
   if (!name) return;
   names.set(organizationId, name);
-  for (const option of select.options) if (option.value === organizationId) option.text = name;
+  for (const option of select.options) if (option.value === organizationId) option.text = inOrderAsText(name);
+}
+
+export function clearSwitcher(): void {
+  names.clear();
+  select.replaceChildren();
 }
 
 export function showSwitcher(qentrah: QentrahClient, held: HeldOrganization[], shown: HeldOrganization): void {
-  select.replaceChildren(...held.map(({ organizationId: id }) => new Option(nameOf(id) ?? id, id)));
+  select.replaceChildren(...held.map(({ organizationId: id }) => new Option(inOrderAsText(nameOf(id) ?? id), id)));
   select.value = shown.organizationId;
   select.hidden = held.length < 2;
   for (const { organizationId, scopes } of held) {

@@ -50,7 +50,7 @@ export function shownValue({ kind }: Pick<Field, "kind">, value: unknown, isBrie
   if (formatted) return element("span", { class: "whole" }, formatted);
   if (kind === "tag") return tag(text, lookUp(words.values, text) ?? text);
   if (kind === "choice") return isolated(lookUp(words.values, text) ?? text);
-  // Groups of Arabic-Indic digits run right to left even inside a left-to-right isolate, so it takes an override.
+  // A phone is one number, however its groups are set apart.
   if (PHONE.test(text)) return element("bdo", { dir: "ltr", class: "whole" }, text);
   return kind === "text" ? isolated(text) : linkOr(literal(text), text);
 }

@@ -18,7 +18,7 @@ interface Reader {
   list(
     query: object,
     options: { signal: AbortSignal },
-  ): Promise<{ data: Row[]; meta?: Record<"scanned" | "matched", number> }>;
+  ): Promise<{ data: Row[]; meta?: { scanned: number; matched: number; partial: boolean } }>;
   get(id: string, options: { signal: AbortSignal }): Promise<{ data: Row }>;
 }
 

@@ -85,6 +85,7 @@ export function openWorkspace(
       clearInterval(clock);
       open.abort();
       stopReading();
+      byId("organization-name").replaceChildren();
       document.title = given.appName;
     },
   };

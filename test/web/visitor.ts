@@ -84,6 +84,12 @@ export async function authorize(site, page, tenant) {
   await consent(page, tenant);
 }
 
+/** Connects the browser without loading the two pages on the way, and opens the page. */
+export async function arriveConnected(site, page, { user, organization }) {
+  const started = await page.request.get(`${site.stack.url}/api/auth/qentrah/start`, { maxRedirects: 0 });
+  await page.goto(await sandbox.consent(started.headers().location, { user, organization }));
+}
+
 export async function pasteKey(page, organization, key) {
   await page.locator("#organization").fill(organization);
   await page.locator("#key").fill(key);
@@ -104,7 +110,7 @@ export async function find(page, words) {
 /** The page, showing a new organization. */
 export async function connectedPage(site, tenantOptions, browserOptions) {
   const [page, tenant] = await Promise.all([newPage(site, browserOptions), newTenant(tenantOptions)]);
-  await authorize(site, page, tenant);
+  await arriveConnected(site, page, tenant);
   await settled(page);
   return { page, ...tenant };
 }

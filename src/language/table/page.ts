@@ -85,9 +85,9 @@ export const page = {
   range: ["{first}–{last} of {total}", "من {first} إلى {last} من أصل {total}"],
   previous: ["Previous", "السابق"],
   next: ["Next", "التالي"],
-  ceiling: [
-    "Qentrah lists only the first {n} records, so newer ones may be missing from this list and its search.",
-    "لا تتيح Qentrah سوى أول {n} من السجلات، فقد لا تظهر السجلات الأحدث في هذه القائمة ولا في البحث.",
+  partial: [
+    "Qentrah lists only the first {n} records, counting deleted ones, so the newest may be missing from this list and its search.",
+    "لا تتيح Qentrah سوى أول {n} من السجلات بما فيها المحذوفة، فقد لا تظهر السجلات الأحدث في هذه القائمة ولا في البحث.",
   ],
   unnamed: ["Unnamed", "بلا اسم"],
   redacted: ["Hidden by Qentrah", "حجبته Qentrah"],

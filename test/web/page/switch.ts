@@ -1,7 +1,6 @@
-import { expect, test } from "vitest";
-import { wordsIn } from "../../src/language/words.ts";
-import { describeInBrowser } from "../support/chromium.ts";
-import { sandbox } from "../support/stack.ts";
+import { beforeAll, expect, test } from "vitest";
+import { wordsIn } from "../../../src/language/words.ts";
+import { sandbox } from "../../support/stack.ts";
 import {
   authorizeLink,
   button,
@@ -13,13 +12,12 @@ import {
   newPage,
   newTenant,
   pasteKey,
-  useSite,
-} from "./visitor.ts";
+} from "../visitor.ts";
 
 const ar = wordsIn("ar");
 
-describeInBrowser("the language switch", () => {
-  const site = useSite(() => ({ QENTRAH_CONNECT: "oauth api_key" }));
+export function languageSwitchTests(site) {
+  beforeAll(() => site.stack.restart({ QENTRAH_CONNECT: "oauth api_key" }));
 
   test("it keeps the list, its order and its search, and the choice holds on the next page", async () => {
     const { page, organization } = await connectedPage(site);
@@ -56,4 +54,4 @@ describeInBrowser("the language switch", () => {
     await page.waitForURL(`${site.stack.url}/?resource=tasks`);
     expect(await page.locator("html").getAttribute("dir")).toBe("rtl");
   });
-});
+}

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { describeInBrowser } from "../support/chromium.ts";
 import {
   authorizeLink,
   button,
@@ -11,12 +10,9 @@ import {
   restartAs,
   settled,
   tabsOf,
-  useSite,
-} from "./visitor.ts";
+} from "../visitor.ts";
 
-describeInBrowser("every way in, and every edition", () => {
-  const site = useSite();
-
+export function editionsTests(site) {
   async function byKey(control, options, scopes) {
     const page = await newPage(site, options);
     const [organization] = (await control.createTenant()).organizations;
@@ -37,6 +33,10 @@ describeInBrowser("every way in, and every edition", () => {
     await expectAlerts(page, []);
     expect(await page.locator("main").innerText()).not.toMatch(/days|Renew/);
     expect(await page.content()).not.toContain(key);
+
+    await control.setKey(key, "monthly_quota");
+    await button(page, "Refresh").click();
+    await expectAlerts(page, [expect.stringContaining("monthly quota")]);
 
     await control.setKey(key, "expired");
     await button(page, "Refresh").click();
@@ -71,4 +71,4 @@ describeInBrowser("every way in, and every edition", () => {
     expect(await page.getByRole("rowheader").count()).toBeGreaterThan(0);
     expect(await page.locator("main").innerText()).not.toMatch(/Unnamed|days left/);
   });
-});
+}

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { errors } from "../../src/errors.ts";
-import { axeViolations, describeInBrowser } from "../support/chromium.ts";
-import { sandbox, seen } from "../support/stack.ts";
+import { errors } from "../../../src/errors.ts";
+import { axeViolations } from "../../support/chromium.ts";
+import { sandbox, seen } from "../../support/stack.ts";
 import {
-  authorize,
+  arriveConnected,
   authorizeLink,
   button,
   card,
@@ -14,17 +14,13 @@ import {
   find,
   newPage,
   newTenant,
-  restartWith,
   settled,
   tabsOf,
-  useSite,
-} from "./visitor.ts";
+} from "../visitor.ts";
 
 const sentenceOf = (code) => errors[code][2];
 
-describeInBrowser("when something is wrong", () => {
-  const site = useSite();
-
+export function problemsTests(site) {
   test.each([
     ["expired", "connection_expired", "Reconnect needed", (page) => button(page, "Reconnect")],
     ["revoked", "connection_revoked", "Reconnect needed", (page) => button(page, "Reconnect")],
@@ -67,7 +63,7 @@ describeInBrowser("when something is wrong", () => {
     const [page, tenant] = await Promise.all([newPage(site), newTenant()]);
     const answer = { status, body: { error } };
     await sandbox.addFault({ organization: tenant.organization, endpoint: "api", times: Infinity, answer });
-    await authorize(site, page, tenant);
+    await arriveConnected(site, page, tenant);
     await expectAlerts(page, Array(places).fill(sentenceOf(code)));
     expect(await page.getByRole("alert").getByRole("button").allTextContents()).toEqual(Array(places).fill(label));
   });
@@ -122,8 +118,24 @@ describeInBrowser("when something is wrong", () => {
     }
   });
 
+  test("renewal is offered in the last 48 hours, also on a page that was left open", async () => {
+    const [page, tenant] = await Promise.all([newPage(site), newTenant({ clients: 1 })]);
+    await page.clock.install();
+    await arriveConnected(site, page, tenant);
+    await settled(page);
+    await page.clock.fastForward((336 - 49) * 3_600_000);
+    await page.getByText("2 days left").waitFor();
+    expect(await button(page, "Renew").count()).toBe(0);
+    await page.clock.fastForward(2 * 3_600_000);
+    await page.getByText("47 hours left").waitFor();
+    await button(page, "Renew").click();
+    await consent(page, tenant);
+    expect(await seen(tenant.organization, "exchange")).toHaveLength(2);
+  });
+
+  // From here on, each test starts the Worker with settings of its own.
   test("only what the session may read is shown, and a scope that Qentrah withholds is named", async () => {
-    await restartWith(site, { QENTRAH_SCOPES: "property:read task:read offline_access" });
+    await site.stack.restart({ QENTRAH_SCOPES: "property:read task:read offline_access" });
     const { page, organization } = await connectedPage(site);
     await expectRows(page, "Properties", 12);
     expect(await tabsOf(page)).toEqual(["Properties", "Tasks"]);
@@ -136,28 +148,13 @@ describeInBrowser("when something is wrong", () => {
   });
 
   test("a short session shows its hours", async () => {
-    await restartWith(site, { SESSION_HOURS: "8" });
+    await site.stack.restart({ SESSION_HOURS: "8" });
     const { page } = await connectedPage(site);
     expect(await page.getByText(/ left$/).textContent()).toBe("8 hours left");
   });
 
-  test("renewal is offered in the last 48 hours, also on a page that was left open", async () => {
-    const [page, tenant] = await Promise.all([newPage(site), newTenant({ clients: 1 })]);
-    await page.clock.install();
-    await authorize(site, page, tenant);
-    await settled(page);
-    await page.clock.fastForward((336 - 49) * 3_600_000);
-    await page.getByText("2 days left").waitFor();
-    expect(await button(page, "Renew").count()).toBe(0);
-    await page.clock.fastForward(2 * 3_600_000);
-    await page.getByText("47 hours left").waitFor();
-    await button(page, "Renew").click();
-    await consent(page, tenant);
-    expect(await seen(tenant.organization, "exchange")).toHaveLength(2);
-  });
-
   test("a bad setting is named, in place of a link that cannot work", async () => {
-    await restartWith(site, { SESSION_SECRET: "short" });
+    await site.stack.restart({ SESSION_SECRET: "short" });
     const page = await newPage(site);
     await page.goto(site.stack.url);
     expect(await page.getByRole("listitem").allInnerTexts()).toEqual([
@@ -166,4 +163,4 @@ describeInBrowser("when something is wrong", () => {
     expect(await authorizeLink(page).count()).toBe(0);
     expect(await axeViolations(page)).toEqual([]);
   });
-});
+}

@@ -1,8 +1,7 @@
-import { expect, test } from "vitest";
-import { describeInBrowser } from "../support/chromium.ts";
-import { sandbox, seen } from "../support/stack.ts";
+import { expect, inject, test } from "vitest";
+import { sandbox, seen } from "../../support/stack.ts";
 import {
-  authorize,
+  arriveConnected,
   button,
   card,
   connectedPage,
@@ -12,14 +11,38 @@ import {
   newPage,
   newTenant,
   settled,
-  useSite,
-} from "./visitor.ts";
+} from "../visitor.ts";
 
-describeInBrowser("the tables", () => {
-  const site = useSite();
+export function recordsTests(site) {
   const textOf = (page, name) => card(page, name).innerText();
   const listsOf = async (organization) =>
     (await seen(organization, "api")).map(({ path }) => /\/(\w+)\?/.exec(path)?.[1]).filter(Boolean);
+
+  async function deleteOldest(organization, n) {
+    const clients = `${inject("sandboxUrl")}/api/v1/partner/organizations/${organization}/clients`;
+    const headers = { Authorization: `Bearer ${await sandbox.createKey(organization)}` };
+    const { data } = await (await fetch(`${clients}?limit=${n}`, { headers })).json();
+    await Promise.all(data.map(({ id }) => fetch(`${clients}/${id}`, { method: "DELETE", headers })));
+  }
+
+  /** The characters of `wanted` inside an element, in the order in which they stand on the screen from the left. */
+  const fromTheLeft = (locator, wanted) =>
+    locator.evaluate((root, wanted) => {
+      const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+      const places = [];
+      while (walker.nextNode()) {
+        const text = walker.currentNode;
+        for (let at = 0; at < text.length; at++) {
+          const range = new Range();
+          range.setStart(text, at);
+          range.setEnd(text, at + 1);
+          places.push({ character: text.data[at], left: range.getBoundingClientRect().left });
+        }
+      }
+      const start = root.textContent.indexOf(wanted);
+      const own = places.slice(start, start + wanted.length).sort((a, b) => a.left - b.left);
+      return own.map(({ character }) => character).join("");
+    }, wanted);
 
   async function pageWith(records, options) {
     const [page, tenant] = await Promise.all([newPage(site, options), newTenant({ clients: 0 })]);
@@ -27,7 +50,7 @@ describeInBrowser("the tables", () => {
     for (const [resource, fields] of records) {
       added.push(await sandbox.addRecord(tenant.organization, resource, fields.call ? fields(added) : fields));
     }
-    await authorize(site, page, tenant);
+    await arriveConnected(site, page, tenant);
     await settled(page);
     return { page, ...tenant };
   }
@@ -120,19 +143,29 @@ describeInBrowser("the tables", () => {
   });
 
   test("the last of the listed rows can be reached, and the page says that there it stops", async () => {
-    const { page } = await connectedPage(site, { clients: 620 });
+    const { page, organization } = await connectedPage(site, { clients: 620 });
     expect(await textOf(page, "Clients")).toMatch(/1–25 of 500 records.*Qentrah lists only the first 500/s);
-    await page.evaluate(async () => {
-      const { data } = await (await fetch("/api/qentrah/clients?limit=2")).json();
-      for (const { id } of data) await fetch(`/api/qentrah/clients/${id}`, { method: "DELETE" });
-    });
+    const [notice, table] = await Promise.all(["note", "table"].map((role) => page.getByRole(role).boundingBox()));
+    expect(notice.y).toBeLessThan(table.y);
+    await deleteOldest(organization, 2);
+    await button(page, "Refresh").click();
+    await expect.poll(() => textOf(page, "Clients")).toContain("of 498");
     await page.goto(`${site.stack.url}/?offset=9000&sort=nonsense&resource=constructor&organization=org_other`);
     await expect.poll(() => textOf(page, "Clients")).toMatch(/476–498 of 498 records.*only the first 500/s);
     expect(await button(page, "Next").isDisabled()).toBe(true);
     await button(page, "Previous").click();
     await expect.poll(() => textOf(page, "Clients")).toContain("451–475 of 498");
     await page.getByRole("searchbox").fill("nobody has this name");
-    await expect.poll(() => textOf(page, "Clients")).toMatch(/Nothing matches.*only the first 500/s);
+    await expect.poll(() => textOf(page, "Clients")).toMatch(/only the first 500.*Nothing matches/s);
+  });
+
+  test("a full window is said to be one when deletions leave 399 rows, and a whole list of 450 is not", async () => {
+    const [page, tenant] = await Promise.all([newPage(site), newTenant({ clients: 620 })]);
+    await deleteOldest(tenant.organization, 101);
+    await arriveConnected(site, page, tenant);
+    await expect.poll(() => textOf(page, "Clients")).toMatch(/of 399 records.*only the first 500/s);
+    const whole = await connectedPage(site, { clients: 450 });
+    expect(await textOf(whole.page, "Clients")).toMatch(/of 450 records(?!.*first 500)/s);
   });
 
   test("a record shows its fields, the records that it names and its files, and only http(s) is a link", async () => {
@@ -169,16 +202,28 @@ describeInBrowser("the tables", () => {
       { locale: "ar-SA" },
     );
     expect(await textOf(page, "العملاء")).toContain("سجلان");
-    for (const phone of phones) {
-      const lefts = await page.getByText(phone).evaluate(({ firstChild: text }) =>
-        [...text.data].map((_, at) => {
-          const range = new Range();
-          range.setStart(text, at);
-          range.setEnd(text, at + 1);
-          return range.getBoundingClientRect().left;
-        }),
-      );
-      expect(lefts).toEqual(lefts.toSorted((a, b) => a - b));
-    }
+    for (const phone of phones) expect(await fromTheLeft(page.getByText(phone), phone)).toBe(phone);
   });
-});
+
+  test.each(["ar-SA", "en-US"])("in %s, a number keeps the order of its groups wherever it stands", async (locale) => {
+    const written = [
+      ["name", "رنا 055 000 0102", "055 000 0102"],
+      ["budget", "1 250 000 ريال", "1 250 000"],
+      ["propertyInterest", "Villa ١ ٢٥٠ ٠٠٠", "١ ٢٥٠ ٠٠٠"],
+      ["nextAction", "اتصل على +966 (55) 000-0103 غدًا", "+966 (55) 000-0103"],
+      ["issue", "موعد الدفع 2027-01-05 صباحًا", "2027-01-05"],
+      ["contact", "عقد PR-10-22", "PR-10-22"],
+      ["generation", "حتى ٢\u202f٥٠٠\u00a0٠٠٠ ريال", "٢\u202f٥٠٠\u00a0٠٠٠"],
+    ];
+    const { page } = await pageWith([["clients", Object.fromEntries(written)]], { locale });
+    const row = page.locator("tbody tr");
+    for (const [, , run] of written.slice(0, 3)) expect(await fromTheLeft(row, run)).toBe(run);
+    await row.getByRole("button").click();
+    await settled(page);
+    for (const [, , run] of written) expect(await fromTheLeft(page.getByRole("dialog"), run)).toBe(run);
+    await page.keyboard.press("Escape");
+    await page.getByRole("searchbox").fill("شقة 9 999 000");
+    await page.getByText("9 999 000").waitFor();
+    expect(await fromTheLeft(page.locator("#table .placeholder"), "9 999 000")).toBe("9 999 000");
+  });
+}

@@ -1,6 +1,5 @@
-import { expect, test } from "vitest";
-import { wordsIn } from "../../src/language/words.ts";
-import { describeInBrowser } from "../support/chromium.ts";
+import { beforeAll, expect, test } from "vitest";
+import { wordsIn } from "../../../src/language/words.ts";
 import {
   authorize,
   authorizeLink,
@@ -14,11 +13,11 @@ import {
   PHONE,
   pasteKey,
   settled,
-  useSite,
-} from "./visitor.ts";
+} from "../visitor.ts";
 
-describeInBrowser("for everyone", () => {
-  const site = useSite(() => ({ AGENT_ACCESS: "true", QENTRAH_CONNECT: "oauth api_key", SESSION_HOURS: "30" }));
+export function accessibilityTests(site) {
+  beforeAll(() => site.stack.restart({ AGENT_ACCESS: "true", QENTRAH_CONNECT: "oauth api_key", SESSION_HOURS: "30" }));
+
   const focused = (page) => page.evaluate(() => document.activeElement.textContent);
 
   async function tabTo(page, control) {
@@ -105,4 +104,4 @@ describeInBrowser("for everyone", () => {
     await page.getByText("Copied.").waitFor();
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(`${site.stack.url}/mcp`);
   });
-});
+}
