@@ -8,9 +8,18 @@ export interface Person {
   organization: string;
 }
 
-/** The library's authorize step. It leads to the consent page, the error page or straight to the callback. */
+/** The library's authorize step. It leads to the sign-in, consent or error page or straight to the callback. */
 export function authorize(services: Services, query: string, person: Person): Promise<URL> {
   return step(services, person, `/oauth2/authorize${query}`);
+}
+
+/** Goes on from the sign-in page as the library does after a login: with the same request, less `prompt=login`. */
+export function signIn(services: Services, query: string, person: Person): Promise<URL> {
+  const request = new URLSearchParams(query);
+  const prompts = (request.get("prompt") ?? "").split(" ").filter((prompt) => prompt && prompt !== "login");
+  if (prompts.length > 0) request.set("prompt", prompts.join(" "));
+  else request.delete("prompt");
+  return authorize(services, `?${request}`, person);
 }
 
 /** The library's consent step, for the signed query that `authorize` gave the consent page. */
@@ -24,10 +33,11 @@ export async function decide(services: Services, query: string, person: Person, 
   return next;
 }
 
-/** Both steps, as a person in a browser would take them. */
+/** All the steps, as a person in a browser would take them. */
 export async function walkThrough(services: Services, start: URL, person: Person, accept: boolean): Promise<string> {
   if (start.pathname !== "/oauth/authorize") throw new Refusal(`${start.pathname} is not /oauth/authorize.`);
   let next = await authorize(services, start.search, person);
+  if (next.href.startsWith(`${services.url}/sign-in?`)) next = await signIn(services, next.search, person);
   if (next.href.startsWith(`${services.url}/oauth/consent?`))
     next = await decide(services, next.search, person, accept);
   if (next.href.startsWith(`${services.url}/oauth/error?`)) {

@@ -2,11 +2,12 @@ import { type Context, Hono } from "hono";
 import { getCookie, setCookie } from "hono/cookie";
 import { consentPage } from "../pages/consent-page.ts";
 import { errorPage } from "../pages/error-page.ts";
+import { signInPage } from "../pages/sign-in-page.ts";
 import { Refusal } from "../refusal.ts";
 import { sameOriginOnly } from "../same-origin.ts";
 import type { Services } from "../services.ts";
 import { ORGANIZATIONS, USERS } from "../standard-tenant.ts";
-import { authorize, decide, type Person } from "./authorization.ts";
+import { authorize, decide, type Person, signIn } from "./authorization.ts";
 
 const COOKIE = "qentrah_sandbox_person";
 
@@ -23,6 +24,8 @@ export function browserRoutes(services: Services): Hono {
 
   return new Hono()
     .get("/oauth/authorize", async (c) => c.redirect(await authorize(services, queryOf(c), personOf(c))))
+    .get("/sign-in", (c) => c.html(signInPage(queryOf(c))))
+    .post("/sign-in", sameOriginOnly, async (c) => c.redirect(await signIn(services, queryOf(c), personOf(c)), 303))
     .get("/oauth/consent", (c) => c.html(consentPage(database, queryOf(c), personOf(c))))
     .post("/oauth/consent", sameOriginOnly, async (c) => {
       const form = new URLSearchParams(await c.req.text());
@@ -44,7 +47,7 @@ export function browserRoutes(services: Services): Hono {
       }
     })
     .get("/oauth/error", (c) => {
-      const { error = "login_required", error_description = "the sandbox has no sign-in step" } = c.req.query();
+      const { error = "server_error", error_description = "no reason was given" } = c.req.query();
       return c.html(errorPage(`The request was refused with ${error}: ${error_description}.`), 400);
     });
 }

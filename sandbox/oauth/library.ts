@@ -84,7 +84,7 @@ export class Library {
       plugins: [
         jwt({ jwks: { keyPairConfig: { alg: "RS256" } }, disableSettingJwtHeader: true }),
         oauthProvider({
-          loginPage: "/oauth/error",
+          loginPage: "/sign-in",
           consentPage: "/oauth/consent",
           scopes: ALL_SCOPES,
           validAudiences: [this.audience],

@@ -9,6 +9,13 @@ export const RESOURCE_METADATA_PATH = "/.well-known/oauth-protected-resource";
 /** The scopes that are about the grant itself, and open no Workspace data. */
 export const PROTOCOL_SCOPES: readonly string[] = ["openid", "offline_access"];
 
+export function opensData(scope: string): boolean {
+  return !PROTOCOL_SCOPES.includes(scope);
+}
+
+/** OpenID Connect Core section 5.4. Sign-in libraries ask for them by habit, and Qentrah tells us none of it. */
+const PROFILE_SCOPES: readonly string[] = ["profile", "email", "address", "phone"];
+
 /** The resource indicator (RFC 8707). */
 export function resourceUrlOf({ appUrl }: Config, audience: Audience): string {
   return appUrl + AUDIENCE_PATHS[audience];
@@ -37,6 +44,26 @@ export function supportedScopesOf(config: Config): string[] {
 
 export function splitScope(scope: string): string[] {
   return [...new Set(scope.split(/[\s,]+/).filter(Boolean))];
+}
+
+/** The same scopes without those that write. `null` when that changes nothing, or leaves nothing to read. */
+export function readingPartOf(scopes: string[]): string[] | null {
+  const part = scopes.filter((scope) => !opensData(scope) || scope.endsWith(":read"));
+  return part.length < scopes.length && part.some(opensData) ? part : null;
+}
+
+export function withoutProfileScopes(scopes: string[]): string[] {
+  return scopes.filter((scope) => !PROFILE_SCOPES.includes(scope));
+}
+
+/**
+ * Whether a scope is meant to open Workspace data, even if it is misspelled: it has their form, or begins with a
+ * resource's name. Assistants also send words of their own, such as `claudeai` and `mcp:tools`, which are not.
+ */
+export function isMeantForWorkspace({ qentrah }: Config, scope: string): boolean {
+  const word = scope.toLowerCase();
+  if (/^(?!mcp:)[\w-]*:[\w*-]*$/.test(word)) return true;
+  return operationsOf(qentrah.edition).some(({ row, resource }) => word.startsWith(row.one) || word === resource);
 }
 
 export function otherAudience(): EdgeError {

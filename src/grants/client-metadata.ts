@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";
-import { splitScope, supportedScopesOf } from "./audiences.ts";
+import { splitScope, supportedScopesOf, withoutProfileScopes } from "./audiences.ts";
 import type { Client } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
 import type { ClientMetadata } from "./schema.ts";
@@ -26,23 +26,33 @@ const RULES: Record<string, string> = {
   id_token_signed_response_alg: "must be RS256",
 };
 
-/** The direction overrides are refused too: they could make a name read as another on the consent page. */
-const name = z
-  .string()
-  .trim()
-  .max(MAX_NAME_LENGTH)
-  .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u);
+interface GivenMetadata extends ClientMetadata {
+  response_types?: "code"[];
+  id_token_signed_response_alg?: "RS256";
+}
 
-const schema = z.object({
-  client_name: name.optional(),
-  logo_uri: z.string().refine(isHttpsUrl).optional(),
-  redirect_uris: z.array(z.string().refine(isRedirectUri)).max(20).default([]),
-  grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),
-  response_types: z.array(z.literal("code")).optional(),
-  token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
-  scope: z.string().optional(),
-  id_token_signed_response_alg: z.literal("RS256").optional(),
-});
+let schema: z.ZodType<GivenMetadata> | undefined;
+
+/** Made on first use, so that an isolate that registers no client does not pay for it. */
+function metadataSchema(): z.ZodType<GivenMetadata> {
+  schema ??= z.object({
+    // The direction overrides are refused too: they could make a name read as another on the consent page.
+    client_name: z
+      .string()
+      .trim()
+      .max(MAX_NAME_LENGTH)
+      .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u)
+      .optional(),
+    logo_uri: z.string().refine(isHttpsUrl).optional(),
+    redirect_uris: z.array(z.string().refine(isRedirectUri)).max(20).default([]),
+    grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),
+    response_types: z.array(z.literal("code")).optional(),
+    token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
+    scope: z.string().optional(),
+    id_token_signed_response_alg: z.literal("RS256").optional(),
+  });
+  return schema;
+}
 
 export type CheckedMetadata = { ok: true; metadata: ClientMetadata } | { ok: false; field: string; message: string };
 
@@ -53,11 +63,12 @@ function bad(field: string): CheckedMetadata {
 /** Unknown members are ignored (RFC 7591 section 2), and so are empty ones, which many clients send. */
 export function checkMetadata(config: Config, raw: JsonObject, allowedGrants: readonly string[]): CheckedMetadata {
   const given = Object.entries(raw).filter(([, value]) => value !== null && value !== "");
-  const parsed = schema.safeParse(Object.fromEntries(given));
+  const parsed = metadataSchema().safeParse(Object.fromEntries(given));
   if (!parsed.success) return bad(String(parsed.error.issues[0]?.path[0]));
   const { client_name, logo_uri, redirect_uris, token_endpoint_auth_method } = parsed.data;
   const grants = [...new Set(parsed.data.grant_types)];
-  const scopes = splitScope(parsed.data.scope ?? "");
+  const named = splitScope(parsed.data.scope ?? "");
+  const scopes = withoutProfileScopes(named);
   const supported = supportedScopesOf(config);
 
   if (grants.some((grant) => !allowedGrants.includes(grant))) return bad("grant_types");
@@ -67,6 +78,8 @@ export function checkMetadata(config: Config, raw: JsonObject, allowedGrants: re
     return bad("token_endpoint_auth_method");
   }
   if (scopes.some((scope) => !supported.includes(scope))) return bad("scope");
+  // With no scope at all, a client would have no limit.
+  if (named.length > 0 && scopes.length === 0) return bad("scope");
   const optional = { client_name: client_name || undefined, logo_uri, scope: scopes.join(" ") || undefined };
   return { ok: true, metadata: { ...optional, redirect_uris, grant_types: grants, token_endpoint_auth_method } };
 }

@@ -1,5 +1,5 @@
 import { HOUR, SECOND } from "../time.ts";
-import { PROTOCOL_SCOPES } from "./audiences.ts";
+import { opensData } from "./audiences.ts";
 import { type Audience, isFor, type PersonGrant, type Target, type Token } from "./grant.ts";
 
 export const ACCESS_TOKEN_MS: number = HOUR;
@@ -40,8 +40,14 @@ function isRightful(grant: PersonGrant, { kind, request }: Token, offer: Redempt
 
 /** The overlap of what is asked and what was granted. As in a consent, `openid` alone does not cost MCP its tools. */
 function scopesFor(grant: PersonGrant, token: Token, { scopes, audience = token.audience }: Redemption): string[] {
-  const wantsAll = !scopes || (audience === "mcp" && scopes.every((scope) => PROTOCOL_SCOPES.includes(scope)));
+  const wantsAll = !scopes || (audience === "mcp" && !scopes.some(opensData));
   return wantsAll ? grant.scopes : scopes.filter((scope) => grant.scopes.includes(scope));
+}
+
+/** Whether the overlap holds nothing of what the client is after. */
+function leavesNothing(grant: PersonGrant, token: Token, offer: Redemption): boolean {
+  const left = scopesFor(grant, token, offer);
+  return offer.scopes?.some(opensData) ? !left.some(opensData) : left.every((scope) => scope === "offline_access");
 }
 
 function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Redemption, now: number): Verdict {
@@ -58,7 +64,7 @@ export function judge(grant: PersonGrant, token: Token, offer: Redemption, now: 
   const verdict = token.serial < grant.serial ? judgeSpent(grant, token, offer, now) : "issue";
   if (verdict !== "issue" && verdict !== "share") return verdict;
   if (offer.audience && !grant.everywhere && !isFor(token, offer.audience)) return "invalid_target";
-  if (scopesFor(grant, token, offer).every((scope) => scope === "offline_access")) return "invalid_scope";
+  if (leavesNothing(grant, token, offer)) return "invalid_scope";
   return grant.serial + (grant.shares ?? 0) < MAX_REDEMPTIONS ? verdict : "end_grant";
 }
 

@@ -1,4 +1,3 @@
-import type { Config } from "../config.ts";
 import type { Client } from "../grants/clients.ts";
 import type { Reach } from "../grants/grant.ts";
 import { isRegistered } from "../grants/redirect-uris.ts";
@@ -6,6 +5,7 @@ import type { Runtime } from "../platform/env.ts";
 import { SECOND } from "../time.ts";
 import { currentClient } from "./client-documents.ts";
 import { failed } from "./failures.ts";
+import { type Hint, readHint } from "./id-token-hint.ts";
 import { optional, reachIn, required, requireGrantType, scopesIn } from "./parameters.ts";
 
 export const MAX_STATE_LENGTH = 4096;
@@ -26,8 +26,10 @@ export interface AuthorizationRequest extends Reply {
   audience: Reach;
   challenge: string;
   nonce: string | undefined;
-  /** A session from before this time will not do. */
+  /** Only a login at or after this time will do. With 0, any session does. */
   notBefore: number;
+  /** Only this person's session will do. */
+  hint?: Hint;
 }
 
 /** What fails here is shown to the person and never redirected (RFC 6749 section 4.1.2.1). */
@@ -44,20 +46,26 @@ export async function checkRecipient(
   throw failed("wrong_redirect_uri");
 }
 
+/** Whether the client asks that no page be shown. A repeated `prompt` is refused later. */
+export function isSilent(parameters: URLSearchParams): boolean {
+  return parameters.getAll("prompt").some((prompt) => prompt.split(" ").includes("none"));
+}
+
 /** OpenID Connect Core section 3.1.2.1. */
 function notBeforeIn(parameters: URLSearchParams, prompts: string[]): number {
   const maxAge = optional(parameters, "max_age");
   if (maxAge !== undefined && !/^\d{1,10}$/.test(maxAge)) throw failed("wrong_max_age");
   if (prompts.includes("login")) return Date.now();
-  return maxAge === undefined ? 0 : Date.now() - Number(maxAge) * SECOND;
+  return maxAge === undefined ? 0 : Math.max(1, Date.now() - Number(maxAge) * SECOND);
 }
 
-export function parseRequest(
+export async function parseRequest(
+  runtime: Runtime,
   parameters: URLSearchParams,
-  config: Config,
   client: Client,
   redirectUri: string,
-): AuthorizationRequest {
+): Promise<AuthorizationRequest> {
+  const { config } = runtime;
   if (optional(parameters, "request")) throw failed("request_object");
   if (optional(parameters, "request_uri")) throw failed("request_uri");
   if (required(parameters, "response_type") !== "code") throw failed("wrong_response_type");
@@ -73,9 +81,11 @@ export function parseRequest(
   if (nonce && nonce.length > MAX_NONCE_LENGTH) throw failed("long_nonce", String(MAX_NONCE_LENGTH));
   const scopes = scopesIn(parameters, config, client);
   const audience = reachIn(parameters, config);
-  const prompts = optional(parameters, "prompt")?.split(" ") ?? [];
-  if (prompts.includes("none")) throw failed("silent_request");
+  const prompts = optional(parameters, "prompt")?.split(" ").filter(Boolean) ?? [];
+  if (prompts.includes("none") && prompts.length > 1) throw failed("wrong_prompt");
   const notBefore = notBeforeIn(parameters, prompts);
+  const idToken = optional(parameters, "id_token_hint");
+  const hint = idToken === undefined ? undefined : await readHint(runtime, client.id, idToken);
   return {
     format: 1,
     kind: "code",
@@ -87,5 +97,6 @@ export function parseRequest(
     challenge,
     nonce,
     notBefore,
+    hint,
   };
 }

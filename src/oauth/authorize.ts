@@ -1,11 +1,11 @@
-import type { Client } from "../grants/clients.ts";
+import { type Client, isApproved } from "../grants/clients.ts";
 import { carry, park, requestUnder } from "../grants/parked-requests.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { readCookie, writeCookie } from "../http/cookies.ts";
 import { limitRate } from "../http/limits.ts";
 import { digest } from "../platform/sealing.ts";
-import { findApprover } from "./approver.ts";
-import { type AuthorizationRequest, checkRecipient, parseRequest } from "./authorization-request.ts";
+import { type Approver, findApprover } from "./approver.ts";
+import { type AuthorizationRequest, checkRecipient, isSilent, parseRequest } from "./authorization-request.ts";
 import { askConsent } from "./consent-form.ts";
 import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
@@ -25,6 +25,11 @@ function resumePath(ticket: string): string {
   return `${PATHS.resume}?ticket=${ticket}`;
 }
 
+/** Qentrah's consent page alone would prove no new sign-in, and would not let another person sign in. */
+function needsLogin({ notBefore, hint }: AuthorizationRequest): boolean {
+  return notBefore > 0 || hint !== undefined;
+}
+
 export async function signInFor(c: AppContext, client: Client, request: AuthorizationRequest): Promise<Response> {
   const runtime = runtimeOf(c);
   let ticket = await carry(runtime, request);
@@ -33,14 +38,27 @@ export async function signInFor(c: AppContext, client: Client, request: Authoriz
     ticket = await park(runtime, request);
   }
   writeCookie(c, TICKET_COOKIE, await digest(ticket), TICKET_COOKIE_SECONDS);
-  return signIn(c, resumePath(ticket));
+  return signIn(c, resumePath(ticket), needsLogin(request));
 }
 
-async function ask(c: AppContext, client: Client, request: AuthorizationRequest): Promise<Response | null> {
-  const approver = await findApprover(c);
-  return approver && approver.standing.consentedAt >= request.notBefore
-    ? askConsent(c, approver, client, request)
-    : null;
+function isExpected({ subject }: Approver, { hint }: AuthorizationRequest): boolean {
+  return hint === undefined || hint.subject === subject;
+}
+
+function canApprove(approver: Approver | null, request: AuthorizationRequest): approver is Approver {
+  if (!approver || !isExpected(approver, request)) return false;
+  const { provedLogin, consentedAt } = approver.standing;
+  // After an ordinary sign-in, nothing says when the person last logged in at Qentrah.
+  return request.notBefore === 0 || (provedLogin && consentedAt >= request.notBefore);
+}
+
+/** The signed-in person who may approve this request. A browser can hold several sessions, and a hint chooses one. */
+async function approverFor(c: AppContext, request: AuthorizationRequest): Promise<Approver | null> {
+  for (const organizationId of new Set([request.hint?.organizationId, undefined])) {
+    const approver = await findApprover(c, organizationId);
+    if (canApprove(approver, request)) return approver;
+  }
+  return null;
 }
 
 export async function authorize(c: AppContext): Promise<Response> {
@@ -51,12 +69,17 @@ export async function authorize(c: AppContext): Promise<Response> {
   const { client, redirectUri } = await checkRecipient(runtime, clientId, optional(parameters, "redirect_uri"));
   let request: AuthorizationRequest;
   try {
-    request = parseRequest(parameters, runtime.config, client, redirectUri);
+    request = await parseRequest(runtime, parameters, client, redirectUri);
+    // No code is ever given without the consent page.
+    if (isSilent(parameters)) throw failed((await approverFor(c, request)) ? "silent_request" : "login_needed");
   } catch (thrown) {
     if (!(thrown instanceof OAuthError)) throw thrown;
-    return refuseTo(c, client, { redirectUri, state: parameters.getAll("state").find(Boolean) }, thrown);
+    const reply = { redirectUri, state: parameters.getAll("state").find(Boolean) };
+    // A silent request comes from a hidden frame or a passing redirect, where nobody would follow a link.
+    return isSilent(parameters) && isApproved(client) ? replyTo(c, reply, thrown) : refuseTo(c, client, reply, thrown);
   }
-  return (await ask(c, client, request)) ?? signInFor(c, client, request);
+  const approver = await approverFor(c, request);
+  return (approver && (await askConsent(c, approver, client, request))) ?? signInFor(c, client, request);
 }
 
 /** Where the person comes back to from Qentrah. */
@@ -67,10 +90,13 @@ export async function resume(c: AppContext): Promise<Response> {
   const request = await requestUnder<AuthorizationRequest>(runtime, ticket);
   if (!request) throw failed("request_expired");
   const { client } = await checkRecipient(runtime, request.clientId, request.redirectUri);
-  if (failure === "access_denied") {
-    const denied = failed("denied_at_qentrah");
+  const turnBack = async (error: OAuthError): Promise<Response> => {
     const wasSent = readCookie(c, TICKET_COOKIE) === (await digest(ticket));
-    return wasSent ? replyTo(c, request, denied) : refuseTo(c, client, request, denied);
-  }
-  return (failure === undefined && (await ask(c, client, request))) || signInFailed(c, resumePath(ticket));
+    return wasSent ? replyTo(c, request, error) : refuseTo(c, client, request, error);
+  };
+  if (failure === "access_denied") return turnBack(failed("denied_at_qentrah"));
+  const approver = failure === undefined ? await findApprover(c) : null;
+  if (approver && !isExpected(approver, request)) return turnBack(failed("another_person"));
+  const page = canApprove(approver, request) && (await askConsent(c, approver, client, request));
+  return page || signInFailed(c, resumePath(ticket), needsLogin(request));
 }

@@ -1,4 +1,5 @@
 import { saveGrant } from "../access/approvals.ts";
+import { readingPartOf } from "../grants/audiences.ts";
 import { type Client, findClient, nameOf } from "../grants/clients.ts";
 import { grantIdOf, newCredential } from "../grants/credentials.ts";
 import { decideDeviceCode, findDeviceCode } from "../grants/device-codes.ts";
@@ -21,7 +22,7 @@ import { countAuthorization, replyTo } from "./replies.ts";
 import { signIn } from "./sign-in.ts";
 
 const CODE_MS = 5 * MINUTE;
-const DECISIONS = ["allow", "deny", "switch"] as const;
+const DECISIONS = ["allow", "read", "deny", "switch"] as const;
 
 interface Submission {
   form: ConsentForm;
@@ -89,7 +90,7 @@ async function decideDevice(c: AppContext, submission: Submission, request: Devi
   if (decision === "switch") return signIn(c, returnPathOf(request.userCode));
 
   const { organizationId } = form;
-  const status = decision === "allow" ? "allowed" : "denied";
+  const status = decision === "deny" ? "denied" : "allowed";
   if (code.status === "pending") {
     // A grant that loses to another decision can never be opened, and expires with the code.
     const first = { kind: "device", hash, expiresAt: code.expiresAt } as const;
@@ -117,8 +118,11 @@ export async function consent(c: AppContext): Promise<Response> {
   const fields = await readForm(c);
   const decision = DECISIONS.find((known) => known === required(fields, "decision"));
   if (!decision) throw failed("wrong_decision");
-  const submission = { ...(await openConsent(c, required(fields, "consent"))), decision };
-  const { request, organizationId } = submission.form;
+  const { form, approver } = await openConsent(c, required(fields, "consent"));
+  const scopes = decision === "read" ? readingPartOf(form.scopes) : form.scopes;
+  if (!scopes) throw failed("wrong_decision");
+  const submission = { form: { ...form, scopes }, approver, decision };
+  const { request, organizationId } = form;
   note(c, { organizationId, clientId: request.clientId, decision });
   return request.kind === "code" ? decideCode(c, submission, request) : decideDevice(c, submission, request);
 }

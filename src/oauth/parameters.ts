@@ -1,10 +1,12 @@
 import type { Config } from "../config.ts";
 import {
+  isMeantForWorkspace,
   PROTOCOL_SCOPES,
   reachOf,
   resourceUrlOf,
   splitScope,
   supportedScopesOf,
+  withoutProfileScopes,
   workspaceScopesOf,
 } from "../grants/audiences.ts";
 import type { Client } from "../grants/clients.ts";
@@ -60,10 +62,18 @@ function asksNothing(scopes: string[]): boolean {
 }
 
 /** The scopes that we know among those asked for, or `undefined` when they ask for nothing in particular. */
-export function knownScopesIn(parameters: URLSearchParams, config: Config): string[] | undefined {
+function knownScopesIn(parameters: URLSearchParams, config: Config): string[] | undefined {
   const supported = supportedScopesOf(config);
   const known = askedIn(parameters).filter((scope) => supported.includes(scope));
   return asksNothing(known) ? undefined : known;
+}
+
+/** What a refresh narrows its token to. A misspelled scope stays in, so that it cannot pass for asking nothing. */
+export function narrowedScopesIn(parameters: URLSearchParams, config: Config): string[] | undefined {
+  const meant = askedIn(parameters).filter(
+    (scope) => PROTOCOL_SCOPES.includes(scope) || isMeantForWorkspace(config, scope),
+  );
+  return asksNothing(meant) ? undefined : meant;
 }
 
 /** The operator's client is held to its `scope`. */
@@ -71,7 +81,7 @@ function strictScopesIn(parameters: URLSearchParams, config: Config, { metadata 
   const limit = metadata.scope === undefined ? undefined : [...PROTOCOL_SCOPES, ...splitScope(metadata.scope)];
   const mayHave = (scope: string): boolean => limit?.includes(scope) ?? true;
   const asked = askedIn(parameters);
-  const scopes = asked.length > 0 ? asked : workspaceScopesOf(config).filter(mayHave);
+  const scopes = asked.length > 0 ? withoutProfileScopes(asked) : workspaceScopesOf(config).filter(mayHave);
   const allowed = supportedScopesOf(config).filter(mayHave);
   if (scopes.some((scope) => !allowed.includes(scope)) || asksNothing(scopes)) {
     throw failed("wrong_scope", allowed.join(" "));

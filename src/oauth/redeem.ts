@@ -34,7 +34,11 @@ export function invalidGrant(): OAuthError {
 }
 
 function errorFor(refusal: Exclude<Redeemed, Issued>): OAuthError {
-  if (refusal === "invalid_scope") return new OAuthError(refusal, "scope holds none of the scopes that were granted.");
+  if (refusal === "invalid_scope")
+    return new OAuthError(
+      refusal,
+      "scope holds none of the Workspace scopes that were granted. Check its spelling, or leave it out.",
+    );
   if (refusal === "invalid_target") return new OAuthError(refusal, "resource must be the one that was authorized.");
   return invalidGrant();
 }

@@ -6,13 +6,14 @@ import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
 import { failurePage } from "./pages/failure-page.ts";
 
-function startUrl(c: AppContext, returnTo: string): string {
-  return `${runtimeOf(c).config.appUrl}${START_PATH}?${new URLSearchParams({ return_to: returnTo })}`;
+function startUrl(c: AppContext, returnTo: string, asksLogin: boolean): string {
+  const query = new URLSearchParams({ return_to: returnTo, ...(asksLogin && { prompt: "login" }) });
+  return `${runtimeOf(c).config.appUrl}${START_PATH}?${query}`;
 }
 
-/** Sends the person through Qentrah, and then to this path of ours. */
-export function signIn(c: AppContext, returnTo: string): Response {
-  return c.redirect(startUrl(c, returnTo), c.req.method === "POST" ? 303 : 302);
+/** Sends the person through Qentrah, and then to this path of ours. With `asksLogin` they must log in there again. */
+export function signIn(c: AppContext, returnTo: string, asksLogin = false): Response {
+  return c.redirect(startUrl(c, returnTo, asksLogin), c.req.method === "POST" ? 303 : 302);
 }
 
 function failureFor(code: string | undefined): OAuthError {
@@ -22,8 +23,8 @@ function failureFor(code: string | undefined): OAuthError {
 }
 
 /** For someone who is back from Qentrah and still cannot approve. Another redirect could loop, so they get a link. */
-export function signInFailed(c: AppContext, returnTo: string): Promise<Response> {
+export function signInFailed(c: AppContext, returnTo: string, asksLogin = false): Promise<Response> {
   note(c, { error: "sign_in_failed" });
-  const link: Link = { href: startUrl(c, returnTo), label: ({ common }) => common.tryAgain };
+  const link: Link = { href: startUrl(c, returnTo, asksLogin), label: ({ common }) => common.tryAgain };
   return failurePage(c, failureFor(c.req.query("qentrah_error")), link);
 }

@@ -15,7 +15,7 @@ import { deviceCodeGrant } from "./device-grant.ts";
 import { OAuthError, resultOf } from "./errors.ts";
 import {
   audienceIn,
-  knownScopesIn,
+  narrowedScopesIn,
   optional,
   reachIn,
   readForm,
@@ -54,7 +54,7 @@ async function refreshTokenGrant(c: AppContext, form: URLSearchParams): Promise<
   return redeem(c, await screenedHomeOf(c, token, "refresh"), token, {
     kind: "refresh",
     client,
-    scopes: knownScopesIn(form, runtimeOf(c).config),
+    scopes: narrowedScopesIn(form, runtimeOf(c).config),
     audience: audienceIn(form, runtimeOf(c).config),
   });
 }

@@ -1,7 +1,9 @@
-import { expect, test } from "vitest";
+import { decodeJwt } from "jose";
+import { describe, expect, test } from "vitest";
 import { FAILURES } from "../../src/oauth/failures.ts";
 import { HOUR, MINUTE } from "../../src/time.ts";
 import {
+  approved,
   configureAgents,
   consentIn,
   decide,
@@ -106,7 +108,9 @@ test.each([
   [{ response_mode: "fragment" }, "invalid_request"],
   [{ resource: "https://other.example/mcp" }, "invalid_target"],
   [{ request_uri: "urn:made-up" }, "request_uri_not_supported"],
-  [{ prompt: "none" }, "consent_required"],
+  [{ prompt: "none" }, "login_required"],
+  [{ prompt: "none login" }, "invalid_request"],
+  [{ id_token_hint: "made.up.token" }, "invalid_request"],
 ])(
   "%j is %s: a redirect for the operator's client, and a page with a link for any other",
   async (parameters, error) => {
@@ -140,7 +144,8 @@ test("the operator's client is refused a repeated parameter, an unknown scope an
   const app = await newService({ redirect_uris: [REDIRECT_URI], scope: "client:read" });
   const errorOf = async (more) => replyIn(await newBrowser().fetch((await app.authorizePath()) + more)).error;
   expect(await errorOf("&response_type=code")).toBe("invalid_request");
-  expect(await errorOf("&scope=client:read+email")).toBe("invalid_scope");
+  expect(await errorOf("&scope=client:read+client:raed")).toBe("invalid_scope");
+  expect(await errorOf("&scope=profile+email")).toBe("invalid_scope");
   expect(await errorOf("&scope=client:delete")).toBe("invalid_scope");
 });
 
@@ -245,12 +250,132 @@ test("a connection that has expired at Qentrah is renewed before consent", async
   expect(await locationOf(browser, await app.authorizePath())).toContain("/qentrah/start");
 });
 
-test("prompt=login and max_age ask for a new sign-in", async () => {
-  const [{ browser }, app] = await Promise.all([connect(), newApp()]);
+test("prompt=login and max_age ask for a new login, for which an ordinary sign-in does not count", async () => {
+  const [{ browser, user, organization }, app] = await Promise.all([connect(), newApp()]);
+  const start = await locationOf(browser, await app.authorizePath({ max_age: "9999999999" }));
+  await browser.authorize(user, organization);
+  const skipped = await browser.fetch(new URL(start).searchParams.get("return_to"));
+  expect([skipped.status, await skipped.text()]).toEqual([400, expect.stringContaining("prompt=login")]);
+  await throughQentrah(browser, start, { user, organization });
   advance(HOUR / 2);
   expect(await locationOf(browser, await app.authorizePath({ max_age: "3600" }))).toBeNull();
   expect(await locationOf(browser, await app.authorizePath({ max_age: "60" }))).toContain("/qentrah/start");
   expect(await locationOf(browser, await app.authorizePath({ prompt: "login" }))).toContain("/qentrah/start");
+});
+
+test.each([
+  [{ prompt: "login" }, "login consent"],
+  [{ max_age: "0" }, "login consent"],
+  [{ max_age: "3600" }, "login consent"],
+  [{ prompt: "consent" }, "consent"],
+])("for %j Qentrah is sent prompt=%s, and its library takes that", async (parameters, prompt) => {
+  const [{ users, organizations }, app, browser] = [await sandbox.createTenant(), await newApp(), newBrowser()];
+  const atQentrah = await locationOf(browser, await locationOf(browser, await app.authorizePath(parameters)));
+  expect(new URL(atQentrah).searchParams.get("prompt")).toBe(prompt);
+  const shown = (await fetch(atQentrah, { redirect: "manual" })).headers.get("Location");
+  expect(new URL(shown).pathname).toBe(prompt === "consent" ? "/oauth/consent" : "/sign-in");
+  const back = await browser.finish(
+    await sandbox.consent(atQentrah, { user: users[0], organization: organizations[0] }),
+  );
+  expect(replyIn(await decide(browser, await consentIn(browser, back)))).toHaveProperty("code");
+  const { reply: retry } = await failureIn(await newBrowser().fetch(back));
+  expect(retry.prompt).toBe(prompt === "consent" ? undefined : "login");
+});
+
+test("prompt=none gets its error by redirect once a person has approved the client, and never a code", async () => {
+  const { app, browser } = await approved();
+  advance(MINUTE);
+  const errorFor = async (visitor, more) => {
+    const reply = replyIn(await visitor.fetch(await app.authorizePath({ prompt: "none", ...more })));
+    expect(reply).toEqual({
+      error: reply.error,
+      error_description: expect.any(String),
+      state: "the state",
+      iss: APP_URL,
+    });
+    return reply.error;
+  };
+  expect(await errorFor(browser)).toBe("consent_required");
+  expect(await errorFor(browser, { max_age: "1" })).toBe("login_required");
+  expect(await errorFor(browser, { response_type: "token" })).toBe("unsupported_response_type");
+  expect(await errorFor(newBrowser())).toBe("login_required");
+});
+
+describe("id_token_hint", () => {
+  async function hinted() {
+    const [tenant, app] = await Promise.all([connect({ users: 2, organizations: 2 }), newApp()]);
+    const { id_token } = await app.tokens(tenant.browser, { scope: "openid" });
+    const path = (more) => app.authorizePath({ scope: "openid", id_token_hint: id_token, ...more });
+    return { ...tenant, app, id_token, path };
+  }
+
+  test("chooses that person's session, even when it has expired and a later session is another's", async () => {
+    const { app, browser, users, organizations, id_token } = await hinted();
+    await browser.authorize(users[1], organizations[1]);
+    advance(HOUR + MINUTE);
+    const { sub, organization_id } = decodeJwt(id_token);
+    const again = await app.tokens(browser, { scope: "openid", id_token_hint: id_token });
+    expect(decodeJwt(again.id_token)).toMatchObject({ sub, organization_id });
+  });
+
+  test("sends a colleague to log in, and gives login_required unless the right person comes back", async () => {
+    const { users, organization, path } = await hinted();
+    const browser = newBrowser();
+    await browser.authorize(users[1], organization);
+    expect(replyIn(await browser.fetch(await path({ prompt: "none" }))).error).toBe("login_required");
+    const start = await locationOf(browser, await path());
+    expect(new URL(start).searchParams.get("prompt")).toBe("login");
+    const asColleague = await throughQentrah(browser, start, { user: users[1], organization });
+    expect(replyIn(await browser.fetch(asColleague))).toMatchObject({ error: "login_required", state: "the state" });
+    const asExpected = await throughQentrah(browser, start, { user: users[0], organization });
+    expect(replyIn(await decide(browser, await consentIn(browser, asExpected)))).toHaveProperty("code");
+  });
+
+  test("is refused when it is altered, or is another client's", async () => {
+    const { browser, id_token, path } = await hinted();
+    const [header, , signature] = id_token.split(".");
+    const claims = btoa(JSON.stringify({ ...decodeJwt(id_token), sub: "another" })).replaceAll("=", "");
+    for (const more of [{ id_token_hint: `${header}.${claims}.${signature}` }, { client_id: (await newApp()).id }]) {
+      expect((await failureIn(await browser.fetch(await path(more)))).code).toBe("wrong_id_token_hint");
+    }
+  });
+});
+
+test("the operator's client is made, and signs in, without the standard OpenID scopes that we lack", async () => {
+  const [{ browser }, app] = await Promise.all([
+    connect(),
+    newService({ redirect_uris: [REDIRECT_URI], scope: "openid profile email client:read" }),
+  ]);
+  expect((await app.tokens(browser, { scope: "openid profile email address phone" })).scope).toBe("openid");
+  expect((await app.tokens(browser, { scope: "email client:read" })).scope).toBe("client:read");
+  const json = { redirect_uris: [REDIRECT_URI], scope: "profile" };
+  expect((await admin("/clients", { method: "POST", json })).status).toBe(400);
+});
+
+describe("reading only", () => {
+  test("leaves the writes out of a code's grant and of a device's, for good", async () => {
+    const scope = "openid client:read client:create client:update client:delete task:read";
+    const { app, browser, consent } = await asked({ scope });
+    const byCode = await app.exchange(replyIn(await decide(browser, consent, "read")).code);
+    const device = await app.startDevice({ scope });
+    await decide(browser, await consentIn(browser, device.verification_uri_complete), "read");
+    for (const { body } of [byCode, await app.poll(device)]) {
+      expect(body.scope).toBe("openid client:read task:read");
+      expect(await outcomeOf(app.refresh(body.refresh_token, { scope: "client:delete" }))).toBe("invalid_scope");
+      expect((await app.refresh(body.refresh_token, { scope })).body.scope).toBe("openid client:read task:read");
+    }
+  });
+
+  test.each([
+    ["client:read client:create", true],
+    ["openid client:read", false],
+    ["openid client:create", false],
+  ])("for %s is offered and taken: %s", async (scope, isOffered) => {
+    const { app, browser, consent } = await asked({ scope });
+    const page = await (await browser.fetch(await app.authorizePath({ scope }))).text();
+    expect(page.includes('value="read"')).toBe(isOffered);
+    expect((await decide(browser, consent, "read")).status).toBe(isOffered ? 303 : 400);
+  });
 });
 
 test("an empty parameter counts as absent, even beside a full one", async () => {

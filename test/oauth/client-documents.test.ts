@@ -99,6 +99,13 @@ test.each(["https://db.internal/c", `${APP_URL}/c`])("%s is refused without a fe
   expect(fetched).toEqual([]);
 });
 
+/** The deadline is set after the fetch begins, and here it passes at once. */
+function neverAnswer() {
+  const later = setTimeout;
+  vi.spyOn(globalThis, "setTimeout").mockImplementation((work, ms) => later(work, ms === 5000 ? 0 : ms));
+  return new Promise(() => {});
+}
+
 test.each([
   ["without a redirect", () => Response.redirect("https://app.example/moved", 302)],
   ["larger than 8 KiB", () => Response.json(documentOf({ padding: "x".repeat(9000) }))],
@@ -113,7 +120,7 @@ test.each([
   ],
   ["no secret", () => Response.json(documentOf({ ...SIGNING, token_endpoint_auth_methods_supported: "none" }))],
   ["answered 403", () => new Response("Blocked", { status: 403 })],
-  ["within 5 seconds", () => new Promise(() => {})],
+  ["within 5 seconds", neverAnswer],
 ])("a bad document is refused: %s", async (reason, answer) => {
   serve = answer;
   expect(await refusal()).toContain(reason);

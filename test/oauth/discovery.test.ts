@@ -2,8 +2,10 @@ import { createExecutionContext } from "cloudflare:test";
 import { Hono } from "hono";
 import { expect, test } from "vitest";
 import { createApp } from "../../src/index.ts";
+import { mcpRoutes } from "../../src/mcp/routes.ts";
+import { guessedOAuthRoutes, oauthRoutes } from "../../src/oauth/routes.ts";
 import { API, approved, configureAgents, MCP, read, useAgentAccess } from "../support/agents.ts";
-import { APP_URL, admin, configure, currentEnv, newBrowser } from "../support/edge.ts";
+import { APP_URL, admin, configure, currentEnv, newBrowser, probes } from "../support/edge.ts";
 
 useAgentAccess();
 
@@ -119,4 +121,25 @@ test("only the standalone Worker answers at the paths that a client guesses", as
       "mine",
     );
   }
+});
+
+test("plain http is turned away at every OAuth and MCP route, and nothing is stored", async () => {
+  const routes = [oauthRoutes(), guessedOAuthRoutes(), mcpRoutes()].flatMap(({ routes }) => routes);
+  expect(routes.length).toBeGreaterThan(20);
+  const byHttp = { "CF-Visitor": '{"scheme":"http"}' };
+  const json = { redirect_uris: ["https://app.example/callback"] };
+  for (const path of routes.flatMap(({ path }) => [path, `${path}/`])) {
+    for (const init of [{ method: "GET" }, { method: "POST", json }]) {
+      const { status, body } = await newBrowser().call(path, { ...init, headers: byHttp });
+      expect([status, body.message], path).toEqual([400, expect.stringContaining("plain http")]);
+    }
+    const navigation = { ...byHttp, "Sec-Fetch-Mode": "navigate", Accept: "text/html" };
+    const { status, headers } = await newBrowser("http://partner.example").fetch(`${path}?a=b`, {
+      headers: navigation,
+    });
+    expect([status, headers.get("Location")]).toEqual([308, `${APP_URL}${path}?a=b`]);
+  }
+  expect(probes.queries).toEqual([]);
+  const byProxy = await newBrowser("http://partner.example").call("/oauth/register", { method: "POST", json });
+  expect(byProxy.status).toBe(201);
 });

@@ -1,7 +1,7 @@
 import * as client from "openid-client";
 import { afterAll, expect, test } from "vitest";
 import { allow, startAgentStack } from "../support/agent-stack.ts";
-import { connectTenant } from "../support/stack.ts";
+import { connectTenant, sandbox } from "../support/stack.ts";
 
 const stack = await startAgentStack();
 afterAll(() => stack.close());
@@ -20,7 +20,7 @@ test.each([
   ["client_secret_basic", client.ClientSecretBasic],
   ["client_secret_post", client.ClientSecretPost],
 ])("openid-client registers, signs in, refreshes and revokes with %s", async (method, authentication) => {
-  const { browser, organization } = await connectTenant(stack.newBrowser());
+  const { browser, user, organization } = await connectTenant(stack.newBrowser());
   const metadata = { redirect_uris: [redirect_uri], token_endpoint_auth_method: method };
   const config = await client.dynamicClientRegistration(issuer, metadata, authentication(), options);
   const [pkceCodeVerifier, state, nonce] = [
@@ -38,7 +38,9 @@ test.each([
     nonce,
   });
   const checks = { pkceCodeVerifier, expectedState: state, expectedNonce: nonce, maxAge: 600 };
-  const tokens = await client.authorizationCodeGrant(config, new URL(await allow(browser, url)), checks);
+  const atQentrah = await browser.finish(await browser.finish(url));
+  const back = await browser.finish(await sandbox.consent(atQentrah, { user, organization }));
+  const tokens = await client.authorizationCodeGrant(config, new URL(await allow(browser, back)), checks);
   const { sub, organization_id } = tokens.claims();
   expect(await client.fetchUserInfo(config, tokens.access_token, sub)).toEqual({ sub, organization_id: organization });
   expect(organization_id).toBe(organization);
@@ -60,7 +62,9 @@ test("openid-client completes the device grant", async () => {
   const config = await client.dynamicClientRegistration(issuer, metadata, client.None(), options);
   const device = await client.initiateDeviceAuthorization(config, { scope: "openid organization:read" });
   await allow(browser, device.verification_uri_complete);
-  const tokens = await client.pollDeviceAuthorizationGrant(config, device);
+  expect(device.interval).toBe(5);
+  // The library would wait that long before its first poll.
+  const tokens = await client.pollDeviceAuthorizationGrant(config, { ...device, interval: 0 });
   expect([tokens.claims().organization_id, await organizationOf(config, tokens)]).toEqual([organization, organization]);
 });
 

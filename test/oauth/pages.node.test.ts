@@ -1,4 +1,5 @@
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { hash } from "node:crypto";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { wordsIn } from "../../src/language/words.ts";
 import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
 import { axeViolations, describeInBrowser, launchChromium } from "../support/chromium.ts";
@@ -114,6 +115,24 @@ describeInBrowser("the consent and device pages", () => {
     expect(await page.getByRole("link", { name: "Return to the app" }).getAttribute("href")).toContain(outcome);
     await expectTidy(page);
     expect(violations).toEqual([]);
+  });
+
+  test("a person logs in again when the app asks for that, and gives access for reading only", async () => {
+    const callback = await listen((_, response) => response.end("Done"));
+    onTestFinished(() => callback.close());
+    const { client_id } = await register({ redirect_uris: [callback.url] });
+    const code_verifier = "v".repeat(43);
+    const pkce = { code_challenge: hash("sha256", code_verifier, "base64url"), code_challenge_method: "S256" };
+    const asked = { response_type: "code", client_id, scope: "client:read client:delete", prompt: "login", ...pkce };
+    const [{ page }, tenant] = await Promise.all([newPage(), sandbox.createTenant()]);
+    await page.goto(`${stack.url}/oauth/authorize?${new URLSearchParams(asked)}`);
+    await page.getByRole("button", { name: "Sign in" }).click();
+    await allowAtQentrah(page, tenant);
+    await page.getByRole("button", { name: "reading only" }).click();
+    await page.waitForURL(`${callback.url}/**`);
+    const code = new URL(page.url()).searchParams.get("code");
+    const tokens = await post("/oauth/token", { grant_type: "authorization_code", client_id, code, code_verifier });
+    expect(tokens.scope).toBe("client:read");
   });
 
   test("a client's callback may redirect onward, and no other site can frame the page", async () => {

@@ -188,6 +188,19 @@ describe("a refresh token", () => {
     expect((await app.refresh(narrow.refresh_token)).body.scope).toBe("client:read property:read");
   });
 
+  test.each([API, MCP])("for %s is refused, unspent, when none of its Workspace scopes is left", async (resource) => {
+    const granted = "openid client:read";
+    const { app, tokens } = await approved({ scope: granted, resource });
+    for (const wrong of ["client:raed", "clinet:read", "Client:Read", "client.read", "properties", "task:read"]) {
+      for (const scope of [wrong, `${wrong} offline_access`, `openid ${wrong}`]) {
+        expect(await outcomeOf(app.refresh(tokens.refresh_token, { scope })), scope).toBe("invalid_scope");
+      }
+    }
+    for (const scope of ["offline_access", "mcp:tools", "openid client:read client:raed"]) {
+      expect((await app.refresh(tokens.refresh_token, { scope })).body.scope, scope).toBe(granted);
+    }
+  });
+
   test("is answered again when a reset of the object makes the Worker repeat its call", async () => {
     const { app, tokens, organization } = await approved();
     const offer = {

@@ -20,6 +20,7 @@ export const agents = {
   ],
   deny: ["Deny", "رفض"],
   allow: ["Allow", "سماح"],
+  readOnly: ["Give access for reading only", "منح صلاحية الاطلاع فقط"],
   otherOrganization: ["Use another organization", "استخدام مؤسسة أخرى"],
 
   deviceTitle: ["Connect a device", "ربط جهاز"],
@@ -114,6 +115,16 @@ export const failures = {
   long_state: ["state must be at most {detail} characters.", "يجب ألا يزيد عدد أحرف state على {detail}."],
   long_nonce: ["nonce must be at most {detail} characters.", "يجب ألا يزيد عدد أحرف nonce على {detail}."],
   silent_request: ["Every request is shown to the person.", "لا بد من عرض كل طلب على المستخدم."],
+  wrong_prompt: ["prompt=none cannot be combined with another value.", "لا يمكن الجمع بين prompt=none وقيمة أخرى."],
+  wrong_id_token_hint: [
+    "id_token_hint must be an ID token that this service gave this client, under a key that is still published.",
+    "يجب أن تكون قيمة id_token_hint رمز هوية أصدرته هذه الخدمة لهذا التطبيق، بمفتاح ما زال منشورًا.",
+  ],
+  login_needed: ["The person must sign in first.", "يجب أن يسجّل المستخدم الدخول أولًا."],
+  another_person: [
+    "The person who signed in is not the one that the app expects.",
+    "المستخدم الذي سجّل الدخول ليس من يتوقعه التطبيق.",
+  ],
   document_address: [
     "The client's metadata document must be at an https URL with a path, on another public host name and the default port.",
     "يجب أن يكون مستند البيانات الوصفية للتطبيق على عنوان https ذي مسار، وعلى مضيف عام آخر بالمنفذ الافتراضي.",
@@ -147,7 +158,7 @@ export const failures = {
     "انتهت الجلسة التي أُنشئت لها هذه الصفحة. ابدأ من جديد من التطبيق.",
   ],
   foreign_decision: ["The decision did not come from this service's own page.", "لم يصدر القرار من صفحة هذه الخدمة."],
-  wrong_decision: ["decision must be allow or deny.", "يجب أن تكون قيمة decision هي allow أو deny."],
+  wrong_decision: ["decision must be allow, read or deny.", "يجب أن تكون قيمة decision هي allow أو read أو deny."],
   denied: ["The person denied the request.", "رفض المستخدم الطلب."],
   denied_at_qentrah: [
     "You denied the request at Qentrah, so the app has no access.",

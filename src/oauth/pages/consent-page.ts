@@ -1,5 +1,6 @@
 import { html } from "hono/html";
 import { editions } from "../../editions/index.ts";
+import { readingPartOf } from "../../grants/audiences.ts";
 import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
 import { scriptlessPage } from "../../http/pages/layout.ts";
@@ -59,6 +60,7 @@ ${caution && html`<p class="warning">${caution}</p>`}
     <button name="decision" value="deny">${agents.deny}</button>
     <button name="decision" value="allow" class="primary">${agents.allow}</button>
   </div>
+  ${readingPartOf(scopes) && html`<button name="decision" value="read">${agents.readOnly}</button>`}
   <button name="decision" value="switch" class="quiet">${agents.otherOrganization}</button>
 </form>`;
 }
