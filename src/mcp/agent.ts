@@ -4,9 +4,11 @@ import { type Caller, cachedLease, loadLease, loadStanding, loadTokenFacts } fro
 import type { Method } from "../editions/edition.ts";
 import { EdgeError, toEdgeError } from "../errors.ts";
 import { isFor } from "../grants/grant.ts";
+import type { Spender } from "../grants/tool-calls.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import type { Runtime } from "../platform/env.ts";
+import { spenderOf } from "./call-limit.ts";
 
 /** What decides which tools an agent sees. */
 export interface Rights {
@@ -17,6 +19,8 @@ export interface Rights {
 /** A caller whose token is good. */
 export interface Agent extends Rights {
   caller: Caller;
+  /** `null` while the connection gives no lease: no call can reach Qentrah then, so none is counted. */
+  spender: Spender | null;
 }
 
 /** A connection that gives no lease still has a standing. Where there is none, the next will be made the first way. */
@@ -35,16 +39,16 @@ export async function identifyAgent(c: AppContext): Promise<Agent> {
   try {
     // A tool call needs this lease anyway, so one call to the object serves both.
     const { scopes, method } = cachedLease(caller) ?? (await loadLease(runtime, caller));
-    return { caller, scopes, method };
+    return { caller, scopes, method, spender: await spenderOf(caller, bearer.token) };
   } catch (thrown) {
     if (toEdgeError(thrown).code === "invalid_token") throw thrown;
     // The connection is at fault. The tools stay, so that calling one can tell the person what to do.
     const { organizationId, holder } = caller;
     const method = await methodOf(runtime, caller);
-    if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [], method };
+    if (holder.kind === "service") return { caller, scopes: holder.scopes ?? [], method, spender: null };
     if (holder.kind !== "token") throw thrown;
     const facts = await loadTokenFacts(runtime, organizationId, holder.hash);
     if (!isFor(facts, "mcp")) throw thrown;
-    return { caller, scopes: facts.scopes, method };
+    return { caller, scopes: facts.scopes, method, spender: null };
   }
 }

@@ -3,7 +3,10 @@ import { isJsonObject, type JsonObject } from "../json.ts";
 /** Of a result's JSON. It goes into a model's context, once as text and once as structured content. */
 export const MAX_RESULT_CHARACTERS = 40_000;
 const MAX_TEXT_CHARACTERS = 1000;
-const NOTICE_CHARACTERS = 400;
+/** Kept free for `notice`, which is written last because it counts the rows that are left. */
+const NOTICE_CHARACTERS = 1000;
+const ADVICE_CHARACTERS = 400;
+const ROOM = MAX_RESULT_CHARACTERS - NOTICE_CHARACTERS;
 
 function shortened(result: JsonObject): JsonObject {
   return JSON.parse(JSON.stringify(result), (_, value: unknown) =>
@@ -14,7 +17,7 @@ function shortened(result: JsonObject): JsonObject {
 }
 
 function fits(result: JsonObject): boolean {
-  return JSON.stringify(result).length <= MAX_RESULT_CHARACTERS;
+  return JSON.stringify(result).length <= ROOM;
 }
 
 /** What a model can do about a list that was cut. */
@@ -33,7 +36,7 @@ function adviceFor(shown: number, asked: number, { offset, fewFields }: Paging):
 }
 
 function firstRows(result: JsonObject, rows: unknown[], paging: Paging): JsonObject {
-  let room = MAX_RESULT_CHARACTERS - NOTICE_CHARACTERS - JSON.stringify({ ...result, data: [] }).length;
+  let room = ROOM - ADVICE_CHARACTERS - JSON.stringify({ ...result, data: [] }).length;
   const data: unknown[] = [];
   for (const row of rows) {
     room -= JSON.stringify(row).length + 1;

@@ -2,6 +2,7 @@ import type { Tool } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { boundedOf } from "../qentrah/list-parameters.ts";
 import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
 import type { Rights } from "./agent.ts";
 
@@ -17,7 +18,8 @@ function described(schema: JsonObject): JsonObject {
     const fields = Object.entries(properties as Record<string, JsonObject>);
     return { properties: Object.fromEntries(fields.map(([name, field]) => [name, described(field)])) };
   }
-  return { description: description ?? (Array.isArray(values) ? values.join(" | ") : schema.type) };
+  const words = description ?? (Array.isArray(values) ? values.join(" | ") : undefined);
+  return words ? { description: words } : {};
 }
 
 /**
@@ -53,20 +55,30 @@ function portable(schema: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(kept).filter(([, value]) => value));
 }
 
-const truncated = z
-  .string()
-  .optional()
-  .describe("Present when the result was cut to size, and says how to get the rest.");
+/** One sentence for all the bounds of a list takes fewer tokens than one for each. */
+const BOUNDS = " Each Min and Max is an inclusive bound on that field, also where it is an amount written as text.";
+
+function inputSchemaOf({ input }: Operation, bounds: string[]): Tool["inputSchema"] {
+  const schema = z.toJSONSchema(input, { io: "input" });
+  const bare = Object.fromEntries(bounds.map((name) => [name, { type: "number" }]));
+  return portable({ ...schema, properties: { ...schema.properties, ...bare } }) as Tool["inputSchema"];
+}
+
+function outputSchemaOf({ output }: Operation): Tool["outputSchema"] {
+  const sentences = z.string().optional();
+  return { type: "object", ...described(z.toJSONSchema(output.extend({ notice: sentences, truncated: sentences }))) };
+}
 
 function toolOf(operation: Operation): Tool {
-  const { name, kind, method, summary, input, output } = operation;
+  const { name, kind, method, summary, row } = operation;
+  const bounds = kind === "list" ? boundedOf(row).flatMap((field) => [`${field}Min`, `${field}Max`]) : [];
   const words = name.replaceAll("_", " ");
   return {
     name,
     title: words.charAt(0).toUpperCase() + words.slice(1),
-    description: summary,
-    inputSchema: portable(z.toJSONSchema(input, { io: "input" })) as Tool["inputSchema"],
-    outputSchema: { type: "object", ...described(z.toJSONSchema(output.extend({ truncated }))) },
+    description: bounds.length > 0 ? summary + BOUNDS : summary,
+    inputSchema: inputSchemaOf(operation, bounds),
+    outputSchema: outputSchemaOf(operation),
     annotations: {
       readOnlyHint: method === "GET",
       destructiveHint: method !== "GET" && kind !== "create",

@@ -4,7 +4,7 @@ import {
   StreamableHTTPClientTransport,
   UnauthorizedError,
 } from "@modelcontextprotocol/client";
-import { afterAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
 import { describeInBrowser, launchChromium } from "../support/chromium.ts";
 import { listen } from "../support/listener.ts";
@@ -44,14 +44,20 @@ function providerFor(redirectUrl, page) {
 }
 
 describeInBrowser("the official client, with consent in a browser", () => {
+  let chromium = null;
+  beforeAll(async () => {
+    chromium = await launchChromium();
+  });
+  afterAll(() => chromium.close());
+
   test.each([
     ["auto", "2026-07-28"],
     ["legacy", "2025-11-25"],
   ])(
     "in %s mode gets from the bare URL to a tool result on %s, until the person revokes it",
     async (mode, revision) => {
-      const [chromium, callback] = await Promise.all([launchChromium(), listen((_, response) => response.end("Done"))]);
-      onTestFinished(() => Promise.all([chromium.close(), callback.close()]));
+      const callback = await listen((_, response) => response.end("Done"));
+      onTestFinished(() => callback.close());
       const [page, tenant] = await Promise.all([chromium.newPage(), sandbox.createTenant()]);
       const provider = providerFor(`${callback.url}/callback`, page);
       const first = transportOf(provider);

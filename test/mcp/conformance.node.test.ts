@@ -29,7 +29,7 @@ const body = new URLSearchParams({
 const { access_token } = await (await fetch(`${stack.url}/oauth/token`, { method: "POST", body })).json();
 
 // The others need the suite's own sample tools, sessions, or capabilities that this server does not declare.
-test.each(["server-initialize", "ping", "tools-list", "dns-rebinding-protection"])(
+test.concurrent.each(["server-initialize", "ping", "tools-list", "dns-rebinding-protection"])(
   "conformance: %s",
   async (scenario) => {
     const command = resolve("node_modules/@modelcontextprotocol/conformance/dist/index.js");

@@ -12,6 +12,7 @@ import {
   MCP,
   mcp,
   newApp,
+  newService,
   replyIn,
   toolsOf,
 } from "../support/agents.ts";
@@ -94,13 +95,15 @@ test("a caller is not sent for a scope that would open no upsert", async () => {
   expect((await callTool(token, "upsert_client", {})).content[0].text).toContain("Qentrah does not offer");
 });
 
-test("a key that has expired still lists no upsert where OAuth is on too", async () => {
-  const { token: obtain, sandbox, key } = await visitor("estate", "api_key");
+test("a key that has expired ends its grants, and a service still lists no upsert where OAuth is on too", async () => {
+  const { token: obtain, sandbox, key, organization } = await visitor("estate", "api_key");
   const token = await obtain();
+  const service = (await (await newService({ organizations: [organization] })).credentials()).body.access_token;
   configureAgents({ QENTRAH_CONNECT: "oauth api_key" });
   await sandbox.setKey(key, "expired");
   expect((await callTool(token, "list_clients")).content[0].text).toContain("connection_expired");
   advance(5 * SECOND);
-  const names = await namesOf(token);
+  expect((await mcp(token, "tools/list")).body.error).toBe("invalid_token");
+  const names = await namesOf(service);
   expect([names.includes("create_client"), names.includes("upsert_client")]).toEqual([true, false]);
 });

@@ -45,7 +45,7 @@ test("every operation is a tool, with schemas and hints", async () => {
   expect(named("readOnlyHint", false)).toEqual(["create_client", "update_client", "delete_client", "upsert_client"]);
   expect(named("destructiveHint", true)).toEqual(["update_client", "delete_client", "upsert_client"]);
   const list = tools.find(({ name }) => name === "list_clients");
-  expect(list.inputSchema.properties.status.enum).toEqual(["active", "inactive"]);
+  expect(list.inputSchema.properties.status.items.enum).toEqual(["active", "inactive"]);
   expect(list.outputSchema.properties.data.items.properties).toHaveProperty("name");
 });
 
@@ -202,15 +202,14 @@ test("what is not a request gets a quick, clear answer", async () => {
   expect((await mcp(token, "subscriptions/listen", { notifications: {} })).body.error).toBeDefined();
 });
 
-test("tool calls are counted, and warm ones cost one object call in 5 seconds and no query", async () => {
+test("tool calls are counted, and warm ones cost their count, one lease in 5 seconds and no query", async () => {
   const { token, organization } = await agent();
   configureAgents({ METRICS_TOKEN: "made-up" });
   advance(5 * SECOND);
   Object.assign(probes, { queries: [], objectCalls: [] });
   for (const input of [{}, {}, { limit: 501 }]) await callTool(token, "list_properties", input);
-  expect([probes.queries.length, probes.objectCalls.filter(({ name }) => name === organization).length]).toEqual([
-    0, 1,
-  ]);
+  const asked = probes.objectCalls.filter(({ name }) => name === organization).map(({ method }) => method);
+  expect([probes.queries, asked]).toEqual([[], ["lease", ...Array(3).fill("spendToolCalls")]]);
   const metrics = await (await newBrowser().fetch("/metrics", { headers: { Authorization: "Bearer made-up" } })).text();
   expect(metrics).toContain('mcp_tool_calls_total{tool="list_properties",result="success"} 2');
   expect(metrics).toContain('mcp_tool_calls_total{tool="list_properties",result="invalid_request"} 1');
