@@ -148,6 +148,12 @@ function countsSomethingElse(tokens: Token[], { value, start, end }: Quantity): 
   return (isUnknown && value < 100) || ((isUnknown || isNumber) && isYear);
 }
 
+/** Whether a word such as "half" or "millions" belongs to no number. A lone letter may be anything. */
+function hasStrayWord(tokens: Token[], quantities: Quantity[]): boolean {
+  const isUsed = (at: number): boolean => quantities.some(({ start, end }) => at >= start && at < end);
+  return tokens.some(({ text, scale, fraction }, at) => (scale || fraction) && text.length > 1 && !isUsed(at));
+}
+
 /**
  * The value of text such as `SAR 850,000`, `٨٥٠ ألف` or `1.2 - 1.5M`, whatever its currency. A range counts as its
  * lower end. `undefined` unless the text holds just one amount, and that can be read in just one way.
@@ -158,6 +164,6 @@ export function parseAmount(written: string, kind: AmountKind = "money"): number
   const tokens = (folded.match(TOKEN) ?? []).flatMap((text) => tokensOf(text, kind));
   const all = quantitiesIn(tokens);
   const [only, other] = kind === "count" ? all : all.filter((quantity) => !countsSomethingElse(tokens, quantity));
-  if (!only || other || Number.isNaN(only.value)) return undefined;
+  if (!only || other || Number.isNaN(only.value) || hasStrayWord(tokens, all)) return undefined;
   return /^(?:[a-z]{3} )?-\d/.test(folded) ? -only.value : only.value;
 }
