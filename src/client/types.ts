@@ -77,7 +77,7 @@ export interface ConnectionClient<E extends EditionName = DefaultEdition> {
   takeCallbackError(): CallbackErrorCode | "unknown" | null;
   /** Ends this browser's session with every organization. */
   logout(options?: CallOptions): Promise<void>;
-  /** Ends the organization's connection, for everyone. */
+  /** Ends the organization's connection, for everyone. In a session made with a key, it removes only that key. */
   disconnect(options?: CallOptions): Promise<void>;
   me(options?: CallOptions): Promise<Me>;
   /** A client for another organization that this browser holds. */
