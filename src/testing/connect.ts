@@ -102,7 +102,6 @@ async function signIn(visitor: Visitor, options: ConnectOptions): Promise<SignIn
   if (onlyKeys && options.method === "oauth") throw new Error("connect failed: the app has OAuth off.");
   if (!onlyKeys && options.method !== "api_key") return consent(visitor, next, options);
   visitor.origin = new URL(next.searchParams.get("redirect_uri") ?? next).origin;
-  visitor.cookies.clear();
   return pasteKey(visitor, options);
 }
 
@@ -114,8 +113,11 @@ async function signIn(visitor: Visitor, options: ConnectOptions): Promise<SignIn
  */
 export async function connect(app: App, options: ConnectOptions = {}): Promise<Connected> {
   const visitor = new Visitor(app, options.headers ?? {});
+  const signedIn = await signIn(visitor, options);
+  // These served only the trip to Qentrah and back.
+  for (const name of visitor.cookies.keys()) if (name.includes("qentrah_pending")) visitor.cookies.delete(name);
   return {
-    ...(await signIn(visitor, options)),
+    ...signedIn,
     cookie: visitor.cookie,
     cookies: [...visitor.cookies].map(([name, value]) => ({ name, value, url: visitor.origin, httpOnly: true })),
     fetch: (path, init) => visitor.fetch(path, init),

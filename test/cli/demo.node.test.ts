@@ -143,7 +143,7 @@ describe("demo", { timeout: 400_000 }, () => {
     expect(code).toBe(0);
     const { sessionSecret } = JSON.parse(readFileSync(join(cwd, `.wrangler/demo/${port}/demo.json`), "utf8"));
     expect(output).not.toContain(sessionSecret.slice(0, 12));
-    expect(output).not.toContain("made-up-admin");
+    expect(output).not.toMatch(/made-up-admin|env\.DB/);
     expect(output).not.toContain(new URL(callback).searchParams.get("code"));
     const files = readdirSync(cwd, { recursive: true }).filter(
       (path) => /\.\w+$/.test(path) && !path.startsWith(".wrangler"),

@@ -3,7 +3,6 @@ import { once } from "node:events";
 import { unwatchFile, watchFile } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import type { Settings } from "../../config.ts";
 import { SECOND } from "../../time.ts";
 import { CommandError } from "../command-error.ts";
@@ -13,6 +12,7 @@ import { OFFLINE, spawnWrangler } from "../wrangler.ts";
 import { configPath, writeConfig } from "./config.ts";
 import { migrateDemo } from "./database.ts";
 import { isolated, localFlags, storageOf } from "./isolation.ts";
+import { relayOutput } from "./output.ts";
 import type { Source } from "./source.ts";
 import type { ViteDemo } from "./vite-server.ts";
 
@@ -31,7 +31,7 @@ const STDIO: StdioOptions = ["ignore", "pipe", "pipe", "ipc"];
 
 function startWrangler(directory: string, port: number): ChildProcess {
   const listen = ["--ip", "127.0.0.1", "--port", String(port), "--inspector-port", "0"];
-  const args = ["dev", ...localFlags(directory), ...listen, "--log-level", "warn"];
+  const args = ["dev", ...localFlags(directory), ...listen, "--log-level", "log"];
   return spawnWrangler(args, STDIO, { ...isolated(directory), nodeFlags: [END_WITH_US] });
 }
 
@@ -50,13 +50,6 @@ function startVite(directory: string, port: number): ChildProcess {
   };
   const env = { ...process.env, ...OFFLINE, ...isolated(directory).env };
   return spawn(process.execPath, [END_WITH_US, script, JSON.stringify(demo)], { stdio: STDIO, env });
-}
-
-/** The server's warnings and errors may quote a request. */
-function relayOutput({ stdout, stderr }: ChildProcess): void {
-  for (const input of [stdout, stderr]) {
-    if (input) createInterface({ input }).on("line", (line) => console.error(line.replace(/\?\S*=\S*/g, "?...")));
-  }
 }
 
 /** The server's one message says that it listens; before that, whatever answers on the port is not ours. */

@@ -70,6 +70,7 @@ export function Clients({ organization }: { organization: QentrahClient }): Reac
               Next
             </button>
           </footer>
+          {page.meta?.partial && <p>Qentrah lists only its oldest clients, so newer ones are missing here.</p>}
         </>
       )}
     </section>

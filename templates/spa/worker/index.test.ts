@@ -21,7 +21,7 @@ test("the summary counts an organization's active clients, until Qentrah revokes
   const { organizationId, fetch, sandbox } = await connect(exports.default, { clients: 0 });
   await sandbox.addRecord(organizationId, "clients", { name: "Made-up buyer", status: "active" });
   await sandbox.addRecord(organizationId, "clients", { name: "Made-up tenant", status: "inactive" });
-  expect(await (await fetch("/api/summary")).json()).toEqual({ organizationId, activeClients: 1 });
+  expect(await (await fetch("/api/summary")).json()).toEqual({ organizationId, activeClients: 1, partial: false });
 
   await sandbox.setConnection(organizationId, "revoked");
   expect(await (await fetch("/api/summary")).json()).toMatchObject({ action: "reconnect" });

@@ -12,7 +12,7 @@ app.route("/", createApp({ page: false }));
 app.get("/api/summary", requireOrganization(), async (c) => {
   const { organizationId, workspace } = c.var.qentrah;
   const { meta } = await workspace.listClients({ status: "active" });
-  return c.json({ organizationId, activeClients: meta?.matched });
+  return c.json({ organizationId, activeClients: meta?.matched, partial: meta?.partial });
 });
 
 export default { fetch: app.fetch, scheduled } satisfies ExportedHandler<Env>;
