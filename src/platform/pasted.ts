@@ -9,9 +9,10 @@ export function asTyped(pasted: string): string {
     .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16));
 }
 
-/** Whether it has a visible character that no key or token has, such as a Cyrillic letter or a long dash. */
+/** Whether it is mostly ASCII, but has a visible character that no key or token has, such as a Cyrillic letter. */
 export function hasLookAlikes(pasted: string): boolean {
-  return /[^\s!-~\p{Cf}\p{Variation_Selector}]/u.test(pasted);
+  const foreign = pasted.match(/[^\s!-~\p{Cf}\p{Variation_Selector}]/gu)?.length ?? 0;
+  return foreign > 0 && foreign < pasted.length / 2;
 }
 
 /** An operator's token, without the quotes or the `Bearer` that were copied with it. */

@@ -202,6 +202,8 @@ export class Copies {
   }
 
   async #store(state: Connection): Promise<void> {
+    // After a refused write, `saved` stores the newest state ahead of the older ones that are still queued.
+    if (this.#durable && this.#durable.version > state.version) return;
     const copy = await this.#ports.seal(state);
     this.#stored = copy;
     const databaseFirst = !isSure(this.#durable);

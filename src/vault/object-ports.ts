@@ -1,7 +1,7 @@
 import type { Runtime } from "../platform/env.ts";
 import { keyIdOf, open, seal } from "../platform/sealing.ts";
 import { isReachable, refreshTokens, revokeToken } from "../qentrah/oauth.ts";
-import { kindOf, log } from "../telemetry/log.ts";
+import { causeOf, log } from "../telemetry/log.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { flushSoon, noteConnectionWrite } from "../telemetry/totals.ts";
 import { SECOND, sleep, withDeadline } from "../time.ts";
@@ -20,7 +20,7 @@ export function objectPorts(
   storage: DurableObjectStorage,
   organizationId: string,
   otherOrganizations: OtherOrganizations,
-  approvals: Ports["approvals"] = () => [],
+  approvals: Ports["approvals"],
 ): Ports {
   const { env, config, ctx } = runtime;
   const { secrets, qentrah, webhook } = config;
@@ -39,7 +39,7 @@ export function objectPorts(
     random: Math.random,
     log: logOwn,
     defer: (work) =>
-      ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", { kind: kindOf(thrown) }))),
+      ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", causeOf(thrown)))),
     wakeAt: (time) => (Number.isFinite(time) ? storage.setAlarm(time) : storage.deleteAlarm()),
     waitBriefly: (work) =>
       withDeadline(SECOND, work).then(

@@ -15,7 +15,7 @@ async function started() {
   const authorizeUrl = await browser.start(BACK);
   const allow = (organization = organizations[0], decision = "allow") =>
     sandbox.consent(authorizeUrl, { user: users[0], organization, decision });
-  return { browser, allow, organization: organizations[0], other: organizations[1] };
+  return { browser, allow, authorizeUrl, organization: organizations[0], other: organizations[1] };
 }
 
 describe("coming to the callback again", () => {
@@ -34,6 +34,15 @@ describe("coming to the callback again", () => {
     const second = await allow(other);
     for (const url of [second, first, second]) expect(await browser.finish(url)).toBe(BACK);
     expect((await browser.session()).organizationId).toBe(other);
+  });
+
+  test("a finished sign-in takes no code of another person", async () => {
+    const { browser, allow, authorizeUrl, organization } = await started();
+    await browser.finish(await allow());
+    const { users, organizations } = await sandbox.createTenant({ clients: 0 });
+    const planted = await sandbox.consent(authorizeUrl, { user: users[0], organization: organizations[0] });
+    expect(await browser.finish(planted)).toContain("qentrah_error=invalid_state");
+    expect([(await browser.session()).organizationId, await rowOf(organizations[0])]).toEqual([organization, null]);
   });
 
   test("Deny, Back and Allow connects", async () => {

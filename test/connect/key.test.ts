@@ -48,6 +48,7 @@ test("without oauth no client id is needed, and /start leads to a form that has 
   expect(form.headers.get("Content-Security-Policy")).toMatch(/^default-src 'none'(?!.*script-src)/);
   expect(markup).toContain(`return_to=${encodeURIComponent(`${APP_URL}/back`)}`);
   expect(markup).toContain("/en/settings/api-keys");
+  expect(markup).toMatch(/type="password"[^>]* autocomplete="new-password"/);
   expect(markup).not.toContain("<script");
 });
 
@@ -67,6 +68,8 @@ test.each([
     (id) => `<https://elsewhere.invalid/api/v1/partner/organizations/${id}/clients?limit=1>`,
     (key) => `${key.slice(0, 30)}\n ${key.slice(30)}`,
   ],
+  [(id) => id, (key) => `\u2067${key.replace(/-/g, "\u2011").replace(/\d/g, (digit) => "٠١٢٣٤٥٦٧٨٩"[digit])}\u2069`],
+  [(id) => id, (key) => key.replace(/./g, (letter) => String.fromCharCode(letter.charCodeAt(0) + 0xfee0))],
 ])("both fields are read as people paste them (%#)", async (organizationAs, keyAs) => {
   const [organization] = (await sandbox.createTenant({ clients: 0 })).organizations;
   const browser = newBrowser();
@@ -83,6 +86,9 @@ const valid = (more) => async (organization) => ({ key: await sandbox.createKey(
 
 test.each([
   ["not a Qentrah API key", 400, async () => ({ key: "sk-made-up-and-of-another-service" })],
+  ["only looks right", 400, async (id) => ({ key: (await sandbox.createKey(id)).replace("org", "\u043erg") })],
+  ["only looks right", 400, async () => ({ key: `qentrah_org_${"A".repeat(41)}\u2014` })],
+  ["monthly quota", 502, inState("monthly_quota")],
   ["not an organization", 400, valid({ field: "Palm Court Realty" })],
   [
     "not an organization",
@@ -167,7 +173,7 @@ test("a key's words do not end a connection by OAuth", async () => {
   expect([await browser.outcome(), await browser.outcome()]).toEqual(["upstream_error", "ok"]);
 });
 
-test("a caller has the overlap of its own key, the connection's and QENTRAH_SCOPES", async () => {
+test("a caller has the overlap of its own key and QENTRAH_SCOPES", async () => {
   configure({ ...BOTH, QENTRAH_SCOPES: "organization:read client:read task:read" });
   const { browser, organization } = await byKey({
     clients: 0,

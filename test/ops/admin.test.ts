@@ -25,6 +25,15 @@ test.each([
   }
 });
 
+test.each([
+  [(token) => `Bearer \u200f${token}\u200e`, 200, undefined],
+  [(token) => `\u202aBearer\u00a0\u201c${token.replaceAll("-", "\u2013")}\u201d`, 200, undefined],
+  [(token) => `Bearer ${token.replace(/a/, "\u0430")}`, 401, expect.stringContaining("only looks right")],
+])("a token that was changed by pasting is taken, or refused for that (%#)", async (paste, status, message) => {
+  const answer = await admin("/connections", { headers: { Authorization: paste(SETTINGS.ADMIN_TOKEN) } });
+  expect([answer.status, answer.body.message]).toEqual([status, message]);
+});
+
 test("connections are listed in pages, and by status", async () => {
   await env.DB.exec("DELETE FROM connections");
   const tenants = await Promise.all(Array.from({ length: 5 }, () => connect({ clients: 0 })));

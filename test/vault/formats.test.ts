@@ -1,4 +1,8 @@
-import { expect, test, vi } from "vitest";
+import { runInDurableObject } from "cloudflare:test";
+import { describe, expect, test, vi } from "vitest";
+import { GrantTables } from "../../src/grants/object-tables.ts";
+import { configureAgents, read, withBearer } from "../support/agents.ts";
+import released from "./release-0.2.0.json";
 import { open, seal } from "../../src/platform/sealing.ts";
 import {
   APP_URL,
@@ -14,6 +18,7 @@ import {
   sandbox,
   seen,
 } from "../support/edge.ts";
+import { pasteKey } from "../support/editions.ts";
 import stored from "./format-1.json";
 import { storeAsReleased } from "./released.ts";
 
@@ -44,7 +49,7 @@ test("a connection, a session cookie and a pending cookie of format 1 open whole
 
 test("a connection in a later format is left as it is", async () => {
   const { value } = await open(secrets, binding, stored.row.sealed);
-  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 2 }) };
+  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 3 }) };
   await resetObject(organization, { wipe: true });
   await restoreRow(later);
   expect(await objectOf(organization).endSessions()).toMatchObject({ ok: false, error: "misconfigured" });
@@ -91,4 +96,96 @@ test("a token that a 500 may have spent under release 0.1.0 does not put the use
   advance(3_600_000);
   expect([await browser.outcome(), await other.outcome()]).toEqual(["connection_expired", "ok"]);
   expect(await seen(id, "refresh")).toEqual([]);
+});
+
+describe("what release 0.2.0 stored", () => {
+  /** Puts a sample in place. Its keys are unknown to the sandbox, so `sent` stands in for Qentrah and notes each bearer. */
+  async function restore(name, settings) {
+    const { row, key, people, grants, tokens } = released[name];
+    const id = row.organization_id;
+    configureAgents({ QENTRAH_CONNECT: "oauth api_key", ...settings });
+    // Each restore is a minute later, so that no lease of an earlier test serves.
+    released.at += 60_000;
+    advance(released.at - Date.now());
+    await resetObject(id, { wipe: true });
+    await restoreRow(row);
+    await runInDurableObject(objectOf(id), (_, { storage }) => {
+      const tokensOf = (grant) => tokens.filter(({ grantId }) => grantId === grant.id);
+      for (const grant of grants) new GrantTables(storage).save(grant, tokensOf(grant), Date.now());
+    });
+    const sent = [];
+    vi.spyOn(globalThis, "fetch").mockImplementation(async (_, { headers }) => {
+      sent.push(new Headers(headers).get("Authorization")?.slice(7));
+      return Response.json({ organizationId: id, scopes: ["organization:read"], appName: "Made-up" });
+    });
+    const browserOf = (who) =>
+      Object.assign(newBrowser(), { cookies: new Map([["__Host-qentrah_session", people[who].cookie]]) });
+    const outcomesOf = async (who) => [await browserOf(who).outcome(), await read(people[who].token)];
+    const overview = async () => (await admin(`/connections/${id}`)).body;
+    return { id, key, people, sent, browserOf, outcomesOf, overview };
+  }
+  const paste = (id, key) => pasteKey(newBrowser(), id, key);
+  const OTHER_KEY = `qentrah_org_${"B".repeat(43)}`;
+
+  test("a key goes on serving every session and grant, with the same sub and apps", async () => {
+    const { key, people, sent, browserOf, outcomesOf, overview } = await restore("key");
+    expect([await outcomesOf("key"), await outcomesOf("consent")]).toEqual(Array(2).fill(["ok", "ok"]));
+    expect([await read(people["signed out"].token), new Set(sent)]).toEqual(["ok", new Set([key])]);
+    expect((await withBearer(people.key.token, "/oauth/userinfo")).body.sub).toBe(people.key.sub);
+    expect((await browserOf("key").call("/api/auth/qentrah/grants")).body.data).toHaveLength(1);
+    expect(await overview()).toMatchObject({ method: "api_key", keys: [{ name: null, own: true, sessions: 1 }] });
+  });
+
+  test("a key's sessions and grants stay bound to it, and end with it", async () => {
+    const { id, key, people, sent, outcomesOf, overview } = await restore("key");
+    await admin(`/connections/${id}/key`, { method: "PUT", json: { key: OTHER_KEY } });
+    await resetObject(id);
+    sent.length = 0;
+    await outcomesOf("key");
+    await read(people["signed out"].token);
+    await outcomesOf("consent");
+    expect(sent).toEqual([key, key, key, OTHER_KEY, OTHER_KEY]);
+
+    await admin(`/connections/${id}/keys/${(await overview()).keys[0].id}`, { method: "DELETE" });
+    expect(await outcomesOf("key")).toEqual(["connection_not_found", "invalid_token"]);
+    expect([await read(people["signed out"].token), await outcomesOf("consent")]).toEqual(["invalid_token", ["ok", "ok"]]);
+  });
+
+  test("where a consent came later, a key's session goes on until the operator ends it", async () => {
+    const { id, key, sent, outcomesOf, overview } = await restore("consentAfterKey");
+    expect([await outcomesOf("key"), sent.includes(key)]).toEqual([["ok", "ok"], false]);
+    expect(await overview()).toMatchObject({ method: "oauth", keys: [], spares: 1, sessions: 3 });
+    await admin(`/connections/${id}/sessions`, { method: "DELETE" });
+    expect(await outcomesOf("key")).toEqual(["connection_not_found", "invalid_token"]);
+  });
+
+  test.each([
+    [{}, 2],
+    [{ QENTRAH_CLIENT_ID: "another-app" }, 0],
+  ])("with the settings %j, a consent finds %i tokens to keep as spares", async (settings, spares) => {
+    const { id, overview } = await restore("consentAfterKey", settings);
+    const { scopes } = await overview();
+    const tokens = { accessToken: "made-up", refreshToken: "made-up", lifeMs: 300_000, scopes };
+    const session = { id: "new", expiresAt: Date.now() + 60_000 };
+    await objectOf(id).authorize({ organizationId: id, user: null, tokens, scopes, session, replaces: null });
+    expect((await overview()).spares).toBe(spares);
+  });
+
+  test("an operator's key is still known as such", async () => {
+    const { id, key, overview } = await restore("operatorKey");
+    const { scopes } = await open(secrets, { ...binding, subject: id }, released.operatorKey.row.sealed).then(
+      ({ value }) => value.authorization,
+    );
+    vi.mocked(fetch).mockImplementationOnce(async () => Response.json({ organizationId: id, scopes }));
+    await paste(id, OTHER_KEY);
+    expect((await overview()).keys).toMatchObject([{ own: true }, { own: false }]);
+    expect((await objectOf(id).lease({ kind: "service", scopes: null }, null)).value.accessToken).toBe(key);
+  });
+
+  test("the sessions and grants of an expired key are not revived by another's", async () => {
+    const { id, outcomesOf, overview } = await restore("expiredKey");
+    expect(await overview()).toMatchObject({ status: "reconnect_required", reason: "expired", keys: [] });
+    await paste(id, OTHER_KEY);
+    expect(await outcomesOf("key")).toEqual(["connection_expired", "invalid_token"]);
+  });
 });

@@ -1,7 +1,7 @@
 import { runDurableObjectAlarm } from "cloudflare:test";
 import { expect, test, vi } from "vitest";
 import { DAY, HOUR, MINUTE } from "../../src/time.ts";
-import { admin, advance, configure, connect, newBrowser, objectOf, sandbox, seen } from "../support/edge.ts";
+import { admin, advance, configure, connect, newBrowser, objectOf, resetObject, sandbox, seen } from "../support/edge.ts";
 
 const refreshFault = (organization, fault) => sandbox.addFault({ organization, endpoint: "refresh", ...fault });
 const overview = async (organization) => (await admin(`/connections/${organization}`)).body;
@@ -123,4 +123,13 @@ test("no replay is risked while another organization is about to need that user'
   advance(HOUR);
   expect([await other.outcome(), await browser.outcome()]).toEqual(["connection_expired", "ok"]);
   expect((await sandbox.tokens(organization)).replays).toBe(0);
+});
+
+test("under another client id, no spare is used", async () => {
+  const { browser, organization } = await consentedTwice();
+  configure({ QENTRAH_CLIENT_ID: "another-app" });
+  await resetObject(organization);
+  await refreshFault(organization, { answer: { status: 400, body: { error: "invalid_grant" } } });
+  advance(HOUR);
+  expect([await browser.outcome(), (await seen(organization, "refresh")).length]).toEqual(["connection_expired", 1]);
 });

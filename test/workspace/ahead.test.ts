@@ -2,6 +2,7 @@ import { env, exports } from "cloudflare:workers";
 import { beforeEach, expect, test } from "vitest";
 import { digest, open } from "../../src/platform/sealing.ts";
 import { advance, configure, connect, objectOf, SETTINGS, sandbox, seen } from "../support/edge.ts";
+import { pasteKey } from "../support/editions.ts";
 
 const CLIENTS = "/api/qentrah/clients";
 const answered = async (organization) => (await seen(organization, "api")).filter(({ status }) => status).length;
@@ -26,19 +27,21 @@ beforeEach(() => {
           },
       },
     );
-  configure({ ORGANIZATIONS: { getByName } });
+  configure({ QENTRAH_CONNECT: "oauth api_key", ORGANIZATIONS: { getByName } });
 });
 
 /** A browser whose lease is over, and a read of its that Qentrah has answered while the object has not. */
-async function sentAhead(query = "") {
+async function sentAhead(query = "?limit=500", byKey = false) {
   const tenant = await connect({ clients: 0 });
   const { browser, organization } = tenant;
+  if (byKey) await pasteKey(browser, organization, await sandbox.createKey(organization));
   await browser.call("/api/qentrah/me");
+  const before = await answered(organization);
   await sandbox.addRecord(organization, "clients", { name: "Secret" });
   advance(6000);
   gate = { isShut: true };
   const reading = browser.call(CLIENTS + query);
-  await expect.poll(() => answered(organization)).toBe(2);
+  await expect.poll(() => answered(organization)).toBe(before + 1);
   const finish = (fails = false) => {
     Object.assign(gate, { isShut: false, fails });
     gate = null;
@@ -62,7 +65,7 @@ async function authorizeElsewhere(organization, scopes) {
   });
 }
 
-test.each(["", "?search=secret&maxAge=30"])(
+test.each(["?limit=500", "?search=secret&maxAge=30"])(
   "after a pause, %j reaches Qentrah before the object has answered, and only once",
   async (query) => {
     const { organization, finish } = await sentAhead(query);
@@ -77,18 +80,27 @@ test.each([
   ["a narrowed scope", (id) => authorizeElsewhere(id, ["organization:read"]), "scope_denied"],
   ["the object going down", () => "down", "unavailable"],
 ])("after %s, the read reaches nobody and no cache", async (_, change, error) => {
-  const { browser, organization, finish } = await sentAhead("?maxAge=60");
+  const { browser, organization, finish } = await sentAhead("?limit=500&maxAge=60");
   const { body } = await finish((await change(organization)) === "down");
   expect([body.error, JSON.stringify(body).includes("Secret")]).toEqual([error, false]);
 
   // Where the caller is refused nothing goes ahead again, and where it is back the list is fetched anew.
   const isBack = error === "unavailable";
-  expect(await browser.outcome(`${CLIENTS}?maxAge=60`)).toBe(isBack ? "ok" : error);
+  expect(await browser.outcome(`${CLIENTS}?limit=500&maxAge=60`)).toBe(isBack ? "ok" : error);
   expect(await answered(organization)).toBe(isBack ? 3 : 2);
 });
 
+test("a personal key reads ahead too, and its read reaches nobody once the key is removed", async () => {
+  const kept = await sentAhead(undefined, true);
+  expect([(await kept.finish()).body.data, await answered(kept.organization)]).toMatchObject([[{ name: "Secret" }], 3]);
+  const { organization, finish } = await sentAhead(undefined, true);
+  const { keys } = (await objectOf(organization).overview()).value;
+  await objectOf(organization).removeKey(Number(keys[0].id));
+  expect((await finish()).body.error).toBe("connection_not_found");
+});
+
 test("a logout through another isolate holds, and a colleague finds nothing of that read in the cache", async () => {
-  const { browser, organization, finish } = await sentAhead("?maxAge=60");
+  const { browser, organization, finish } = await sentAhead("?limit=500&maxAge=60");
   const [session] = await sessionsOf(browser);
   await objectOf(organization).logOut(session);
   expect((await finish()).body.error).toBe("connection_not_found");
@@ -116,12 +128,12 @@ test("a refusal of the token that went ahead costs no second refresh", async () 
 
 test("a write is never sent ahead, nor a read that the cache can answer", async () => {
   const { browser, organization } = await connect({ clients: 1 });
-  const [{ id }] = (await browser.call(`${CLIENTS}?maxAge=60`)).body.data;
+  const [{ id }] = (await browser.call(`${CLIENTS}?limit=500&maxAge=60`)).body.data;
   advance(6000);
   await objectOf(organization).endSessions();
   gate = { isShut: true };
   const calls = [
-    [`${CLIENTS}?maxAge=60`],
+    [`${CLIENTS}?limit=500&maxAge=60`],
     [CLIENTS, { method: "POST", json: { name: "A" } }],
     [`${CLIENTS}/${id}`, { method: "DELETE" }],
   ];

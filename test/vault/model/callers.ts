@@ -100,10 +100,15 @@ export async function approve(world, session) {
   world.callers.push({ id, organization, key, user, holder, expiresAt, storedAt: world.now, mayEnd: session.mayEnd });
 }
 
-function judgeRight(world, caller, token) {
+async function judgeRight(world, caller, lease, token) {
   const { id, organization, key } = caller;
   world.check(token.organization === organization, `${id} got another organization's token`);
-  const hasRight = key ? token === key : !token.isKey || world.ledger.ownKeys.has(token);
+  // The ledger learns of a new own key only when that state is stored.
+  const isOwn = async () =>
+    world.ledger.ownKeys.has(token) ||
+    (await world.ask(organization, (keeper) => keeper.connection()))?.authorization.serial === lease.authorization ||
+    world.ledger.ownKeys.has(token);
+  const hasRight = key ? token === key : !token.isKey || (await isOwn());
   world.check(hasRight, `${id} called with a credential that it has no right to`);
 }
 
@@ -117,8 +122,8 @@ export async function read(world, caller, refused = null) {
   const lease = result.value;
   const token = world.qentrah.accessTokens.get(lease.accessToken);
   world.check(!wasOver, `${caller.id} read after its end`);
-  judgeRight(world, caller, token);
   const holders = callersOf(world, organization).filter(({ key, storedAt }) => key === token && storedAt);
+  await judgeRight(world, caller, lease, token);
 
   const answer = await world.park(() => world.qentrah.answer(token));
   if (answer === "refused") return refused === null ? read(world, caller, lease.token) : "upstream_error";

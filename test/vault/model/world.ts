@@ -163,8 +163,10 @@ export class World {
         if (alive()) object.alarm = time;
       },
       seal: async (state) => {
-        if (alive() && state.version !== life.latest?.version) this.ledger.judge(life.latest, state);
-        life.latest = state;
+        if (state.version > (life.latest?.version ?? 0)) {
+          if (alive()) this.ledger.judge(life.latest, state);
+          life.latest = state;
+        }
         return { version: state.version, keyId: "key", sealed: state };
       },
       open: async ({ sealed }) => {
@@ -173,7 +175,10 @@ export class World {
       },
       local: {
         read: async () => object.local,
-        write: (copy) => write({ local: copy }),
+        write: (copy) => {
+          this.check(!alive() || copy.version >= (object.local?.version ?? 0), `the storage of ${object.id} went back`);
+          return write({ local: copy });
+        },
         erase: () => write({ local: null }),
       },
       mirror: {
