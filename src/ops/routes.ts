@@ -27,7 +27,9 @@ function requireOperator(setting: "adminToken" | "metricsToken"): MiddlewareHand
     if (expected && tokenIn(sent) && (await timingSafeEqual(tokenIn(expected), tokenIn(sent)))) return next();
     await limitGuesses(c);
     c.header("WWW-Authenticate", "Bearer");
-    throw new EdgeError("invalid_token", { message: hasLookAlikes(header.slice("Bearer ".length)) ? ALTERED : undefined });
+    throw new EdgeError("invalid_token", {
+      message: hasLookAlikes(header.slice("Bearer ".length)) ? ALTERED : undefined,
+    });
   };
 }
 

@@ -38,8 +38,7 @@ export function objectPorts(
     now: () => Date.now(),
     random: Math.random,
     log: logOwn,
-    defer: (work) =>
-      ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", causeOf(thrown)))),
+    defer: (work) => ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", causeOf(thrown)))),
     wakeAt: (time) => (Number.isFinite(time) ? storage.setAlarm(time) : storage.deleteAlarm()),
     waitBriefly: (work) =>
       withDeadline(SECOND, work).then(

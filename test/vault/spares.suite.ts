@@ -1,7 +1,17 @@
 import { runDurableObjectAlarm } from "cloudflare:test";
 import { expect, test, vi } from "vitest";
 import { DAY, HOUR, MINUTE } from "../../src/time.ts";
-import { admin, advance, configure, connect, newBrowser, objectOf, resetObject, sandbox, seen } from "../support/edge.ts";
+import {
+  admin,
+  advance,
+  configure,
+  connect,
+  newBrowser,
+  objectOf,
+  resetObject,
+  sandbox,
+  seen,
+} from "../support/edge.ts";
 
 const refreshFault = (organization, fault) => sandbox.addFault({ organization, endpoint: "refresh", ...fault });
 const overview = async (organization) => (await admin(`/connections/${organization}`)).body;

@@ -8,7 +8,20 @@ import { DAY, HOUR } from "../../src/time.ts";
 import { addSession } from "../../src/vault/rules/sessions.ts";
 import { callTool, configureAgents, newApp, read, withBearer } from "../support/agents.ts";
 import { Browser } from "../support/browser.ts";
-import { APP_URL, admin, advance, connect, currentEnv, newBrowser, objectOf, resetObject, rowOf, SETTINGS, sandbox, seen } from "../support/edge.ts";
+import {
+  APP_URL,
+  admin,
+  advance,
+  connect,
+  currentEnv,
+  newBrowser,
+  objectOf,
+  resetObject,
+  rowOf,
+  SETTINGS,
+  sandbox,
+  seen,
+} from "../support/edge.ts";
 import { editionOf, pasteKey } from "../support/editions.ts";
 
 const NARROW = ["organization:read"];
@@ -51,7 +64,9 @@ test("at every door, a key's session and its grant call with that key, and nobod
   const { browser: consenter, organization } = await connect({ clients: 1 });
   const { browser, key } = await member(organization);
   const token = await approve(browser);
-  const app = new Hono().get("/mine", requireOrganization(), async (c) => c.json(await c.var.qentrah.workspace.listClients()));
+  const app = new Hono().get("/mine", requireOrganization(), async (c) =>
+    c.json(await c.var.qentrah.workspace.listClients()),
+  );
   const host = new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), { waitUntil() {} }));
   host.cookies = browser.cookies;
   const own = await bearersOf(organization, async () => {
@@ -84,7 +99,10 @@ test.each([
   expect(bearers).toEqual([key]);
   await expect(approve(browser)).rejects.toThrow("No consent page");
   await disconnect(browser);
-  expect([await backend(organization), await storedText(organization)]).toEqual(["ok", expect.not.stringContaining(key)]);
+  expect([await backend(organization), await storedText(organization)]).toEqual([
+    "ok",
+    expect.not.stringContaining(key),
+  ]);
 });
 
 describe.each([
@@ -98,7 +116,11 @@ describe.each([
   ])("nobody notices a narrow key that is pasted and %s", async (_, end, error) => {
     const { browser, organization } = await first();
     const token = await approve(browser);
-    const everyone = async () => [await browser.outcome(CLIENTS), await read(token, CLIENTS), await backend(organization)];
+    const everyone = async () => [
+      await browser.outcome(CLIENTS),
+      await read(token, CLIENTS),
+      await backend(organization),
+    ];
     const narrow = await member(organization, NARROW);
     expect([await narrow.browser.outcome(CLIENTS), ...(await everyone())]).toEqual(["scope_denied", "ok", "ok", "ok"]);
     expect((await narrow.browser.session()).key).toEqual({ name: expect.any(String), disconnectEndsConnection: false });
@@ -155,7 +177,9 @@ describe("the organization's own credential", () => {
     const colleague = await member(organization);
     const token = await approve(colleague.browser);
     await sandbox.setConnection(organization, state);
-    expect([await browser.outcome(), await backend(organization), await browser.outcome()]).toEqual(Array(3).fill(error));
+    expect([await browser.outcome(), await backend(organization), await browser.outcome()]).toEqual(
+      Array(3).fill(error),
+    );
     expect([await colleague.browser.outcome(), await read(token)]).toEqual(["ok", "ok"]);
     const { status, key } = await colleague.browser.session();
     expect([status, key.disconnectEndsConnection]).toEqual(["connected", atLast === "disconnected"]);
@@ -240,7 +264,10 @@ describe("a personal key is erased", () => {
     const person = await member(organization);
     await approve(person.browser);
     await logOut(person.browser);
-    for (const [days, stored] of [[13, true], [1, false]]) {
+    for (const [days, stored] of [
+      [13, true],
+      [1, false],
+    ]) {
       advance(days * DAY);
       await runDurableObjectAlarm(objectOf(organization));
       expect(await isStored(organization, person)).toBe(stored);
@@ -264,7 +291,10 @@ test("the 21st personal key is refused, until the operator removes one from the 
   expect(JSON.stringify(keys)).not.toContain(first.key.slice(12));
   const remove = () => admin(`/connections/${organization}/keys/${keys[0].id}`, { method: "DELETE" });
   expect([(await remove()).status, (await remove()).status]).toEqual([204, 404]);
-  expect([await first.browser.outcome(), (await pasteKey(late, organization, key)).status]).toEqual(["connection_not_found", 303]);
+  expect([await first.browser.outcome(), (await pasteKey(late, organization, key)).status]).toEqual([
+    "connection_not_found",
+    303,
+  ]);
 });
 
 test("a key that is pasted over and over pushes out only its own sessions", () => {
@@ -272,5 +302,10 @@ test("a key that is pasted over and over pushes out only its own sessions", () =
   const start = (state, id, key) => addSession(state, { session: { id, expiresAt: 2 }, replaces: null }, key, moment);
   let state = start(start({ sessions: [], consents: [] }, "consent"), "colleague", 1);
   for (let n = 0; n < 600; n++) state = start(state, `flood ${n}`, 2);
-  expect([state.sessions.length, ...state.sessions.slice(0, 3).map(({ id }) => id)]).toEqual([501, "consent", "colleague", "flood 101"]);
+  expect([state.sessions.length, ...state.sessions.slice(0, 3).map(({ id }) => id)]).toEqual([
+    501,
+    "consent",
+    "colleague",
+    "flood 101",
+  ]);
 });

@@ -1,9 +1,8 @@
 import { runInDurableObject } from "cloudflare:test";
 import { describe, expect, test, vi } from "vitest";
 import { GrantTables } from "../../src/grants/object-tables.ts";
-import { configureAgents, read, withBearer } from "../support/agents.ts";
-import released from "./release-0.2.0.json";
 import { open, seal } from "../../src/platform/sealing.ts";
+import { configureAgents, read, withBearer } from "../support/agents.ts";
 import {
   APP_URL,
   admin,
@@ -20,6 +19,7 @@ import {
 } from "../support/edge.ts";
 import { pasteKey } from "../support/editions.ts";
 import stored from "./format-1.json";
+import released from "./release-0.2.0.json";
 import { storeAsReleased } from "./released.ts";
 
 const secrets = [SETTINGS.SESSION_SECRET];
@@ -148,7 +148,10 @@ describe("what release 0.2.0 stored", () => {
 
     await admin(`/connections/${id}/keys/${(await overview()).keys[0].id}`, { method: "DELETE" });
     expect(await outcomesOf("key")).toEqual(["connection_not_found", "invalid_token"]);
-    expect([await read(people["signed out"].token), await outcomesOf("consent")]).toEqual(["invalid_token", ["ok", "ok"]]);
+    expect([await read(people["signed out"].token), await outcomesOf("consent")]).toEqual([
+      "invalid_token",
+      ["ok", "ok"],
+    ]);
   });
 
   test("where a consent came later, a key's session goes on until the operator ends it", async () => {

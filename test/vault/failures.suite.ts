@@ -84,7 +84,9 @@ test.each([
   advance(HOUR);
   expect([await browser.outcome(), await browser.outcome()]).toEqual(["unavailable", "unavailable"]);
   expect(await seen(organization, "refresh")).toEqual([]);
-  expect(logs.map((line) => JSON.parse(line))).toContainEqual(expect.objectContaining({ level: "error", event: "object.failed", kind: "quota" }));
+  expect(logs.map((line) => JSON.parse(line))).toContainEqual(
+    expect.objectContaining({ level: "error", event: "object.failed", kind: "quota" }),
+  );
   writes.mockRestore();
   await meanwhile(organization);
   expect(await browser.outcome()).toBe("ok");
