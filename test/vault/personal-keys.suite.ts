@@ -65,7 +65,7 @@ test("at every door, a key's session and its grant call with that key, and nobod
   const { browser, key } = await member(organization);
   const token = await approve(browser);
   const app = new Hono().get("/mine", requireOrganization(), async (c) =>
-    c.json(await c.var.qentrah.workspace.listClients()),
+    c.json(await c.var.qentrah.workspace.listClients({ limit: 500 })),
   );
   const host = new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), { waitUntil() {} }));
   host.cookies = browser.cookies;
