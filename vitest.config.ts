@@ -43,7 +43,15 @@ export default defineConfig({
             optimizer: {
               ssr: {
                 enabled: true,
-                include: ["zod", "jose", "drizzle-orm", "drizzle-orm/d1", "drizzle-orm/sqlite-core", "oauth4webapi"],
+                include: [
+                  "zod",
+                  "jose",
+                  "drizzle-orm",
+                  "drizzle-orm/d1",
+                  "drizzle-orm/sqlite-core",
+                  "oauth4webapi",
+                  "@modelcontextprotocol/server",
+                ],
               },
             },
           },

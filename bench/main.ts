@@ -12,10 +12,11 @@ import { scale } from "./scenarios/scale.ts";
 import { search } from "./scenarios/search.ts";
 import { startup } from "./scenarios/startup.ts";
 import { sized, throughput } from "./scenarios/throughput.ts";
+import { watch } from "./scenarios/watch.ts";
 import { startUpstream } from "./upstream.ts";
 
 const SCENARIOS = new Map(
-  Object.entries({ throughput, sized, rival, pace, rotation, search, cache, startup, routes, scale }),
+  Object.entries({ throughput, sized, rival, pace, rotation, search, cache, startup, routes, scale, watch }),
 );
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];

@@ -6,6 +6,7 @@ import { SETTING_NAMES } from "../src/config.ts";
 /** From the top. A file may import from its own folder, and from a lower row. */
 const LAYERS = [
   ["cli", "web"],
+  ["testing"],
   ["client"],
   ["index.ts"],
   ["app.ts", "organization.ts"],
@@ -24,7 +25,7 @@ const LAYERS = [
   ["config.ts"],
   // Pure data, from which the settings take their defaults.
   ["editions"],
-  ["errors.ts", "bytes.ts", "json.ts", "time.ts", "version.ts"],
+  ["errors.ts", "bytes.ts", "json.ts", "lazy.ts", "time.ts", "version.ts"],
 ];
 
 const files = readdirSync("src", { recursive: true })
