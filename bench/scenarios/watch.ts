@@ -32,13 +32,15 @@ interface Watched extends Case {
 async function serveWatching(bench: Bench, wanted: Case, seconds: number): Promise<Watched> {
   const { upstream } = bench;
   const headers = { Authorization: `Bearer ${upstream.accessToken("org0")}` };
-  const { data } = (await (await fetch(`${upstream.url}/clients?limit=500`, { headers })).json()) as { data: object[] };
+  const { data } = (await (
+    await fetch(`${upstream.url}/organizations/org0/clients?limit=500`, { headers })
+  ).json()) as { data: object[] };
   const [first, rest] = [data[0], JSON.stringify(data.slice(1, wanted.rows)).slice(1)];
   const counts = { looks: 0, events: 0 };
 
   async function answerTo(url: string, body: string): Promise<string> {
     if (url === "/events") {
-      if (body.includes("records.changed")) counts.events++;
+      if (JSON.parse(body).data.updated?.length > 0) counts.events++;
       return "{}";
     }
     if (!url.includes("/clients"))
@@ -94,7 +96,7 @@ async function cpuMsOfLooks({ server, counts, changing }: Watched, seconds: numb
     await sleep(seconds * 1000);
     rounds.push((server.cpuMs() - cpuMs) / (counts.looks - looks));
   }
-  if (changing !== counts.events > 0) throw new Error(`The receiver got ${counts.events} events.`);
+  if (changing !== counts.events > 0) throw new Error(`The receiver was told of ${counts.events} changes.`);
   return rounds;
 }
 

@@ -33,7 +33,11 @@ test("a second Worker reads and writes an organization's data, after its browser
   const { value } = await rpc("createClient", organization, { fields: { name: "Zoë" } });
   expect(await rpc("getClient", organization, { id: value.data.id })).toEqual({ ok: true, value });
   expect((await rpc("listClients", organization)).value).toEqual({ data: [value.data] });
-  expect((await rpc("listClients", organization, { search: "zoe" })).value.meta).toEqual({ scanned: 1, matched: 1 });
+  expect((await rpc("listClients", organization, { search: "zoe" })).value.meta).toEqual({
+    scanned: 1,
+    matched: 1,
+    partial: false,
+  });
 });
 
 test("a failure comes back as data", async () => {

@@ -17,6 +17,7 @@ import {
   sandbox,
   seen,
   spyOnObjectWrites,
+  whenHeld,
 } from "../support/edge.ts";
 import { connectByKey, editionOf, pasteKey } from "../support/editions.ts";
 import worker from "../support/worker.ts";
@@ -198,6 +199,37 @@ test("a list that is partial is announced once, and never by the first look", as
   await addClient(full.organization);
   expect(await ring(full.organization)).toEqual([]);
   expect(await overviewOf(full.organization)).toMatchObject([{ partial: true }]);
+
+  const { organization } = await connect({ clients: 499 });
+  await ring(organization, 0);
+  const created = [await addClient(organization)];
+  expect(await ring(organization)).toMatchObject([{ created, partial: true }]);
+  expect(await ring(organization)).toEqual([]);
+});
+
+test("a look that a disconnect overtakes stores and sends nothing", async () => {
+  const { ring } = watching();
+  const { organization } = await connect();
+  await ring(organization, 0);
+  await addClient(organization);
+  await sandbox.addFault({ organization, endpoint: "api", hold: "after" });
+  const ringing = ring(organization);
+  await whenHeld(organization);
+  await admin(`/connections/${organization}`, { method: "DELETE" });
+  await sandbox.release(organization);
+  expect([await ringing, await stored(organization)]).toEqual([[], []]);
+});
+
+test("a look renews a token that Qentrah refuses, and one that has run out", async () => {
+  const { ring } = watching();
+  const { organization } = await connect();
+  await ring(organization, 0);
+  await sandbox.expireAccessTokens(organization);
+  for (const wait of [MINUTE, HOUR]) {
+    const created = [await addClient(organization)];
+    expect(await ring(organization, wait)).toMatchObject([{ created }]);
+  }
+  expect(await seen(organization, "refresh")).toHaveLength(2);
 });
 
 test("a resource without its scope is skipped, a 429 is waited out, and looks and changes are counted", async () => {
