@@ -120,6 +120,7 @@ export function requireProject(env: string | undefined): Project & { database: D
   return { ...project, database };
 }
 
-export function projectFlags({ configFile, envName }: Project): string[] {
-  return ["--config", configFile, ...(envName ? ["--env", envName] : [])];
+/** An empty name tells wrangler that the top level is meant, where it would warn, or heed a CLOUDFLARE_ENV in .env. */
+export function projectFlags({ configFile, envName = "" }: Project): string[] {
+  return ["--config", configFile, `--env=${envName}`];
 }

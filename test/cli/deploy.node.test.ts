@@ -91,6 +91,8 @@ describe("deploy, with the real wrangler against a mock of Cloudflare", { timeou
     // wrangler reads made$up-secret as made-secret.
     await sealWith(cloudflare, "made-secret");
     writeFileSync(join(cwd, "wrangler.toml"), withStaging(TOML));
+    // wrangler loads this by itself, and must not migrate one environment and upload another.
+    writeFileSync(join(cwd, ".env"), "CLOUDFLARE_ENV=staging");
     const args = ["deploy", "--secrets-file", "secrets.env", "--location", "apac"];
     const third = await command(args, cwd, { ...env, SESSION_SECRET: "made-in-the-shell", APP_NAME: "Shell" });
     expect(secretsOf(cloudflare), third.output).toEqual({

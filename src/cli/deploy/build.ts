@@ -24,15 +24,10 @@ export interface Build extends Target {
   printed: string;
 }
 
-/** An empty name tells wrangler that the top level is meant, where it would warn that there are others. */
-function topLevelFlag({ envName, others }: Project): string[] {
-  return !envName && others.length > 0 ? ["--env="] : [];
-}
-
 function fromSource(project: Project): Target {
   const { assets } = project;
   const folder = assets?.directory === undefined ? undefined : { directory: assets.directory, heedsIgnoreFile: true };
-  return { args: ["deploy", ...projectFlags(project), ...topLevelFlag(project)], assets, folder };
+  return { args: ["deploy", ...projectFlags(project)], assets, folder };
 }
 
 function fromPlugin(project: Project): Target {

@@ -75,7 +75,7 @@ export function warnOfReadings({ values, wranglerReadings }: SecretsFile): strin
     "wrangler, and qentrah-edge up to 0.2.0, expand each $, cut at a # and prefer a variable of the shell or of .env. This deploy takes the file as written.",
     ...(names.includes("SESSION_SECRET")
       ? [
-          "A changed SESSION_SECRET would lose every connection, so it is compared with what is stored before the upload.",
+          "A changed SESSION_SECRET would lose every connection, so without --replace-secret it is first compared with what is stored.",
         ]
       : []),
   ].join("\n");
