@@ -80,9 +80,11 @@ async function recheck(): Promise<void> {
   const question = ++asked;
   // Being offline is no sign of having signed out.
   const now = await qentrah.session().catch(() => undefined);
-  if (!now || question !== asked || rightsIn(now.organizations) === rightsIn(held)) return;
+  if (!now || question !== asked) return;
   const isStillHeld = now.organizations.some(({ organizationId }) => organizationId === workspace?.organizationId);
-  if (workspace && !isStillHeld) moveTo({ ...TOP_OF_LIST, resource: "" });
+  const isLost = workspace !== undefined && !isStillHeld;
+  if (!isLost && rightsIn(now.organizations) === rightsIn(held)) return;
+  if (isLost) moveTo({ ...TOP_OF_LIST, resource: "" });
   held = now.organizations;
   open(undefined);
   announce(...(held.length === 0 ? [goodNews(words.page.signedOut)] : []));

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { connect, sandbox, seen } from "../support/edge.ts";
+import { workspaceFor } from "../../src/index.ts";
+import { approved, callTool } from "../support/agents.ts";
+import { configure, connect, currentEnv, sandbox, seen } from "../support/edge.ts";
 
 const CLIENTS = "/api/qentrah/clients";
 
@@ -95,6 +97,22 @@ test.each([
   for (const { status, body } of [created, changed, await put(browser, "1", json)]) {
     expect([status, body.meta?.ignored.toSorted()]).toEqual([200, ignored?.toSorted()]);
   }
+});
+
+test("a backend and an assistant are told what was ignored, and OpenAPI describes it", async () => {
+  configure({ AGENT_ACCESS: "true" });
+  const { browser, organization, tokens } = await approved({ scope: "client:read client:create" });
+  const fields = { name: "Rana", email: "rana@example.com", nextAction: null };
+  const { meta } = await workspaceFor(currentEnv(), organization).createClient({
+    fields: { ...fields, age: undefined },
+  });
+  expect(meta.ignored.toSorted()).toEqual(["email", "nextAction"]);
+  const { structuredContent, content } = await callTool(tokens.access_token, "create_client", { fields });
+  expect(structuredContent.meta).toEqual(meta);
+  expect(content.map(({ text }) => text).join("\n")).toMatch(/Not written.*nextAction/);
+  const { paths, components } = (await browser.call("/openapi.json")).body;
+  const { $ref } = paths[CLIENTS].post.responses[200].content["application/json"].schema;
+  expect(components.schemas[$ref.split("/").at(-1)].properties.meta.required).toEqual(["ignored"]);
 });
 
 test("an update of nothing but a null says so", async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { editions } from "../../src/editions/index.ts";
+import { withDigitsInOrder } from "../../src/language/digits.ts";
 import { preferredLanguage } from "../../src/language/languages.ts";
 import { counted, filled } from "../../src/language/phrases.ts";
 import { TABLE, wordsIn } from "../../src/language/words.ts";
@@ -112,4 +113,15 @@ test("a JSON error is the same in every language", async () => {
   const ask = async (language) =>
     (await newBrowser().call("/api/qentrah/me", { headers: { "Accept-Language": language } })).body;
   expect(await ask("ar")).toEqual(await ask("en"));
+});
+
+test.each([
+  ["1 250 000 ريال", "<1 250 000> ريال"],
+  ["من 850 000 - 1 200 000", "من <850 000> - <1 200 000>"],
+  ["هاتف (055) 000-0102 أو (+966) 55 000", "هاتف <(055) 000-0102> أو <(+966) 55 000>"],
+  ["Villa ١ ٢٥٠ ٠٠٠", "Villa <١ ٢٥٠ ٠٠٠>"],
+  ["عقد PR-10-22 ثم 10-22", "عقد PR-10-22 ثم <10-22>"],
+  ["3 غرف (2 حمام) بسعر 1,250.50", "3 غرف (2 حمام) بسعر 1,250.50"],
+])("in %s, the numbers that are written in groups are set apart", (text, expected) => {
+  expect(withDigitsInOrder(text, (digits) => `<${digits}>`).join("")).toBe(expected);
 });
