@@ -12,7 +12,7 @@ export const CONSUMER = {
     // @ts-expect-error
     createApp({ page: "no" });
     // @ts-expect-error
-    export const name: RecordOf<"clients">["name"] = 1;
+    const name: RecordOf<"clients">["name"] = 1;
     export default new Hono<{ Bindings: Env }>()
       .route("/", createApp())
       .get("/mine", requireOrganization(), (c) => c.json({ organizationId: c.var.qentrah.organizationId }));`,
