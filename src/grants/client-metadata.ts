@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";
+import { lazy } from "../lazy.ts";
 import { splitScope, supportedScopesOf, withoutProfileScopes } from "./audiences.ts";
 import type { Client } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
@@ -26,16 +27,8 @@ const RULES: Record<string, string> = {
   id_token_signed_response_alg: "must be RS256",
 };
 
-interface GivenMetadata extends ClientMetadata {
-  response_types?: "code"[];
-  id_token_signed_response_alg?: "RS256";
-}
-
-let schema: z.ZodType<GivenMetadata> | undefined;
-
-/** Made on first use, so that an isolate that registers no client does not pay for it. */
-function metadataSchema(): z.ZodType<GivenMetadata> {
-  schema ??= z.object({
+const metadataSchema = lazy(() =>
+  z.object({
     // The direction overrides are refused too: they could make a name read as another on the consent page.
     client_name: z
       .string()
@@ -50,9 +43,8 @@ function metadataSchema(): z.ZodType<GivenMetadata> {
     token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
     scope: z.string().optional(),
     id_token_signed_response_alg: z.literal("RS256").optional(),
-  });
-  return schema;
-}
+  }),
+);
 
 export type CheckedMetadata = { ok: true; metadata: ClientMetadata } | { ok: false; field: string; message: string };
 

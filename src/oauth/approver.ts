@@ -2,7 +2,7 @@ import { subjectOf } from "../access/approvals.ts";
 import { askStanding } from "../access/leases.ts";
 import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
 import { toEdgeError } from "../errors.ts";
-import { PROTOCOL_SCOPES } from "../grants/audiences.ts";
+import { opensData } from "../grants/audiences.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { isJsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
@@ -39,8 +39,7 @@ export async function findApprover(c: AppContext, organizationId?: string): Prom
 
 /** A person can pass on only what their own session holds. Empty when that leaves nothing that the client is after. */
 export function grantable({ standing }: Approver, asked: string[]): string[] {
-  const scopes = asked.filter((scope) => PROTOCOL_SCOPES.includes(scope) || standing.scopes.includes(scope));
-  const opensData = (scope: string): boolean => !PROTOCOL_SCOPES.includes(scope);
+  const scopes = asked.filter((scope) => !opensData(scope) || standing.scopes.includes(scope));
   return asked.some(opensData) && !scopes.some(opensData) ? [] : scopes;
 }
 

@@ -5,6 +5,7 @@ import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
 import { scriptlessPage } from "../../http/pages/layout.ts";
 import { literal, type Markup, sentence } from "../../http/pages/markup.ts";
+import { withDigitsInOrder } from "../../language/digits.ts";
 import { filled, lookUp } from "../../language/phrases.ts";
 import type { Words } from "../../language/words.ts";
 import { operationsOf } from "../../qentrah/operations.ts";
@@ -26,6 +27,11 @@ function sentenceOf({ scopes, rights, resources }: Words, scope: string): string
   return lookUp(scopes, scope) ?? (right && what && filled(right, { what: what.toLowerCase() }));
 }
 
+/** A name keeps its own direction, and its groups of digits their order. */
+function named(name: string): Markup {
+  return html`<bdi>${withDigitsInOrder(name, (run) => html`<bdo dir="ltr">${run}</bdo>`)}</bdi>`;
+}
+
 function destinationOf({ agents }: Words, redirectUri: string): Markup {
   const { protocol, host } = new URL(redirectUri);
   const where = protocol === "https:" ? host : agents.localProgram;
@@ -44,10 +50,10 @@ function contentOf(words: Words, view: ConsentView): Markup {
   const logo = client.metadata.logo_uri;
   const caution = cautionOf(words, view);
   return html`${logo && html`<img src="${logo}" alt="" width="48" height="48">`}
-<h1>${sentence(agents.asks, { name: html`<bdi>${nameOf(client)}</bdi>` })}</h1>
+<h1>${sentence(agents.asks, { name: named(nameOf(client)) })}</h1>
 <dl>
   ${request.kind === "device" && html`<dt>${agents.code}</dt><dd class="code">${request.userCode}</dd>`}
-  <dt>${common.organization}</dt><dd><strong><bdi>${organization}</bdi></strong></dd>
+  <dt>${common.organization}</dt><dd><strong>${named(organization)}</strong></dd>
   ${client.source === "document" && html`<dt>${agents.publishedBy}</dt><dd><strong dir="ltr">${new URL(client.id).host}</strong></dd>`}
   ${request.kind === "code" && destinationOf(words, request.redirectUri)}
 </dl>
