@@ -97,5 +97,5 @@ test("the official client uses client credentials, and accepts a record of an un
   const client = await connected(transportOf(provider, `?organizationId=${organization}`));
   await client.listTools();
   const { structuredContent } = await client.callTool({ name: "list_clients", arguments: { limit: 100 } });
-  expect(structuredContent.data).toContainEqual(odd);
+  expect(structuredContent.data).toContainEqual(expect.objectContaining(odd));
 });

@@ -9,14 +9,22 @@ import { sandbox } from "../support/stack.ts";
 const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
 
 describeInBrowser("the consent and device pages", () => {
-  let [stack, chromium] = [null, null];
+  let [stack, chromium, storageState] = [null, null, null];
   beforeAll(async () => {
     [stack, chromium] = await Promise.all([startAgentStack(), launchChromium()]);
+    // One sign-in serves the tests that are not about signing in.
+    const [page, tenant] = await Promise.all([chromium.newPage(), sandbox.createTenant()]);
+    await page.goto(`${stack.url}/api/auth/qentrah/start?return_to=/oauth/documentation`);
+    await allowAtQentrah(page, tenant);
+    await page.waitForURL(`${stack.url}/oauth/documentation`);
+    storageState = await page.context().storageState();
+    await page.close();
   });
   afterAll(() => Promise.all([stack.close(), chromium.close()]));
 
   async function newPage(options) {
-    const page = await chromium.newPage({ locale: "en", ...options });
+    const page = await chromium.newPage({ locale: "en", storageState, ...options });
+    onTestFinished(() => page.close());
     const violations = [];
     page.on("console", (message) => /Content Security Policy/i.test(message.text()) && violations.push(message.text()));
     return { page, violations };
@@ -32,9 +40,7 @@ describeInBrowser("the consent and device pages", () => {
     const { client_id } = await register({ redirect_uris: [redirect_uri] });
     const pkce = { code_challenge: "c".repeat(43), code_challenge_method: "S256" };
     const url = `${stack.url}/oauth/authorize?${new URLSearchParams({ response_type: "code", client_id, ...pkce })}`;
-    const tenant = await sandbox.createTenant();
     await page.goto(url);
-    await allowAtQentrah(page, tenant);
     await heading(page, /^(Made-up assistant asks for access|يطلب Made-up assistant إذنًا بالوصول)$/);
     return url;
   }
@@ -124,7 +130,7 @@ describeInBrowser("the consent and device pages", () => {
     const code_verifier = "v".repeat(43);
     const pkce = { code_challenge: hash("sha256", code_verifier, "base64url"), code_challenge_method: "S256" };
     const asked = { response_type: "code", client_id, scope: "client:read client:delete", prompt: "login", ...pkce };
-    const [{ page }, tenant] = await Promise.all([newPage(), sandbox.createTenant()]);
+    const [{ page }, tenant] = await Promise.all([newPage({ storageState: undefined }), sandbox.createTenant()]);
     await page.goto(`${stack.url}/oauth/authorize?${new URLSearchParams(asked)}`);
     await page.getByRole("button", { name: "Sign in" }).click();
     await allowAtQentrah(page, tenant);
