@@ -63,12 +63,15 @@ async function serveWatching(bench: Bench, wanted: Case, seconds: number): Promi
     EVENTS_WEBHOOK_URL: `${url}/events`,
     EVENTS_WEBHOOK_SECRET: `whsec_${btoa("a made-up key for the benchmark")}`,
   });
+  return { ...wanted, server, storage: bench.running.at(-1)?.storage ?? "", counts, close };
+}
+
+async function populate({ server, organizations }: Watched): Promise<void> {
   let next = 0;
   const work = async (): Promise<void> => {
-    for (let n = next++; n < wanted.organizations; n = next++) await connect(server.url, n);
+    for (let n = next++; n < organizations; n = next++) await connect(server.url, n);
   };
   await Promise.all(Array.from({ length: 4 }, work));
-  return { ...wanted, server, storage: bench.running.at(-1)?.storage ?? "", counts, close };
 }
 
 /** The keys and values that watching keeps in one organization's object. workerd locks its files, so this reads copies. */
@@ -111,6 +114,8 @@ export async function watch(bench: Bench, { few, many, seconds } = FULL_SIZE): P
   const all: Watched[] = [];
   try {
     for (const each of cases) all.push(await serveWatching(bench, each, seconds));
+    // Only now, since the sockets of a Worker that is looking could take the port chosen for the next.
+    for (const each of all) await populate(each);
     await sleep(seconds * 1000);
     const before = all.map(({ counts }) => counts.looks);
     const cpu = await Promise.all(all.map((each) => cpuMsOfLooks(each, seconds)));
