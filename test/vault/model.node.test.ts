@@ -2,19 +2,20 @@ import { readFile } from "node:fs/promises";
 import { build } from "esbuild";
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { keySchedules, play, tokenSchedules } from "./model/schedule.ts";
+import { keySchedules, play, RARE, tokenSchedules } from "./model/schedule.ts";
 import * as subject from "./model/subject.ts";
 
 const seed = Number(process.env.MODEL_SEED ?? 20_261_220);
 const numRuns = Number(process.env.MODEL_RUNS ?? 3000);
 
+const examples = RARE.map((schedule) => [schedule]);
 const schedules = fc.oneof({ weight: 3, arbitrary: tokenSchedules }, { weight: 1, arbitrary: keySchedules });
 
 test(`the vault's invariants hold over ${numRuns} schedules`, { timeout: 3_600_000 }, async () => {
   const holds = async (schedule) => {
     expect(await play(subject, schedule)).toEqual([]);
   };
-  await fc.assert(fc.asyncProperty(schedules, holds), { seed, numRuns });
+  await fc.assert(fc.asyncProperty(schedules, holds), { seed, numRuns, examples });
 });
 
 /** The real vault, built with one piece of its source replaced. */
@@ -163,7 +164,12 @@ describe.each([
       const unnoticed = async (schedule) => {
         expect((await play(Mutant, schedule)).join("\n")).not.toMatch(violation);
       };
-      const run = fc.assert(fc.asyncProperty(searched, unnoticed), { seed: 1, numRuns: 20_000, endOnFailure: true });
+      const run = fc.assert(fc.asyncProperty(searched, unnoticed), {
+        seed: 1,
+        numRuns: 20_000,
+        examples,
+        endOnFailure: true,
+      });
       await expect(run).rejects.toMatchObject({ cause: { actual: expect.stringMatching(violation) } });
     },
   );

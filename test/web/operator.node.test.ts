@@ -74,36 +74,6 @@ describeInBrowser("the operator's page", () => {
     expect(await card(page, "Readiness").count()).toBe(0);
   });
 
-  test("it lists the keys and removes one, and a member is told what their own disconnect will do", async () => {
-    const { browser, organization } = await connect();
-    const [members, page] = [[await newPage(site), await newPage(site, { locale: "ar" })], await signedIn()];
-    const keys = [];
-    for (const [index, member] of members.entries()) {
-      keys.push(await sandbox.createKey(organization, { name: ["Rana <laptop>", "مكتب الرياض"][index] }));
-      await member.goto(`${site.stack.url}/api/auth/qentrah/key`);
-      await pasteKey(member, organization, keys[index]);
-      await settled(member);
-    }
-    await open(page, organization);
-    const listed = () => card(page, "API keys").locator("bdi[id]").allTextContents();
-    expect(await listed()).toEqual(["Rana <laptop>", "مكتب الرياض"]);
-    await expectSound(page);
-    await button(card(page, "API keys"), "Remove").first().click();
-    await button(page.getByRole("dialog"), "Remove").click();
-    await expect.poll(listed).toEqual(["مكتب الرياض"]);
-
-    const [, member] = members;
-    const confirmation = async () => {
-      await member.locator("#disconnect").click();
-      return member.locator("#dialog-text").textContent();
-    };
-    expect(await confirmation()).toBe(ar.keyDisconnect.disconnectKeyText);
-    await member.keyboard.press("Escape");
-    await sandbox.setConnection(organization, "revoked");
-    await browser.outcome();
-    expect(await confirmation()).toBe(ar.keyDisconnect.disconnectLastKeyText);
-  });
-
   test("it counts by status, names who must reconnect, and changes language without asking again", async () => {
     const [fine, lapsed] = await Promise.all([connect(), connect()]);
     await sandbox.setConnection(lapsed.organization, "expired");
@@ -182,5 +152,35 @@ describeInBrowser("the operator's page", () => {
     await restartWith(site, { SESSION_HOURS: "many" });
     const page = await signedIn();
     expect(await card(page, "Readiness").innerText()).toMatch(/Degraded.*SESSION_HOURS/s);
+  });
+
+  test("it lists the keys and removes one, and a member is told what their own disconnect will do", async () => {
+    const { browser, organization } = await connect();
+    const [members, page] = [[await newPage(site), await newPage(site, { locale: "ar" })], await signedIn()];
+    const keys = [];
+    for (const [index, member] of members.entries()) {
+      keys.push(await sandbox.createKey(organization, { name: ["Rana <laptop>", "مكتب الرياض"][index] }));
+      await member.goto(`${site.stack.url}/api/auth/qentrah/key`);
+      await pasteKey(member, organization, keys[index]);
+      await settled(member);
+    }
+    await open(page, organization);
+    const listed = () => card(page, "API keys").locator("bdi[id]").allTextContents();
+    expect(await listed()).toEqual(["Rana <laptop>", "مكتب الرياض"]);
+    await expectSound(page);
+    await button(card(page, "API keys"), "Remove").first().click();
+    await button(page.getByRole("dialog"), "Remove").click();
+    await expect.poll(listed).toEqual(["مكتب الرياض"]);
+
+    const [, member] = members;
+    const confirmation = async () => {
+      await member.locator("#disconnect").click();
+      return member.locator("#dialog-text").textContent();
+    };
+    expect(await confirmation()).toBe(ar.keyDisconnect.disconnectKeyText);
+    await member.keyboard.press("Escape");
+    await sandbox.setConnection(organization, "revoked");
+    await browser.outcome();
+    expect(await confirmation()).toBe(ar.keyDisconnect.disconnectLastKeyText);
   });
 });

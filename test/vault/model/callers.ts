@@ -100,15 +100,10 @@ export async function approve(world, session) {
   world.callers.push({ id, organization, key, user, holder, expiresAt, storedAt: world.now, mayEnd: session.mayEnd });
 }
 
-async function judgeRight(world, caller, lease, token) {
+function judgeRight(world, caller, token) {
   const { id, organization, key } = caller;
   world.check(token.organization === organization, `${id} got another organization's token`);
-  // The ledger learns of a new own key only when that state is stored.
-  const isOwn = async () =>
-    world.ledger.ownKeys.has(token) ||
-    (await world.ask(organization, (keeper) => keeper.connection()))?.authorization.serial === lease.authorization ||
-    world.ledger.ownKeys.has(token);
-  const hasRight = key ? token === key : !token.isKey || (await isOwn());
+  const hasRight = key ? token === key : !token.isKey || world.ledger.ownKeys.has(token);
   world.check(hasRight, `${id} called with a credential that it has no right to`);
 }
 
@@ -123,7 +118,7 @@ export async function read(world, caller, refused = null) {
   const token = world.qentrah.accessTokens.get(lease.accessToken);
   world.check(!wasOver, `${caller.id} read after its end`);
   const holders = callersOf(world, organization).filter(({ key, storedAt }) => key === token && storedAt);
-  await judgeRight(world, caller, lease, token);
+  judgeRight(world, caller, token);
 
   const answer = await world.park(() => world.qentrah.answer(token));
   if (answer === "refused") return refused === null ? read(world, caller, lease.token) : "upstream_error";

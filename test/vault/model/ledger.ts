@@ -50,10 +50,7 @@ export class Ledger {
     this.credentials.set(`${id} ${authorization.serial}`, token?.consent ?? token);
     if (!token?.isKey) return;
     this.ownKeys.add(token);
-    // After a refused write the next one holds several changes, and the step before the last is not known.
-    const events = after.history.filter((entry) => !before?.history.includes(entry));
-    const isOneStep = events.filter(({ type }) => type.startsWith("connection.")).length === 1;
-    if (token.byOperator || !before || !isOneStep) return;
+    if (token.byOperator || !before) return;
     const replaced = before.keys.find(({ serial }) => serial === before.authorization.serial);
     const old = world.qentrah.accessTokens.get(replaced?.secret);
     const wasPasted = before.consents.at(-1) !== after.consents.at(-1);

@@ -85,6 +85,15 @@ export const keySchedules = fc.array(
   { maxLength: 50, size: "max" },
 );
 
+/** Schedules that chance takes thousands of tries to find. They are played first. */
+export const RARE = [
+  "authorize,user 1,b; drain; wait,300000; storage,a,1; read,0; drain",
+  "authorize,user 2,a; drain; authorize,user 1,b; drain; faultNextRefresh,b,answer lost; wait,300000; read,2; drain; wait,31000; read,2; drain",
+  "endAtQentrah,a,expired; read,0; drain; pasteKey,a,narrow; memberActs,a,narrow,disconnects",
+].map((text) =>
+  text.split("; ").map((step) => step.split(",").map((word) => (/^\d+$/.test(word) ? Number(word) : word))),
+);
+
 /** A call may fail while D1 is down and the object is empty, or while writes are refused. Any other exception is a bug. */
 function launch(world, call) {
   call?.catch((error) => world.check([DATABASE_DOWN, STORAGE_FULL].includes(error.message), error.stack));
@@ -216,7 +225,8 @@ async function memberActs(world, id, member, act) {
   const key = world.qentrah.keyOf(id, member);
   const session = world.callers.findLast((caller) => caller.key === key && caller.holder.kind === "session");
   if (key.byOperator || (!session && act !== "pastes")) return;
-  const others = [...callersOf(world, id).filter((caller) => caller.key !== key), backendOf(id)];
+  const isRevoked = ({ holder }) => holder.kind === "grant" && !world.objects.get(id).approvals.has(holder);
+  const others = [...callersOf(world, id).filter((caller) => caller.key !== key && !isRevoked(caller)), backendOf(id)];
   const before = await abilitiesOf(world, id, others);
   if (act === "is refused") key.ended = "revoked";
   const acts = { disconnects: disconnect, "logs out": logOut, "is refused": read };

@@ -41,6 +41,7 @@ export class World {
 
   constructor(subject) {
     this.subject = subject;
+    subject.observer.onCommit = (before, after) => this.isCommitAlive && this.ledger.judge(before, after);
     for (const id of ORGANIZATIONS) {
       this.objects.set(id, {
         id,
@@ -155,7 +156,11 @@ export class World {
         oauth: { consentMs: 14 * 86_400_000, punishesReplay: true },
       },
       waitBriefly: (work) => Promise.race([work.catch(() => {}), this.park(() => {}).then(() => this.park(() => {}))]),
-      now: () => this.now,
+      now: () => {
+        // A commit reads the clock for its version, which tells whose commit it is.
+        this.isCommitAlive = alive();
+        return this.now;
+      },
       random: () => 0.5,
       log: () => {},
       defer: (work) => work.catch(() => {}),
@@ -163,10 +168,7 @@ export class World {
         if (alive()) object.alarm = time;
       },
       seal: async (state) => {
-        if (state.version > (life.latest?.version ?? 0)) {
-          if (alive()) this.ledger.judge(life.latest, state);
-          life.latest = state;
-        }
+        if (state.version > (life.latest?.version ?? 0)) life.latest = state;
         return { version: state.version, keyId: "key", sealed: state };
       },
       open: async ({ sealed }) => {
