@@ -67,8 +67,12 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
   if (verdict) {
     const report = { verdict, authorization: lease.authorization, token };
     // Qentrah's answer stands even if the vault cannot be told; the next call tells it.
-    await reportVerdict(runtime, caller.organizationId, report).catch(() => {});
-    const successor = lease.method === "api_key" && (await successorOf(call));
+    const isReported = await reportVerdict(runtime, caller.organizationId, report).then(
+      () => true,
+      () => false,
+    );
+    // While the vault still holds the refused key, another's answer could be cached where that key's holder finds it.
+    const successor = isReported && lease.method === "api_key" && (await successorOf(call));
     if (successor) {
       requireScope(successor, scope);
       return send({ ...call, lease: successor, ahead: undefined }, request);

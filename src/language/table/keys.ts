@@ -59,8 +59,8 @@ export const keyRefusals = {
 /** For the page at `/`. */
 export const keyDisconnect = {
   disconnectKeyText: [
-    "Only your key is removed. Whoever signed in with it is signed out, and the apps approved with it lose their access. The organization stays connected for everyone else.",
-    "سيُزال مفتاحك فقط. سيُسجَّل خروج كل من دخل به، وستفقد التطبيقات التي تمت الموافقة عليها به صلاحية الوصول، وتبقى المؤسسة متصلة للآخرين.",
+    "Only your key is removed. Whoever signed in with it is signed out, and the apps approved with it lose their access. Everyone else stays signed in.",
+    "سيُزال مفتاحك فقط. سيُسجَّل خروج كل من دخل به، وستفقد التطبيقات التي تمت الموافقة عليها به صلاحية الوصول، ولن يُسجَّل خروج الآخرين.",
   ],
   disconnectLastKeyText: [
     "Your key is all that connects this organization, so the connection ends with it and every connected app loses its access. Nothing in Qentrah is deleted, and it can be connected again later.",
