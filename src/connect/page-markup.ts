@@ -1,6 +1,6 @@
 import { html } from "hono/html";
 import type { SettingProblem } from "../config.ts";
-import { literal, type Markup, sentence } from "../http/pages/markup.ts";
+import { literal, type Markup, named, sentence } from "../http/pages/markup.ts";
 import type { PageHandover } from "../language/handover.ts";
 import { AUTHORIZE_LABEL, type Language } from "../language/languages.ts";
 import { counted } from "../language/phrases.ts";
@@ -36,7 +36,7 @@ export function controlsMarkup({ page, common }: Words): Markup {
 function welcome({ page }: Words, { appName, ways, language, consentDays }: PageFacts): Markup {
   return html`<section class="card intro welcome for-welcome">
 <h1 tabindex="-1">${page.welcomeTitle}</h1>
-<p>${sentence(page.welcome, { app: html`<bdi>${appName}</bdi>` })} ${ways.oauth && page.consentFirst}</p>
+<p>${sentence(page.welcome, { app: named(appName) })} ${ways.oauth && page.consentFirst}</p>
 <div id="ways" class="ways">
 ${ways.oauth && html`<a class="button primary" lang="en" href="${ways.oauth}">${AUTHORIZE_LABEL}</a>`}
 ${ways.api_key && html`<a class="button ${ways.oauth ? "" : "primary"}" href="${ways.api_key}">${page.useKey}</a>`}

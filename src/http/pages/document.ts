@@ -3,7 +3,7 @@ import icon from "../../../.generated/icon.txt";
 import { DEFAULT_APP_NAME } from "../../config.ts";
 import { ABOUT, type Language, switchUrl } from "../../language/languages.ts";
 import { type AppContext, settingsIn } from "../context.ts";
-import type { Markup } from "./markup.ts";
+import { type Markup, named } from "./markup.ts";
 
 export interface PageDocument {
   language: Language;
@@ -46,7 +46,7 @@ export async function respondWithPage(c: AppContext, status: number, page: PageD
 ${head}
 </head>
 <body data-view="${view}">
-<header class="bar"><p class="brand">${raw(icon)}<bdi>${appName}</bdi></p>${controls}</header>
+<header class="bar"><p class="brand">${raw(icon)}${named(appName)}</p>${controls}</header>
 <main>${main}</main>
 </body>
 </html>`;

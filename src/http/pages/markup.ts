@@ -1,5 +1,6 @@
 import { html } from "hono/html";
 import { type ErrorCode, errors } from "../../errors.ts";
+import { withDigitsInOrder } from "../../language/digits.ts";
 import { pieces } from "../../language/phrases.ts";
 import type { Words } from "../../language/words.ts";
 
@@ -7,6 +8,11 @@ export type Markup = ReturnType<typeof html>;
 
 export function sentence(text: string, values: Record<string, Markup | string>): Markup {
   return html`${pieces(text, values)}`;
+}
+
+/** A name keeps its own direction, and its groups of digits their order. */
+export function named(name: string): Markup {
+  return html`<bdi>${withDigitsInOrder(name, (run) => html`<bdo dir="ltr">${run}</bdo>`)}</bdi>`;
 }
 
 /** A name from a protocol or a setting, which runs left to right in any language. */

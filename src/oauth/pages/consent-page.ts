@@ -4,8 +4,7 @@ import { readingPartOf } from "../../grants/audiences.ts";
 import { type Client, nameOf } from "../../grants/clients.ts";
 import type { AppContext } from "../../http/context.ts";
 import { scriptlessPage } from "../../http/pages/layout.ts";
-import { literal, type Markup, sentence } from "../../http/pages/markup.ts";
-import { withDigitsInOrder } from "../../language/digits.ts";
+import { literal, type Markup, named, sentence } from "../../http/pages/markup.ts";
 import { filled, lookUp } from "../../language/phrases.ts";
 import type { Words } from "../../language/words.ts";
 import { operationsOf } from "../../qentrah/operations.ts";
@@ -25,11 +24,6 @@ function sentenceOf({ scopes, rights, resources }: Words, scope: string): string
     .find((operation) => operation.scope === scope)?.resource;
   const [right, what] = [lookUp(rights, scope.split(":")[1] ?? ""), lookUp(resources, resource ?? "")];
   return lookUp(scopes, scope) ?? (right && what && filled(right, { what: what.toLowerCase() }));
-}
-
-/** A name keeps its own direction, and its groups of digits their order. */
-function named(name: string): Markup {
-  return html`<bdi>${withDigitsInOrder(name, (run) => html`<bdo dir="ltr">${run}</bdo>`)}</bdi>`;
 }
 
 function destinationOf({ agents }: Words, redirectUri: string): Markup {

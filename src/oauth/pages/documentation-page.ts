@@ -2,7 +2,7 @@ import { html } from "hono/html";
 import { resourceUrlOf, workspaceScopesOf } from "../../grants/audiences.ts";
 import { type AppContext, runtimeOf } from "../../http/context.ts";
 import { scriptlessPage } from "../../http/pages/layout.ts";
-import { literal, sentence } from "../../http/pages/markup.ts";
+import { literal, named, sentence } from "../../http/pages/markup.ts";
 import { filled } from "../../language/phrases.ts";
 import { PATHS } from "../paths.ts";
 
@@ -12,7 +12,7 @@ export function documentationPage(c: AppContext): Promise<Response> {
   return scriptlessPage(c, 200, ({ agents }) => {
     const metadata = html`<a href="${PATHS.metadata}">${agents.metadata}</a>`;
     const openapi = html`<a href="/openapi.json">${agents.openapi}</a>`;
-    const content = html`<h1>${sentence(agents.guideTitle, { app: html`<bdi>${config.appName}</bdi>` })}</h1>
+    const content = html`<h1>${sentence(agents.guideTitle, { app: named(config.appName) })}</h1>
 <p>${agents.guideIntro}</p>
 <dl>
   <dt>MCP</dt><dd>${literal(resourceUrlOf(config, "mcp"))}</dd>
