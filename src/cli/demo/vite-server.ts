@@ -45,6 +45,8 @@ try {
   const { createServer }: typeof import("vite") = await import(pathToFileURL(vite).href);
   const server = await createServer({
     clearScreen: false,
+    // Sharing one with `npm run dev`, each would replace the bundled dependencies that the other is serving.
+    cacheDir: `node_modules/.vite-demo/${port}`,
     server: { host: "127.0.0.1", port, strictPort: true, open: false },
     plugins: [{ name: "qentrah-edge-demo", config: { order: "pre", handler: requireWrapper } }],
   });

@@ -48,7 +48,9 @@ function Organization({ id, onSignedOut }: { id: string; onSignedOut(): void }):
   return (
     <>
       <header>
-        <h1 dir="auto">{me?.organization?.name ?? "Your organization"}</h1>
+        <h1>
+          <bdi>{me?.organization?.name ?? "Your organization"}</bdi>
+        </h1>
         <button type="button" onClick={signOut}>
           Sign out
         </button>
