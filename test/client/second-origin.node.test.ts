@@ -86,7 +86,9 @@ describeInBrowser("a SPA on another origin of the same site", () => {
 
     for (const { kind, resource, method, path, row, output } of operations) {
       const id = path.includes(":") ? (await call(resource, "list")).data[0].id : undefined;
-      const parent = row.parent ? { resourceType: "client", resourceId: "none" } : undefined;
+      const parent = row.parent
+        ? { resourceType: "client", resourceId: (await call("clients", "list")).data[0].id }
+        : undefined;
       const fields = { name: "Made up" };
       const input = {
         list: [parent],

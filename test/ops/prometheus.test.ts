@@ -84,22 +84,23 @@ test("a batch is sent later, with no scrape and off the request's path", async (
 test("the batches of many isolates share one write, and a counter that was shown never falls", async () => {
   configure({ METRICS_TOKEN: "m" });
   advance(2 * 3_600_000);
-  const counter = async () => (await scrape()).dcr_registrations_total;
-  const send = () => objectOf("metrics:totals").addSamples({ "dcr_registrations_total ": [1] }, true);
-  await scrape();
+  // An object of its own, which the timers of earlier tests do not reach.
+  const [name, sample] = ["metrics:many", "dcr_registrations_total "];
+  const counter = async () => (await objectOf(name).totals()).value[sample];
+  const send = () => objectOf(name).addSamples({ [sample]: [1] }, true);
   const writes = await spyOnObjectWrites();
   advance(8000);
   const waits = [];
   for (let isolate = 0; isolate < 50; isolate++) waits.push((await send()).value);
-  expect([waits.filter(Boolean), writes.mock.calls.length]).toEqual([[8000], 1]);
+  expect([waits.filter(Boolean), writes.mock.calls.filter(([, sums]) => sums[sample]).length]).toEqual([[8000], 1]);
   advance(8000);
-  await objectOf("metrics:totals").saveSamples();
-  await resetObject("metrics:totals");
-  expect(await counter()).toBe(50);
+  await objectOf(name).saveSamples();
+  await resetObject(name);
+  expect(await counter()).toEqual([50]);
   await send();
-  expect(await counter()).toBe(51);
-  await resetObject("metrics:totals");
-  expect(await counter()).toBe(51);
+  expect(await counter()).toEqual([51]);
+  await resetObject(name);
+  expect(await counter()).toEqual([51]);
 });
 
 test("D1 is counted again only after a change, and less often the more rows it has", async () => {

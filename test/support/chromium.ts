@@ -4,11 +4,20 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { describe } from "vitest";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"];
+/** The headless shell comes first, since a new profile costs it a fifth of what it costs a whole browser. */
+const NAMES = [
+  "chromium-headless-shell",
+  "chrome-headless-shell",
+  "chromium",
+  "chromium-browser",
+  "google-chrome",
+  "google-chrome-stable",
+  "chrome",
+];
 
 const executablePath = [
   process.env.CHROME_PATH,
-  ...(process.env.PATH ?? "").split(delimiter).flatMap((directory) => NAMES.map((name) => join(directory, name))),
+  ...NAMES.flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((directory) => join(directory, name))),
   "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
   "/Applications/Chromium.app/Contents/MacOS/Chromium",
   "C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe",
@@ -34,7 +43,9 @@ export function launchChromium() {
 
 /** The ids of the accessibility rules that the page breaks, each with the elements at fault. */
 export async function axeViolations(page) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate("axe.run()");
+  if (!(await page.evaluate("window.axe !== undefined"))) await page.evaluate(axe.source);
+  const violations = await page.evaluate(
+    "axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations)",
+  );
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(", ")}`);
 }

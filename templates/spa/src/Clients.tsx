@@ -1,6 +1,7 @@
 import type { CallOptions, QentrahClient } from "qentrah-edge/client";
 import { type ReactNode, useCallback, useState } from "react";
 import { Problem } from "./Problem.tsx";
+import { Text } from "./Text.tsx";
 import { useLoad } from "./useLoad.ts";
 
 const PAGE_SIZE = 10;
@@ -47,11 +48,11 @@ export function Clients({ organization }: { organization: QentrahClient }): Reac
               {page.data.map(({ id, name, type, budget }) => (
                 <tr key={id}>
                   <td>
-                    <bdi>{name}</bdi>
+                    <Text>{name}</Text>
                   </td>
                   <td>{type}</td>
                   <td>
-                    <bdi>{budget}</bdi>
+                    <Text>{budget}</Text>
                   </td>
                 </tr>
               ))}

@@ -1,6 +1,7 @@
 import type { CallOptions, QentrahClient } from "qentrah-edge/client";
 import { type ReactNode, useCallback } from "react";
 import { Problem } from "./Problem.tsx";
+import { Text } from "./Text.tsx";
 import { useLoad } from "./useLoad.ts";
 
 export function Properties({ organization }: { organization: QentrahClient }): ReactNode {
@@ -18,9 +19,15 @@ export function Properties({ organization }: { organization: QentrahClient }): R
       <ul className="cards">
         {list?.data.map(({ id, title, city, price }) => (
           <li key={id}>
-            <h3 dir="auto">{title}</h3>
-            <p dir="auto">{city}</p>
-            <p dir="auto">{price}</p>
+            <h3>
+              <Text>{title}</Text>
+            </h3>
+            <p>
+              <Text>{city}</Text>
+            </p>
+            <p>
+              <Text>{price}</Text>
+            </p>
           </li>
         ))}
       </ul>
