@@ -5,7 +5,7 @@ import { type Bench, emptyWorker, type Server, serveOurs } from "../contenders.t
 import { read } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
 
-const ROUNDS = 25;
+const ROUNDS = 45;
 
 /** A Worker's clock stands still while it computes, so start-up is read from the process's CPU time. */
 async function cpuToFirstAnswer(server: Server): Promise<number> {
