@@ -2,6 +2,10 @@ export const KIB = 1024;
 export const MIB: number = 1024 * KIB;
 
 const CHUNK_BYTES = 64 * KIB;
+const MAX_IDLE_BUFFERS = 16;
+
+/** Buffers to read into. A new one for each read makes the garbage collector run so often that every read pays. */
+const idleBuffers: ArrayBufferLike[] = [];
 
 interface Reader {
   /** `done` may come together with the last bytes. */
@@ -33,8 +37,12 @@ function readerOf(body: ReadableStream): Reader {
   }
   return {
     async read(atLeast) {
-      const { value } = await eager.readAtLeast(atLeast, new Uint8Array(CHUNK_BYTES));
-      // A copy, so that a small body that is kept does not keep the whole buffer.
+      const into = new Uint8Array(idleBuffers.pop() ?? new ArrayBuffer(CHUNK_BYTES));
+      const { value } = await eager.readAtLeast(atLeast, into);
+      if (value?.buffer.byteLength === CHUNK_BYTES && idleBuffers.length < MAX_IDLE_BUFFERS) {
+        idleBuffers.push(value.buffer);
+      }
+      // A copy, because the next read of any request may overwrite the buffer.
       return { done: !value || value.byteLength < atLeast, value: value?.slice() };
     },
     cancel: () => eager.cancel(),
