@@ -30,8 +30,11 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
   const json = await perform(runtime, caller, operation, input);
+  // Given a second header, Hono would build a `Headers` only for the response to copy.
+  const response = c.body(json as string, 200, { "Content-Type": "application/json" });
   // Records are never stored on the way, whatever a mounting app's middleware has asked for.
-  return c.body(json as string, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" });
+  response.headers.set("Cache-Control", "no-store");
+  return response;
 }
 
 /** Every read comes through here, so it does the envelope's work itself rather than behind a middleware. */

@@ -9,7 +9,7 @@ import { readRequest } from "../qentrah/requests.ts";
 import { HOUR } from "../time.ts";
 import { bytesOf, parseAnswer, shapeAnswer } from "./answers.ts";
 import { isPartial, type ListCall } from "./listing.ts";
-import { RowCounter } from "./row-counter.ts";
+import { countOn, newRowCount } from "./row-counter.ts";
 import { send } from "./send.ts";
 
 /*
@@ -73,13 +73,13 @@ async function closingOf(listCall: ListCall, count: number, limit: number, bytes
 
 /** The pieces of a body from the end of its first `skipped` rows to the end of row `most`. Returns the rows read. */
 async function* rowsOf(body: Body, skipped: number, most: number): AsyncGenerator<Uint8Array, number> {
-  const counter = new RowCounter();
+  const counted = newRowCount();
   let from = OPENING.length;
   for await (const piece of body instanceof Uint8Array ? [body] : body) {
-    const start = counter.read(piece, from, skipped);
-    const end = counter.rows < skipped ? start : counter.read(piece, start, most);
+    const start = countOn(counted, piece, from, skipped);
+    const end = counted.rows < skipped ? start : countOn(counted, piece, start, most);
     if (end > start) yield piece.subarray(start, end);
-    if (counter.isAtEnd || counter.rows === most) return counter.rows;
+    if (counted.isAtEnd || counted.rows === most) return counted.rows;
     from = 0;
   }
   throw new EdgeError("upstream_error");
@@ -113,10 +113,10 @@ async function* streamed(
 }
 
 function countRows(body: Uint8Array, most: number): { count: number; end: number } {
-  const counter = new RowCounter();
-  const end = counter.read(body, OPENING.length, most);
-  if (counter.rows < most && !counter.isAtEnd) throw new EdgeError("upstream_error");
-  return { count: counter.rows, end };
+  const counted = newRowCount();
+  const end = countOn(counted, body, OPENING.length, most);
+  if (counted.rows < most && !counted.isAtEnd) throw new EdgeError("upstream_error");
+  return { count: counted.rows, end };
 }
 
 /** Takes the page from the whole window. If that fills it, a part of the window will probably do next time. */

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { estate } from "../../src/editions/estate.ts";
-import { RowCounter } from "../../src/workspace/row-counter.ts";
+import { countOn, newRowCount } from "../../src/workspace/row-counter.ts";
 import { readWindow } from "../../src/workspace/window.ts";
 
 const text = fc.string({ unit: fc.constantFrom(...'"\\{}[]|,:_^~zZa \nقݢ😀'), maxLength: 20 });
@@ -11,9 +11,10 @@ test("the counter stops exactly after the last row wanted, wherever the bytes ar
   const cases = [fc.array(row, { maxLength: 6 }), fc.integer({ min: 1, max: 7 }), fc.integer({ min: 1, max: 300 })];
   const property = fc.property(...cases, (rows, most, pieceSize) => {
     const bytes = new TextEncoder().encode(`${JSON.stringify(rows).slice(1)},"after":[{}]}`);
-    const counter = new RowCounter();
+    const counter = newRowCount();
     let end = 0;
-    while (!counter.isAtEnd && counter.rows < most) end += counter.read(bytes.subarray(end, end + pieceSize), 0, most);
+    while (!counter.isAtEnd && counter.rows < most)
+      end += countOn(counter, bytes.subarray(end, end + pieceSize), 0, most);
     expect(counter.rows).toBe(Math.min(most, rows.length));
     expect(`[${new TextDecoder().decode(bytes.subarray(0, end))}]`).toBe(JSON.stringify(rows.slice(0, most)));
   });
