@@ -6,3 +6,11 @@ export function lazy<Value extends object>(make: () => Value): () => Value {
     return made;
   };
 }
+
+/**
+ * A regex that names a Unicode property, such as `\p{L}`. For a literal, V8 would look the property up as the bundle
+ * loads, even in a function that never runs.
+ */
+export function unicodePattern(source: string, flags: "" | "g" = ""): () => RegExp {
+  return lazy(() => new RegExp(source, `${flags}u`));
+}

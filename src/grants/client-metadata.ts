@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";
-import { lazy } from "../lazy.ts";
+import { lazy, unicodePattern } from "../lazy.ts";
 import { splitScope, supportedScopesOf, withoutProfileScopes } from "./audiences.ts";
 import type { Client, ClientMetadata } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
@@ -13,6 +13,8 @@ export const GRANT_TYPES: readonly string[] = [...PERSON_GRANTS, "client_credent
 export const AUTH_METHODS = ["none", "client_secret_basic", "client_secret_post"] as const;
 
 const MAX_NAME_LENGTH = 100;
+/** The direction overrides are refused too: they could make a name read as another on the consent page. */
+const withoutControls = unicodePattern("^[^\\p{Cc}\\u202a-\\u202e\\u2066-\\u2069]*$");
 
 const RULES: Record<string, string> = {
   client_name: "must be text of at most 100 characters, with no control character",
@@ -28,13 +30,7 @@ const RULES: Record<string, string> = {
 
 const metadataSchema = lazy(() =>
   z.object({
-    // The direction overrides are refused too: they could make a name read as another on the consent page.
-    client_name: z
-      .string()
-      .trim()
-      .max(MAX_NAME_LENGTH)
-      .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u)
-      .optional(),
+    client_name: z.string().trim().max(MAX_NAME_LENGTH).regex(withoutControls()).optional(),
     logo_uri: z.string().refine(isHttpsUrl).optional(),
     redirect_uris: z.array(z.string().refine(isRedirectUri)).max(20).default([]),
     grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),

@@ -1,17 +1,22 @@
+import { unicodePattern } from "../lazy.ts";
+
 /* Keys and tokens are ASCII. A chat, a word processor or a right-to-left page changes them on the way to a form. */
+
+const unseenMarks = unicodePattern("[\\p{Cf}\\p{Variation_Selector}]", "g");
+const visibleNonAscii = unicodePattern("[^\\s!-~\\p{Cf}\\p{Variation_Selector}]", "g");
 
 /** Drops the marks that nobody can see, and undoes the changes that have only one reading. */
 export function asTyped(pasted: string): string {
   return pasted
     .normalize("NFKC")
-    .replace(/[\p{Cf}\p{Variation_Selector}]/gu, "")
+    .replace(unseenMarks(), "")
     .replace(/[\u2010-\u2015\u2212]/g, "-")
     .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16));
 }
 
 /** Whether it is mostly ASCII, but has a visible character that no key or token has, such as a Cyrillic letter. */
 export function hasLookAlikes(pasted: string): boolean {
-  const foreign = pasted.match(/[^\s!-~\p{Cf}\p{Variation_Selector}]/gu)?.length ?? 0;
+  const foreign = pasted.match(visibleNonAscii())?.length ?? 0;
   return foreign > 0 && foreign < pasted.length / 2;
 }
 

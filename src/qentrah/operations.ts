@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Edition, Method, Resource, Write } from "../editions/edition.ts";
 import { organizationFields, organizationRow } from "../editions/fields.ts";
 import { editions } from "../editions/index.ts";
-import { lazy } from "../lazy.ts";
+import { lazy, unicodePattern } from "../lazy.ts";
 import { boundedOf, filtersOf, listParametersOf } from "./list-parameters.ts";
 import { idSchema, recordSchemaOf, writableFieldsOf, writeMetaSchema, writeSchemaOf } from "./schemas.ts";
 
@@ -31,12 +31,14 @@ export interface Operation {
   writableFields?: readonly string[];
 }
 
+const externalIdPattern = unicodePattern("^[^\\p{Cc}]{1,255}$");
+
 function upsertInput(fields: z.ZodType): z.ZodRawShape {
   const idempotencyKey = z.string().regex(/^[\x20-\x7e]{1,255}$/, "must be 1 to 255 printable ASCII characters");
   // A refinement, because not every reader of a published schema knows Unicode classes in a pattern.
   const externalId = z
     .string()
-    .refine((text) => /^[^\p{Cc}]{1,255}$/u.test(text), "must be 1 to 255 characters, with no control character")
+    .refine((text) => externalIdPattern().test(text), "must be 1 to 255 characters, with no control character")
     .refine((text) => text.trim() !== "", "must not be blank")
     .describe("The record's id in your own system.");
   return { externalId, fields, idempotencyKey: idempotencyKey.optional() };

@@ -1,3 +1,5 @@
+import { unicodePattern } from "../lazy.ts";
+
 /* A date that is written to a record, such as a task's `dueDate`. Qentrah's own pages read it as ISO 8601. */
 
 export const DATE_RULE =
@@ -5,11 +7,12 @@ export const DATE_RULE =
 
 /** A Hijri year, such as 1448, would be a valid date in the Middle Ages. */
 const FIRST_YEAR = 1900;
+const directionMarks = unicodePattern("\\p{Cf}", "g");
 
 /** Without the spaces and direction marks of pasting, and with Arabic and Persian digits as ASCII ones. */
 export function plainDate(text: string): string {
   return text
-    .replace(/\p{Cf}/gu, "")
+    .replace(directionMarks(), "")
     .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16))
     .trim();
 }

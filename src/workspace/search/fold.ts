@@ -1,4 +1,4 @@
-import { lazy } from "../../lazy.ts";
+import { lazy, unicodePattern } from "../../lazy.ts";
 
 /** The plain form of some characters that Unicode does not decompose into it. */
 const STANDS_FOR: Record<string, string> = {
@@ -47,9 +47,9 @@ const NOT_BARE = new RegExp(`[${Object.keys(BARE).join("")}]`, "g");
 
 const HAMZA_ABOVE = "\u0654";
 /** Accents, Arabic diacritics and direction marks. */
-const IGNORED = /(?!\u0654)[\p{M}\p{Cf}](?<!\p{Mc})/gu;
-const DASH = /\p{Pd}/gu;
-const OTHER_PUNCTUATION = /(?![\n -~])[\p{P}\p{Z}\p{Cc}]/gu;
+const ignoredMarks = unicodePattern("(?!\\u0654)[\\p{M}\\p{Cf}](?<!\\p{Mc})", "g");
+const dashes = unicodePattern("\\p{Pd}", "g");
+const otherPunctuation = unicodePattern("(?![\\n -~])[\\p{P}\\p{Z}\\p{Cc}]", "g");
 /** Anything but ASCII without its apostrophes, and the letters of the Arabic keyboard. */
 const UNCOMMON = /[^\n -&(-_a-~\u0621-\u063a\u0641-\u064a]+/g;
 const MAX_REMEMBERED = 2000;
@@ -60,7 +60,7 @@ function simplifyCharacter(character: string): string {
   let simple = plainForms().get(character) ?? remembered.get(character);
   if (simple === undefined) {
     const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => plainForms().get(part) ?? part);
-    simple = parts.join("").replace(IGNORED, "").replace(DASH, "-").replace(OTHER_PUNCTUATION, " ");
+    simple = parts.join("").replace(ignoredMarks(), "").replace(dashes(), "-").replace(otherPunctuation(), " ");
     if (remembered.size < MAX_REMEMBERED) remembered.set(character, simple);
   }
   return simple;
