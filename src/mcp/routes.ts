@@ -8,6 +8,7 @@ import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { onlyMethods, prepareError } from "../http/error-response.ts";
 import { allowOrigin, EXPOSED_HEADERS, isPreflight } from "../http/origins.ts";
 import { identifyAgent } from "./agent.ts";
+import { answer } from "./server.ts";
 
 const REQUEST_HEADERS = "Authorization, Content-Type, Mcp-Protocol-Version, Mcp-Method, Mcp-Name, Mcp-Session-Id";
 
@@ -55,8 +56,6 @@ async function serve(c: AppContext): Promise<Response> {
   const agent = await identifyAgent(c);
   // Nothing is kept between requests, so there is no stream to open and no session to delete.
   if (c.req.method !== "POST") onlyMethods("POST")(c);
-  // The SDK builds all its schemas when it loads, which only a deployment with agents should pay for.
-  const { answer } = await import("./server.ts");
   const answered = await answer(c, agent);
   if (answered instanceof Response) return c.newResponse(answered.body, answered);
   return refuse(c, scopeDenied(answered.lacks), answered.lacks);

@@ -1,4 +1,4 @@
-import { type CallToolResult, ProtocolError, ProtocolErrorCode, Server } from "@modelcontextprotocol/server";
+import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Config } from "../config.ts";
 import type { Edition } from "../editions/edition.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
@@ -18,8 +18,8 @@ import type { Agent, Rights } from "./agent.ts";
 import { parsedIfJson, usedArguments } from "./arguments.ts";
 import { limitToolCalls } from "./call-limit.ts";
 import { resultOf } from "./results.ts";
+import type { Offer } from "./sdk.ts";
 import { toolsFor } from "./tools.ts";
-import { exchange } from "./transport.ts";
 
 /** Only revision 2025-03-26 has batches. */
 const MAX_BATCH = 10;
@@ -90,26 +90,18 @@ function lacksScope({ scopes, method }: Rights, operation: Operation, edition: E
   return !scopes.includes(operation.scope) && isOffered(operation, edition, method);
 }
 
-/** The SDK's plain `Server`, because `McpServer` would register and convert every tool again for each request. */
-function newServer(
-  config: Config,
-  agent: Rights,
-  call: (operation: Operation, given: JsonObject | undefined) => Promise<CallToolResult>,
-): Server {
-  const { edition } = config.qentrah;
-  const server = new Server(
-    { name: "qentrah-edge", title: "Qentrah Workspace", version: VERSION },
-    { capabilities: { tools: {} }, instructions: instructionsFor(config) },
-  );
-  server.setRequestHandler("tools/list", () => ({ tools: toolsFor(edition, agent) }));
-  server.setRequestHandler("tools/call", ({ params }) => {
-    const operation = operationsOf(edition).find(({ name }) => name === params.name);
-    if (!operation || lacksScope(agent, operation, edition)) {
-      throw new ProtocolError(ProtocolErrorCode.InvalidParams, "There is no such tool.");
-    }
-    return call(operation, params.arguments);
-  });
-  return server;
+function offerTo(runtime: Runtime, agent: Agent): Offer {
+  const { edition } = runtime.config.qentrah;
+  return {
+    version: VERSION,
+    instructions: instructionsFor(runtime.config),
+    tools: () => toolsFor(edition, agent),
+    call(name, given) {
+      const operation = operationsOf(edition).find((known) => known.name === name);
+      if (!operation || lacksScope(agent, operation, edition)) return undefined;
+      return callTool(runtime, agent, operation, given);
+    },
+  };
 }
 
 function operationCalledBy(message: unknown, { qentrah }: Config): Operation[] {
@@ -143,6 +135,6 @@ export async function answer(c: AppContext, agent: Agent): Promise<Response | { 
     meterOf(runtime.config)?.count("mcp_tool_calls_total", { tool: barred.name, result: "scope_denied" });
     return { lacks: barred.scope };
   }
-  const server = (): Server => newServer(runtime.config, agent, (...called) => callTool(runtime, agent, ...called));
-  return exchange(server, c.req.raw, body, parsedBody);
+  const { exchange } = await import("./sdk.ts");
+  return exchange(offerTo(runtime, agent), c.req.raw, body, parsedBody);
 }
