@@ -5,7 +5,8 @@ import { type Bench, emptyWorker, type Server, serveOurs } from "../contenders.t
 import { read } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
 
-const ROUNDS = 45;
+/** One start varies by a quarter, so it takes this many for the median to hold to about 0.02. */
+const ROUNDS = 150;
 
 /** A Worker's clock stands still while it computes, so start-up is read from the process's CPU time. */
 async function cpuToFirstAnswer(server: Server): Promise<number> {
