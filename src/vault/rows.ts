@@ -27,12 +27,16 @@ export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
       const status = state.purged ? "purged" : state.status;
       const user = authorization.method === BY_KEY ? BY_KEY : state.tokens && authorization.user;
       const dueAt = Math.min(dueTimeOf(state), NEVER);
-      const columns = sql`version, key_id, sealed, status, reason, user_hash, authorized_at, due_at`;
-      const values = sql`${version}, ${keyId}, ${sealed}, ${status}, ${reason}, ${user}, ${authorization.at}, ${dueAt}`;
       await query(
         env,
-        sql`insert into connections (organization_id, ${columns}) values (${organizationId}, ${values})
-            on conflict (organization_id) do update set (${columns}) = (${values}) where version <= ${version}`,
+        sql`insert into connections (organization_id, version, key_id, sealed, status, reason, user_hash, authorized_at, due_at)
+            values (${organizationId}, ${version}, ${keyId}, ${sealed}, ${status}, ${reason}, ${user},
+                    ${authorization.at}, ${dueAt})
+            on conflict (organization_id) do update
+              set version = excluded.version, key_id = excluded.key_id, sealed = excluded.sealed,
+                  status = excluded.status, reason = excluded.reason, user_hash = excluded.user_hash,
+                  authorized_at = excluded.authorized_at, due_at = excluded.due_at
+              where version <= excluded.version`,
       );
     },
     async erase(upTo) {
