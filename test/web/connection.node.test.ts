@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { describeInBrowser } from "../support/chromium.ts";
 import { SETTINGS, sandbox, seen } from "../support/stack.ts";
 import {
+  arriveConnected,
   authorize,
   authorizeLink,
   button,
@@ -25,15 +26,18 @@ describeInBrowser("connecting and leaving", () => {
   const site = useSite();
 
   async function withTwoOrganizations() {
-    const connected = await connectedPage(site, { organizations: 2 });
-    const { page, user, organizations } = connected;
-    const firstName = await page.getByRole("heading", { level: 1 }).textContent();
+    const [page, tenant] = await Promise.all([newPage(site), newTenant({ organizations: 2 })]);
+    const { user, organizations } = tenant;
+    // The Worker keeps each list that the page has shown, so the rows must be there before the first look.
     await sandbox.addRecord(organizations[0], "clients", { name: "Only in the first" });
     await sandbox.addRecord(organizations[1], "clients", { name: "Only in the second" });
+    await arriveConnected(site, page, tenant);
+    await settled(page);
+    const firstName = await page.getByRole("heading", { level: 1 }).textContent();
     await button(page, "Add organization").click();
     await consent(page, { user, organization: organizations[1] });
     await settled(page);
-    return { ...connected, firstName, switcher: page.getByRole("combobox", { name: "Organization" }) };
+    return { page, organizations, firstName, switcher: page.getByRole("combobox", { name: "Organization" }) };
   }
 
   test("a person authorizes, consents and sees the organization and its clients, and nothing else is fetched", async () => {
