@@ -5,13 +5,16 @@ import { unicodePattern } from "../lazy.ts";
 const unseenMarks = unicodePattern("[\\p{Cf}\\p{Variation_Selector}]", "g");
 const visibleNonAscii = unicodePattern("[^\\s!-~\\p{Cf}\\p{Variation_Selector}]", "g");
 
+/** Turns Arabic and Persian digits into ASCII ones, and changes nothing else. */
+export function withAsciiDigits(text: string): string {
+  return text.replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16));
+}
+
 /** Drops the marks that nobody can see, and undoes the changes that have only one reading. */
 export function asTyped(pasted: string): string {
-  return pasted
-    .normalize("NFKC")
+  return withAsciiDigits(pasted.normalize("NFKC"))
     .replace(unseenMarks(), "")
-    .replace(/[\u2010-\u2015\u2212]/g, "-")
-    .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16));
+    .replace(/[\u2010-\u2015\u2212]/g, "-");
 }
 
 /** Whether it is mostly ASCII, but has a visible character that no key or token has, such as a Cyrillic letter. */

@@ -1,4 +1,5 @@
 import { unicodePattern } from "../lazy.ts";
+import { withAsciiDigits } from "../platform/pasted.ts";
 
 /* A date that is written to a record, such as a task's `dueDate`. Qentrah's own pages read it as ISO 8601. */
 
@@ -11,10 +12,7 @@ const directionMarks = unicodePattern("\\p{Cf}", "g");
 
 /** Without the spaces and direction marks of pasting, and with Arabic and Persian digits as ASCII ones. */
 export function plainDate(text: string): string {
-  return text
-    .replace(directionMarks(), "")
-    .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16))
-    .trim();
+  return withAsciiDigits(text).replace(directionMarks(), "").trim();
 }
 
 export function isDate(text: string): boolean {
