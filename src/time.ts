@@ -41,12 +41,10 @@ function timeout(): Error {
 }
 
 /** Stops waiting for work that cannot be aborted. The work itself goes on. */
-export function withDeadline<T>(ms: number, work: PromiseLike<T>): Promise<T> {
+export function withDeadline<T>(ms: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(timeout()), ms);
-    Promise.resolve(work)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
 
