@@ -17,7 +17,15 @@ const ALONE_IN_WORKERD = ["test/ops/prometheus.test.ts", "test/ops/health.test.t
 const ALONE_IN_NODE = ["test/cli/deploy.node.test.ts"];
 
 /** Each is hundreds of modules, unless it is bundled first. */
-const LIBRARIES = ["zod", "jose", "oauth4webapi", "@modelcontextprotocol/server"];
+const LIBRARIES = [
+  "zod",
+  "jose",
+  "drizzle-orm",
+  "drizzle-orm/d1",
+  "drizzle-orm/sqlite-core",
+  "oauth4webapi",
+  "@modelcontextprotocol/server",
+];
 
 type Files = { name: string; include: string[]; exclude?: string[]; isolate: boolean };
 

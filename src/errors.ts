@@ -113,7 +113,7 @@ export function scopeDenied(scope: string, askedFor?: readonly string[]): EdgeEr
   return new EdgeError("scope_denied", { message: `This needs the scope ${scope}, which was not granted.` });
 }
 
-/** Libraries put tokens in their errors, so nothing of a foreign error is passed on. */
+/** Libraries put tokens and bound values in their errors, so nothing of a foreign error is passed on. */
 export function toEdgeError(thrown: unknown): EdgeError {
   if (thrown instanceof EdgeError) return thrown;
   const fault = storageFaultOf(thrown);
@@ -138,7 +138,9 @@ export function storageFaultOf(thrown: unknown): StorageFault | undefined {
   if (!(thrown instanceof Error)) return undefined;
   // That is all that is left of a quota's error once it has crossed from an object.
   if (thrown instanceof EdgeError) return thrown.message === QUOTA_SPENT ? "quota" : undefined;
-  return STORAGE_FAULTS.find(([, words]) => words.test(thrown.message))?.[0] ?? storageFaultOf(thrown.cause);
+  // drizzle wraps D1's error in one that quotes the bound values, which a stranger may have chosen.
+  const own = thrown.message.startsWith("Failed query") ? "" : thrown.message;
+  return STORAGE_FAULTS.find(([, words]) => words.test(own))?.[0] ?? storageFaultOf(thrown.cause);
 }
 
 export function toFailure(thrown: unknown): Failure {

@@ -3,8 +3,9 @@ import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";
 import { lazy, unicodePattern } from "../lazy.ts";
 import { splitScope, supportedScopesOf, withoutProfileScopes } from "./audiences.ts";
-import type { Client, ClientMetadata } from "./clients.ts";
+import type { Client } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
+import type { ClientMetadata } from "./schema.ts";
 
 export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
 /** What a client that registers itself may use. */

@@ -1,29 +1,14 @@
-import { query, type Stored, sql } from "../platform/database.ts";
+import { and, eq, gt } from "drizzle-orm";
+import { query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
+import { oauthDeviceCodes as codes } from "./schema.ts";
 
-export interface DeviceCode {
-  hash: string;
-  userCodeHash: string;
-  clientId: string;
-  scopes: string[];
-  resource: "api" | "mcp" | "both";
-  status: "pending" | "allowed" | "denied";
-  /** Set by the decision. */
-  organizationId: string | null;
-  intervalSeconds: number;
-  polledAt: number;
-  expiresAt: number;
-}
+export type DeviceCode = typeof codes.$inferSelect;
 
 /** `false` when its user code is taken. */
 export async function addDeviceCode(env: Env, code: DeviceCode): Promise<boolean> {
-  const added = await query(
-    env,
-    sql`insert into oauth_device_codes (hash, user_code_hash, client_id, scopes, resource, status, organization_id,
-                                        interval_seconds, polled_at, expires_at)
-        values (${code.hash}, ${code.userCodeHash}, ${code.clientId}, ${JSON.stringify(code.scopes)}, ${code.resource},
-                ${code.status}, ${code.organizationId}, ${code.intervalSeconds}, ${code.polledAt}, ${code.expiresAt})
-        on conflict do nothing returning hash`,
+  const added = await query(env, (database) =>
+    database.insert(codes).values(code).onConflictDoNothing().returning({ hash: codes.hash }),
   );
   return added.length > 0;
 }
@@ -33,25 +18,15 @@ export async function findDeviceCode(
   by: "hash" | "userCodeHash",
   hash: string,
 ): Promise<DeviceCode | undefined> {
-  const [row] = await query<Stored<DeviceCode, "scopes">>(
-    env,
-    sql`select hash, user_code_hash as userCodeHash, client_id as clientId, scopes, resource, status,
-               organization_id as organizationId, interval_seconds as intervalSeconds, polled_at as polledAt,
-               expires_at as expiresAt
-        from oauth_device_codes where ${by === "hash" ? sql`hash` : sql`user_code_hash`} = ${hash}`,
-  );
-  return row && { ...row, scopes: JSON.parse(row.scopes) };
+  return (await query(env, (database) => database.select().from(codes).where(eq(codes[by], hash))))[0];
 }
 
 /** Only the first decision counts. */
 export async function decideDeviceCode(
   env: Env,
   hash: string,
-  { status, organizationId }: Pick<DeviceCode, "status" | "organizationId">,
+  decision: Pick<DeviceCode, "status" | "organizationId">,
 ): Promise<void> {
-  await query(
-    env,
-    sql`update oauth_device_codes set status = ${status}, organization_id = ${organizationId}
-        where hash = ${hash} and status = 'pending' and expires_at > ${Date.now()}`,
-  );
+  const open = and(eq(codes.hash, hash), eq(codes.status, "pending"), gt(codes.expiresAt, Date.now()));
+  await query(env, (database) => database.update(codes).set(decision).where(open));
 }

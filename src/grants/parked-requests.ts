@@ -1,7 +1,9 @@
-import { query, sql } from "../platform/database.ts";
+import { and, eq, gt } from "drizzle-orm";
+import { query } from "../platform/database.ts";
 import type { Runtime } from "../platform/env.ts";
 import { digest, open, randomText, seal } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
+import { oauthRequests as requests } from "./schema.ts";
 
 /*
  * A request waits under a ticket in `return_to` while its person signs in. The ticket of an ordinary request is the
@@ -26,19 +28,14 @@ export async function park({ env, config }: Runtime, request: unknown): Promise<
   const ticket = randomText(16);
   const hash = await digest(ticket);
   const sealed = await seal(config.secrets, { purpose: PURPOSE, subject: hash }, request);
-  await query(
-    env,
-    sql`insert into oauth_requests (hash, sealed, expires_at) values (${hash}, ${sealed}, ${Date.now() + LIFE_MS})`,
-  );
+  await query(env, (database) => database.insert(requests).values({ hash, sealed, expiresAt: Date.now() + LIFE_MS }));
   return ticket;
 }
 
 async function stored<Request>({ env, config }: Runtime, ticket: string): Promise<Request | undefined> {
   const hash = await digest(ticket);
-  const [row] = await query<{ sealed: string }>(
-    env,
-    sql`select sealed from oauth_requests where hash = ${hash} and expires_at > ${Date.now()}`,
-  );
+  const live = and(eq(requests.hash, hash), gt(requests.expiresAt, Date.now()));
+  const [row] = await query(env, (database) => database.select().from(requests).where(live));
   const opened = row && (await open<Request>(config.secrets, { purpose: PURPOSE, subject: hash }, row.sealed));
   return opened?.ok ? opened.value : undefined;
 }

@@ -1,19 +1,13 @@
+import { and, eq, gt, ne, sql } from "drizzle-orm";
 import { calculateJwkThumbprint, exportJWK, generateKeyPair, type JWK } from "jose";
 import { EdgeError } from "../errors.ts";
-import { query, type Sql, type Stored, sql, transaction } from "../platform/database.ts";
+import { query } from "../platform/database.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { type Binding, keyIdOf, open, seal, wrongSecret } from "../platform/sealing.ts";
 import { HOUR, MINUTE } from "../time.ts";
+import { oauthSigningKeys as keys } from "./schema.ts";
 
-export interface SigningKey {
-  kid: string;
-  publicKey: { kty: string; n: string; e: string };
-  /** Of the secret that sealed the private key. */
-  keyId: string;
-  sealed: string;
-  signsFrom: number;
-  expiresAt: number;
-}
+export type SigningKey = typeof keys.$inferSelect;
 
 export const SIGNING_ALGORITHM = "RS256";
 /** How long the discovery documents and the JWKS may be cached. A new key is published this long before it signs. */
@@ -40,22 +34,10 @@ async function generate({ config }: Runtime, signsFrom: number): Promise<Signing
   };
 }
 
-/** It ends in a `select`, so that a condition can follow. */
-function insertionOf({ kid, publicKey, keyId, sealed, signsFrom, expiresAt }: SigningKey): Sql {
-  return sql`insert into oauth_signing_keys (kid, public_key, key_id, sealed, signs_from, expires_at)
-             select ${kid}, ${JSON.stringify(publicKey)}, ${keyId}, ${sealed}, ${signsFrom}, ${expiresAt}`;
-}
-
 /** The published keys, oldest first. */
 export async function storedKeys(env: Env): Promise<SigningKey[]> {
-  const rows = await query<Stored<SigningKey, "publicKey">>(
-    env,
-    sql`select kid, public_key as publicKey, key_id as keyId, sealed, signs_from as signsFrom, expires_at as expiresAt
-        from oauth_signing_keys where expires_at > ${Date.now()}`,
-  );
-  return rows
-    .map((row) => ({ ...row, publicKey: JSON.parse(row.publicKey) }))
-    .sort((a, b) => a.signsFrom - b.signsFrom);
+  const rows = await query(env, (database) => database.select().from(keys).where(gt(keys.expiresAt, Date.now())));
+  return rows.sort((a, b) => a.signsFrom - b.signsFrom);
 }
 
 /** The same, making a key first if none has a future. Of several made at once, one is kept. */
@@ -63,10 +45,12 @@ export async function publishedKeys(runtime: Runtime): Promise<SigningKey[]> {
   const { env } = runtime;
   const stored = await storedKeys(env);
   if (stored.some(({ expiresAt }) => expiresAt === NEVER)) return stored;
-  const key = await generate(runtime, Date.now());
-  await query(
-    env,
-    sql`${insertionOf(key)} where not exists (select 1 from oauth_signing_keys where expires_at = ${NEVER})`,
+  const { kid, publicKey, keyId, sealed, signsFrom } = await generate(runtime, Date.now());
+  await query(env, (database) =>
+    database.insert(keys).select(
+      sql`select ${kid}, ${JSON.stringify(publicKey)}, ${keyId}, ${sealed}, ${signsFrom}, ${NEVER}
+          where not exists (select 1 from ${keys} where ${keys.expiresAt} = ${NEVER})`,
+    ),
   );
   return storedKeys(env);
 }
@@ -86,15 +70,22 @@ export async function signingKey(runtime: Runtime): Promise<{ kid: string; priva
 /** The keys before it stay published until the last ID token that they sign has expired. */
 export async function rotateKeys(runtime: Runtime): Promise<void> {
   const key = await generate(runtime, Date.now() + PUBLISH_MS);
-  await transaction(runtime.env, [
-    insertionOf(key),
-    sql`update oauth_signing_keys set expires_at = ${key.signsFrom + ID_TOKEN_MS}
-        where expires_at = ${NEVER} and kid <> ${key.kid}`,
-  ]);
+  const earlier = and(eq(keys.expiresAt, NEVER), ne(keys.kid, key.kid));
+  await query(runtime.env, (database) =>
+    database.batch([
+      database.insert(keys).values(key),
+      database
+        .update(keys)
+        .set({ expiresAt: key.signsFrom + ID_TOKEN_MS })
+        .where(earlier),
+    ]),
+  );
 }
 
 export async function deleteKey(env: Env, kid: string): Promise<boolean> {
-  const deleted = await query(env, sql`delete from oauth_signing_keys where kid = ${kid} returning kid`);
+  const deleted = await query(env, (database) =>
+    database.delete(keys).where(eq(keys.kid, kid)).returning({ kid: keys.kid }),
+  );
   return deleted.length > 0;
 }
 
@@ -103,8 +94,7 @@ export async function resealKeys({ env, config: { secrets } }: Runtime): Promise
   for (const { kid, sealed } of await storedKeys(env)) {
     const opened = await open<JWK>(secrets, bindingOf(kid), sealed);
     if (!opened.ok || !opened.stale) continue;
-    const keyId = await keyIdOf(secrets[0]);
-    const resealed = await seal(secrets, bindingOf(kid), opened.value);
-    await query(env, sql`update oauth_signing_keys set key_id = ${keyId}, sealed = ${resealed} where kid = ${kid}`);
+    const resealed = { keyId: await keyIdOf(secrets[0]), sealed: await seal(secrets, bindingOf(kid), opened.value) };
+    await query(env, (database) => database.update(keys).set(resealed).where(eq(keys.kid, kid)));
   }
 }

@@ -48,7 +48,7 @@ export async function scheduled(_controller: ScheduledController, env: Env, ctx:
   try {
     await sweep({ env, ctx, config: configOf(env) });
   } catch (thrown) {
-    // The platform logs what is thrown, and a library's error may quote a secret.
+    // The platform logs what is thrown, and a database error holds its bound values.
     throw toEdgeError(thrown);
   }
 }

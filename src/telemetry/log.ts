@@ -1,6 +1,6 @@
 import { EdgeError, storageFaultOf } from "../errors.ts";
 
-/** Only scalars: an error object from a library may hold tokens. */
+/** Only scalars: an error object from a library may hold tokens or bound values. */
 export type LogFields = Record<string, string | number | boolean | null | undefined>;
 
 /** One JSON line, which also keeps a line break in a value from forging another entry. */

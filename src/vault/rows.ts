@@ -1,71 +1,84 @@
+import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
 import type { Method } from "../editions/edition.ts";
-import { query, type Sql, slowQuery, sql } from "../platform/database.ts";
+import { databaseOf, promptly } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
-import type { Ports, SealedConnection } from "./ports.ts";
+import type { Ports } from "./ports.ts";
 import { NEVER, type Status } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
-
-/* One row for each organization. `sealed` is the truth; the other columns repeat parts of it to be searched. */
+import { connections } from "./schema.ts";
 
 /** Stored in `user_hash` for a connection by key. No hash looks like it, so the method needs no column of its own. */
 const BY_KEY = "api_key" satisfies Method;
-const METHOD = sql`iif(user_hash is 'api_key', 'api_key', 'oauth')`;
-const IS_LISTED = sql`status <> 'purged'`;
+const method = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 'oauth')`;
+const status = sql<Status>`${connections.status}`;
+const isListed = ne(connections.status, "purged");
 
 /** An organization's row. Each call is one conditional statement, since D1 has no interactive transactions. */
 export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
+  const own = eq(connections.organizationId, organizationId);
+  const { version, keyId, sealed } = connections;
   return {
     async read() {
-      const [row] = await query<SealedConnection>(
-        env,
-        sql`select version, key_id as keyId, sealed from connections where organization_id = ${organizationId}`,
+      return (
+        (await promptly(databaseOf(env).select({ version, keyId, sealed }).from(connections).where(own)))[0] ?? null
       );
-      return row ?? null;
     },
-    async write({ version, keyId, sealed }, state) {
-      const { reason, authorization } = state;
-      const status = state.purged ? "purged" : state.status;
-      const user = authorization.method === BY_KEY ? BY_KEY : state.tokens && authorization.user;
-      const dueAt = Math.min(dueTimeOf(state), NEVER);
-      await query(
-        env,
-        sql`insert into connections (organization_id, version, key_id, sealed, status, reason, user_hash, authorized_at, due_at)
-            values (${organizationId}, ${version}, ${keyId}, ${sealed}, ${status}, ${reason}, ${user},
-                    ${authorization.at}, ${dueAt})
-            on conflict (organization_id) do update
-              set version = excluded.version, key_id = excluded.key_id, sealed = excluded.sealed,
-                  status = excluded.status, reason = excluded.reason, user_hash = excluded.user_hash,
-                  authorized_at = excluded.authorized_at, due_at = excluded.due_at
-              where version <= excluded.version`,
+    async write(copy, state) {
+      const row = {
+        ...copy,
+        status: state.purged ? ("purged" as const) : state.status,
+        reason: state.reason,
+        userHash: state.authorization.method === BY_KEY ? BY_KEY : state.tokens && state.authorization.user,
+        authorizedAt: state.authorization.at,
+        dueAt: Math.min(dueTimeOf(state), NEVER),
+      };
+      await promptly(
+        databaseOf(env)
+          .insert(connections)
+          .values({ organizationId, ...row })
+          .onConflictDoUpdate({ target: connections.organizationId, set: row, setWhere: lte(version, copy.version) })
+          .run(),
       );
     },
     async erase(upTo) {
-      await query(env, sql`delete from connections where organization_id = ${organizationId} and version <= ${upTo}`);
+      await promptly(
+        databaseOf(env)
+          .delete(connections)
+          .where(and(own, lte(version, upTo))),
+      );
     },
   };
 }
 
-async function organizationsWhere(env: Env, condition: Sql): Promise<string[]> {
-  const rows = await query<{ id: string }>(env, sql`select organization_id as id from connections where ${condition}`);
+const onlyId = { id: connections.organizationId };
+
+export async function organizationsOfUser(env: Env, user: string): Promise<string[]> {
+  const rows = await promptly(databaseOf(env).select(onlyId).from(connections).where(eq(connections.userHash, user)));
   return rows.map(({ id }) => id);
 }
 
-export function organizationsOfUser(env: Env, user: string): Promise<string[]> {
-  return organizationsWhere(env, sql`user_hash = ${user}`);
-}
-
 /** The organizations sealed with one secret, those due soonest first. */
-export function organizationsByKey(env: Env, keyId: string, dueBy: number, limit: number): Promise<string[]> {
-  return organizationsWhere(env, sql`key_id = ${keyId} and due_at <= ${dueBy} order by due_at limit ${limit}`);
+export async function organizationsByKey(env: Env, keyId: string, dueBy: number, limit: number): Promise<string[]> {
+  const query = databaseOf(env)
+    .select(onlyId)
+    .from(connections)
+    .where(and(eq(connections.keyId, keyId), lte(connections.dueAt, dueBy)))
+    .orderBy(asc(connections.dueAt))
+    .limit(limit);
+  return (await promptly(query)).map(({ id }) => id);
 }
 
 /** The key ids in use, found with one index probe each. */
 export async function keyIdsInUse(env: Env): Promise<string[]> {
   const found: string[] = [];
   for (;;) {
-    const [next] = await query<{ keyId: string }>(
-      env,
-      sql`select key_id as keyId from connections where key_id > ${found.at(-1) ?? ""} order by key_id limit 1`,
+    const [next] = await promptly(
+      databaseOf(env)
+        .select({ keyId: connections.keyId })
+        .from(connections)
+        .where(gt(connections.keyId, found.at(-1) ?? ""))
+        .orderBy(asc(connections.keyId))
+        .limit(1),
     );
     if (!next) return found;
     found.push(next.keyId);
@@ -74,22 +87,21 @@ export async function keyIdsInUse(env: Env): Promise<string[]> {
 
 export async function countSealedWithOtherKeys(env: Env, keyId: string): Promise<number> {
   // Two ranges use the index, where "not equal" would scan it.
-  const [row] = await slowQuery<{ count: number }>(
-    env,
-    sql`select count(*) as count from connections where key_id < ${keyId} or key_id > ${keyId}`,
-  );
-  return row?.count ?? 0;
+  const other = or(lt(connections.keyId, keyId), gt(connections.keyId, keyId));
+  const [row] = await databaseOf(env).select({ rows: count() }).from(connections).where(other);
+  return row?.rows ?? 0;
 }
 
 /** Tests that D1 takes writes. It changes no row, so it uses none of the daily quota. */
 export async function tryWriting(env: Env): Promise<void> {
-  await query(env, sql`delete from connections where organization_id = ''`);
+  await promptly(databaseOf(env).delete(connections).where(eq(connections.organizationId, "")));
 }
 
 /** Those that need a reconnect already, and those in use whose consent was given by this time. */
-function mustReconnect(consentedBy: number): Sql {
-  const ending = sql`status in ('connected', 'paused') and ${METHOD} = 'oauth' and authorized_at <= ${consentedBy}`;
-  return sql`(status = 'reconnect_required' or (${ending}))`;
+function mustReconnect(consentedBy: number): SQL | undefined {
+  const inUse = inArray(connections.status, ["connected", "paused"]);
+  const ending = and(inUse, eq(method, "oauth"), lte(connections.authorizedAt, consentedBy));
+  return or(eq(connections.status, "reconnect_required"), ending);
 }
 
 export interface Count {
@@ -101,12 +113,9 @@ export interface Count {
 
 /** It reads every row. */
 export function countConnections(env: Env, consentedBy = 0): Promise<Count[]> {
-  return query(
-    env,
-    sql`select status, ${METHOD} as method, count(*) as connections,
-               count(*) filter (where ${mustReconnect(consentedBy)}) as mustReconnect
-        from connections where ${IS_LISTED} group by status, method`,
-  );
+  const due = sql<number>`count(*) filter (where ${mustReconnect(consentedBy)})`;
+  const counts = databaseOf(env).select({ status, method, connections: count(), mustReconnect: due });
+  return promptly(counts.from(connections).where(isListed).groupBy(status, method));
 }
 
 export interface ListedConnection {
@@ -121,12 +130,16 @@ export function listConnections(
   env: Env,
   page: { status?: Status; consentedBy?: number; after?: string; limit: number },
 ): Promise<ListedConnection[]> {
-  const hasStatus = page.status ? sql`status = ${page.status}` : IS_LISTED;
-  const isDue = page.consentedBy === undefined ? sql`true` : mustReconnect(page.consentedBy);
-  return slowQuery(
-    env,
-    sql`select organization_id as organizationId, ${METHOD} as method, status, reason, authorized_at as authorizedAt
-        from connections where ${hasStatus} and ${isDue} and organization_id > ${page.after ?? ""}
-        order by organization_id limit ${page.limit}`,
+  const { organizationId, reason, authorizedAt } = connections;
+  const wanted = and(
+    page.status ? eq(connections.status, page.status) : isListed,
+    page.consentedBy === undefined ? undefined : mustReconnect(page.consentedBy),
+    gt(organizationId, page.after ?? ""),
   );
+  return databaseOf(env)
+    .select({ organizationId, method, status, reason, authorizedAt })
+    .from(connections)
+    .where(wanted)
+    .orderBy(asc(organizationId))
+    .limit(page.limit);
 }

@@ -1,14 +1,17 @@
+import { and, asc, gt, inArray, sql } from "drizzle-orm";
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject } from "../json.ts";
-import { query, sql } from "../platform/database.ts";
+import { query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
+import { connections } from "../vault/schema.ts";
 
+const STATUSES = ["connected", "paused", "reconnect_required"] as const;
 const DEFAULT_LIMIT = 100;
 const MAX_LIMIT = 500;
 
 export interface ListedOrganization {
   organizationId: string;
-  status: "connected" | "paused" | "reconnect_required";
+  status: (typeof STATUSES)[number];
 }
 
 export interface OrganizationQuery {
@@ -29,14 +32,18 @@ export function organizationRows(
   env: Env,
   { after, limit, among = null }: { after: string; limit: number; among?: string[] | null },
 ): Promise<ListedOrganization[]> {
-  // One JSON value, since D1 binds at most 100.
-  const isAmong = among ? sql`organization_id in (select value from json_each(${JSON.stringify(among)}))` : sql`true`;
+  const { organizationId } = connections;
   // The + keeps SQLite on the primary key, which reads one page. By the index on status it would sort every row.
-  return query(
-    env,
-    sql`select organization_id as organizationId, status from connections
-        where organization_id > ${after} and +status in ('connected', 'paused', 'reconnect_required') and ${isAmong}
-        order by organization_id limit ${limit}`,
+  const status = sql<ListedOrganization["status"]>`+${connections.status}`;
+  // One JSON value, since D1 binds at most 100.
+  const isAmong = among ? sql`${organizationId} in (select value from json_each(${JSON.stringify(among)}))` : undefined;
+  return query(env, (database) =>
+    database
+      .select({ organizationId, status })
+      .from(connections)
+      .where(and(gt(organizationId, after), inArray(status, [...STATUSES]), isAmong))
+      .orderBy(asc(organizationId))
+      .limit(limit),
   );
 }
 

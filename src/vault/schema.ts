@@ -1,0 +1,24 @@
+import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { STATUSES } from "./rules/connection.ts";
+
+/** One row for each organization. `sealed` is the truth; the other columns repeat parts of it to be searched. */
+export const connections = sqliteTable(
+  "connections",
+  {
+    organizationId: text("organization_id").primaryKey(),
+    version: integer("version").notNull(),
+    keyId: text("key_id").notNull(),
+    sealed: text("sealed").notNull(),
+    status: text("status", { enum: [...STATUSES, "purged"] }).notNull(),
+    reason: text("reason"),
+    /** Set while the row holds tokens. It is `api_key` for a connection by key, which has no user. */
+    userHash: text("user_hash"),
+    authorizedAt: integer("authorized_at").notNull(),
+    dueAt: integer("due_at").notNull(),
+  },
+  (table) => [
+    index("connections_status").on(table.status, table.organizationId),
+    index("connections_user").on(table.userHash),
+    index("connections_key_due").on(table.keyId, table.dueAt),
+  ],
+);
