@@ -2,8 +2,6 @@ import { hash } from "node:crypto";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { LANGUAGES } from "../src/language/languages.ts";
-import { tableIn } from "../src/language/table/index.ts";
 
 const SOURCE = join(import.meta.dirname, "../src/web");
 const OUTPUT = join(import.meta.dirname, "../.generated");
@@ -44,7 +42,4 @@ const version = hash("sha256", script + operatorScript + styles + icon).slice(0,
 const files = { script, "operator-script": operatorScript, styles, "form-styles": formStyles, icon, version };
 
 await mkdir(OUTPUT, { recursive: true });
-await Promise.all([
-  ...Object.entries(files).map(([name, text]) => publish(name, text)),
-  ...LANGUAGES.map((language) => publish(`words-${language}`, JSON.stringify(tableIn(language)))),
-]);
+await Promise.all(Object.entries(files).map(([name, text]) => publish(name, text)));

@@ -1,6 +1,6 @@
 import type { Method } from "../editions/edition.ts";
 import type { Language } from "./languages.ts";
-import type { Words } from "./table/index.ts";
+import type { Words } from "./words.ts";
 
 /* What the Worker writes into a page for its script, so that the script holds no sentence and no edition. */
 

@@ -1,8 +1,8 @@
 import { filled } from "../language/phrases.ts";
-import { type Words, wordsIn } from "../language/words.ts";
+import { failures } from "../language/table/agents.ts";
 import { OAuthError } from "./errors.ts";
 
-export type FailureCode = keyof Words["failures"];
+export type FailureCode = keyof typeof failures;
 
 /** Every failure of our own that a page can show, by a code that never changes. The language table has its sentence. */
 export const FAILURES: Record<FailureCode, readonly [error: string, status?: number]> = {
@@ -48,7 +48,6 @@ export const FAILURES: Record<FailureCode, readonly [error: string, status?: num
 
 /** `detail` is a name or a number for the sentence's slot. */
 export function failed(code: FailureCode, detail?: string): OAuthError {
-  const [error, status] = FAILURES[code];
-  const english = wordsIn("en").failures[code];
+  const [[error, status], [english]] = [FAILURES[code], failures[code]];
   return new OAuthError(error, filled(english, { detail: detail ?? "" }), status, { code, detail });
 }

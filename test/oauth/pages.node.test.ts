@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { tableIn } from "../../src/language/table/index.ts";
+import { wordsIn } from "../../src/language/words.ts";
 import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
 import { axeViolations, describeInBrowser, launchChromium } from "../support/chromium.ts";
 import { listen } from "../support/listener.ts";
@@ -57,7 +57,7 @@ describeInBrowser("the consent and device pages", () => {
   ])(
     "in %s, %s, at %i pixels they are accessible, and a device connects by keyboard",
     async (locale, colorScheme, width) => {
-      const { agents } = tableIn(locale);
+      const { agents } = wordsIn(locale);
       const { page, violations } = await newPage({ locale, colorScheme, viewport: { width, height: 700 } });
       await openConsent(page, "https://assistant.example/a/rather/long/path/to/its/oauth/callback");
       await expectTidy(page);
@@ -90,7 +90,7 @@ describeInBrowser("the consent and device pages", () => {
   );
 
   test("without script, the switch keeps the request on the consent page, and its choice holds afterwards", async () => {
-    const ar = tableIn("ar");
+    const ar = wordsIn("ar");
     const { page } = await newPage({ javaScriptEnabled: false });
     await openConsent(page, "https://assistant.example/callback");
     await page.getByRole("link", { name: "العربية" }).click();

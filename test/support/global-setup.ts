@@ -7,8 +7,6 @@ import { APP_URL } from "./settings.ts";
 
 /** One sandbox of each edition and one build for the whole run. Tests keep apart by making their own organizations. */
 export default async function setup({ provide, vitest }) {
-  // The Worker imports what this writes, so an edited sentence is tested as it now stands.
-  await import("../../scripts/build-web.ts");
   const directory = await mkdtemp(join(tmpdir(), "qentrah-edge-test-"));
   const redirectUris = [`${APP_URL}/api/auth/qentrah/callback`];
   const [estate, projects, partners, bundle] = await Promise.all([

@@ -3,8 +3,7 @@ import { editions } from "../../src/editions/index.ts";
 import { withDigitsInOrder } from "../../src/language/digits.ts";
 import { preferredLanguage } from "../../src/language/languages.ts";
 import { counted, filled } from "../../src/language/phrases.ts";
-import { TABLE, tableIn } from "../../src/language/table/index.ts";
-import { wordsIn } from "../../src/language/words.ts";
+import { TABLE, wordsIn } from "../../src/language/words.ts";
 import { configure, newBrowser } from "../support/edge.ts";
 import { pasteKey } from "../support/editions.ts";
 
@@ -37,10 +36,6 @@ test("each Arabic text is Arabic, and has the slots of its English one", () => {
     expect(slotsOf(arabic.other ?? arabic)).toEqual(slotsOf(english.other ?? english));
     for (const text of arabic.other ? Object.values(arabic) : [arabic]) expect(text).toMatch(/\p{Script=Arabic}/u);
   }
-});
-
-test.each(["en", "ar"])("the Worker's words in %s are those of the table", (language) => {
-  expect(wordsIn(language)).toEqual(tableIn(language));
 });
 
 test("Arabic counts in its six forms, and a value is never read as a template", () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { tableIn } from "../../src/language/table/index.ts";
+import { wordsIn } from "../../src/language/words.ts";
 import { describeInBrowser } from "../support/chromium.ts";
 import { connectTenant, SETTINGS, sandbox, seen } from "../support/stack.ts";
 import {
@@ -18,7 +18,7 @@ import {
   useSite,
 } from "./visitor.ts";
 
-const [en, ar] = [tableIn("en"), tableIn("ar")];
+const [en, ar] = [wordsIn("en"), wordsIn("ar")];
 
 describeInBrowser("the operator's page", () => {
   const site = useSite(() => ({ QENTRAH_CONNECT: "oauth api_key", AGENT_ACCESS: "true" }));

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { tableIn } from "../../../src/language/table/index.ts";
+import { wordsIn } from "../../../src/language/words.ts";
 import {
   authorize,
   authorizeLink,
@@ -35,7 +35,7 @@ export function accessibilityTests(site) {
     ["ar", "a light phone", { colorScheme: "light", viewport: PHONE }],
     ["en", "a dark phone", { colorScheme: "dark", viewport: PHONE }],
   ])("%s, %s: no view breaks an axe rule or scrolls sideways", async (locale, _, options) => {
-    const words = tableIn(locale);
+    const words = wordsIn(locale);
     const page = await newPage(site, { locale, ...options });
     const tenant = await newTenant({ organizations: 2, clients: 26 });
     await page.goto(`${site.stack.url}/?qentrah_error=access_denied`);

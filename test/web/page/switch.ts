@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { tableIn } from "../../../src/language/table/index.ts";
+import { wordsIn } from "../../../src/language/words.ts";
 import { sandbox } from "../../support/stack.ts";
 import {
   authorizeLink,
@@ -14,7 +14,7 @@ import {
   pasteKey,
 } from "../visitor.ts";
 
-const ar = tableIn("ar");
+const ar = wordsIn("ar");
 
 export function languageSwitchTests(site) {
   beforeAll(() => site.stack.restart({ QENTRAH_CONNECT: "oauth api_key" }));
