@@ -1,7 +1,6 @@
 import type { Edition, Method } from "./editions/edition.ts";
 import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./editions/index.ts";
 import { EdgeError } from "./errors.ts";
-import { unicodePattern } from "./lazy.ts";
 import { DAY, HOUR, SECOND } from "./time.ts";
 
 export const SETTING_NAMES = [
@@ -158,10 +157,8 @@ function oneOf<Name extends string>(names: readonly Name[], otherwise: string): 
   return (text) => names.find((name) => plain(name) === plain(text)) ?? refuse(otherwise);
 }
 
-const shortLine = unicodePattern("^[^\\p{Cc}]{1,80}$");
-
 function label(text: string): string {
-  return shortLine().test(text) ? text : refuse("must be one line of at most 80 characters");
+  return /^[^\p{Cc}]{1,80}$/u.test(text) ? text : refuse("must be one line of at most 80 characters");
 }
 
 function list<Item>(item: (text: string) => Item): (text: string) => Item[] {

@@ -67,9 +67,3 @@ test("only config.ts reads a raw setting", () => {
   const ofWorker = files.filter((file) => partOf(file) !== "cli");
   expect(ofWorker.filter((file) => raw.test(readFileSync(`src/${file}`, "utf8")))).toEqual([]);
 });
-
-test("no regex literal of the Worker names a Unicode property, which every cold isolate would look up", () => {
-  const unescaped = /^(?!\s*(\/?\*|\/\/)).*(?<!\\)(\\\\)*\\p\{/im;
-  const ofWorker = files.filter((file) => !["cli", "web", "testing", "client"].includes(partOf(file)));
-  expect(ofWorker.filter((file) => unescaped.test(readFileSync(`src/${file}`, "utf8")))).toEqual([]);
-});

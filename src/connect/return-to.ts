@@ -1,12 +1,9 @@
 import type { Config } from "../config.ts";
 import { type CallbackErrorCode, invalidRequest } from "../errors.ts";
-import { unicodePattern } from "../lazy.ts";
 
 /** It travels in a cookie, which holds 4 KiB once sealed. */
 const MAX_LENGTH = 2048;
 const ERROR_PARAMETER = "qentrah_error";
-/** Only before the query can a backslash or a control character change where a URL leads. */
-const misleading = unicodePattern("^[^?#]*[\\\\\\p{Cc}]");
 
 function fits(href: string): boolean {
   return JSON.stringify(href).length <= MAX_LENGTH;
@@ -15,7 +12,8 @@ function fits(href: string): boolean {
 /** Gives an absolute URL on one of our origins. It is judged as parsed, which is how a browser will read it. */
 export function parseReturnTo({ appUrl, origins }: Config, returnTo: string | undefined): string {
   const text = returnTo || "/";
-  const plain = /^(\/(?!\/)|https?:\/\/)/i.test(text) && !misleading().test(text);
+  // Only before the query can a backslash or a control character change where a URL leads.
+  const plain = /^(\/(?!\/)|https?:\/\/)/i.test(text) && !/^[^?#]*[\\\p{Cc}]/u.test(text);
   const url = plain ? URL.parse(text, appUrl) : null;
   if (!url || !origins.includes(url.origin) || url.username || url.password || url.pathname.startsWith("//")) {
     throw invalidRequest("return_to must be a local path, or a URL on an origin in ALLOWED_ORIGINS.");

@@ -1,17 +1,12 @@
-import { lazy } from "../lazy.ts";
-
 const MAX_URI_LENGTH = 2000;
 
 /** Schemes that a browser or an operating system gives a meaning of its own, so they are no app's private one. */
-const reservedScheme = lazy(
-  () =>
-    new RegExp(
-      `^(${[
-        "javascript|vbscript|livescript|data|file|filesystem|blob|about|view-source|jar|resource|res|mhtml|content",
-        "https?|wss?|s?ftps?|gopher|smb|afp|nfs|ldaps?|ssh|telnet|mailto|tel|sms|urn|intent|android-app|shell|search-ms",
-        "chrome(-.+)?|edge|microsoft-edge(-.+)?|devtools|ms-(msdt|officecmd|appinstaller|settings|word|excel|powerpoint)",
-      ].join("|")}):$`,
-    ),
+const RESERVED_SCHEME = new RegExp(
+  `^(${[
+    "javascript|vbscript|livescript|data|file|filesystem|blob|about|view-source|jar|resource|res|mhtml|content",
+    "https?|wss?|s?ftps?|gopher|smb|afp|nfs|ldaps?|ssh|telnet|mailto|tel|sms|urn|intent|android-app|shell|search-ms",
+    "chrome(-.+)?|edge|microsoft-edge(-.+)?|devtools|ms-(msdt|officecmd|appinstaller|settings|word|excel|powerpoint)",
+  ].join("|")}):$`,
 );
 
 /** Only these may differ from the registered URI by their port (RFC 8252 section 7.3). */
@@ -29,7 +24,7 @@ export function isHttpsUrl(uri: string): boolean {
 
 export function isRedirectUri(uri: string): boolean {
   const url = parsePlain(uri);
-  return url !== null && (isHttpsUrl(uri) || LOOPBACK.test(uri) || !reservedScheme().test(url.protocol));
+  return url !== null && (isHttpsUrl(uri) || LOOPBACK.test(uri) || !RESERVED_SCHEME.test(url.protocol));
 }
 
 export function isRegistered(uri: string, registered: string[]): boolean {

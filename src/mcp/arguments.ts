@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Operation } from "../qentrah/operations.ts";
 

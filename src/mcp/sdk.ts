@@ -10,10 +10,7 @@ import {
 } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../json.ts";
 
-/*
- * The only file that loads the MCP SDK, which builds all its schemas as it loads. It is imported on first use, and takes
- * only types from our code: the bundler would wrap every module that it reached, and V8 would parse each twice.
- */
+/* The only file that loads the MCP SDK. That builds all its schemas as it loads, so it is imported on first use. */
 
 /** What the server offers to one agent. */
 export interface Offer {

@@ -1,5 +1,5 @@
 import type { Tool } from "@modelcontextprotocol/server";
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import { boundedOf } from "../qentrah/list-parameters.ts";

@@ -1,5 +1,3 @@
-import { unicodePattern } from "../lazy.ts";
-
 /** RFC 8628 section 6.1: no vowels, so no words, and nothing that looks like a digit. Eight give 34 bits. */
 const LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
 const LENGTH = 8;
@@ -19,10 +17,11 @@ export function newUserCode(): string {
   return written(letters);
 }
 
-const separators = unicodePattern("[\\s\\p{P}]", "g");
-
 /** Reads a code as people type it: in any case, with any spaces or dashes. */
 export function parseUserCode(typed: string): string | undefined {
-  const letters = typed.normalize("NFKC").toUpperCase().replace(separators(), "");
+  const letters = typed
+    .normalize("NFKC")
+    .toUpperCase()
+    .replace(/[\s\p{P}]/gu, "");
   return new RegExp(`^[A-Z]{${LENGTH}}$`).test(letters) ? written(letters) : undefined;
 }

@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import { API_ROOT } from "../api/addresses.ts";
 import type { JsonObject } from "../json.ts";
 import type { OrganizationPage } from "../watch/organizations.ts";

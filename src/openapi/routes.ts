@@ -2,10 +2,9 @@ import { Hono } from "hono";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { onlyMethods } from "../http/error-response.ts";
+import { openApiText } from "./document.ts";
 
-async function serveDocument(c: AppContext): Promise<Response> {
-  // Few isolates are ever asked for it, so the others do not build its schemas.
-  const { openApiText } = await import("./document.ts");
+function serveDocument(c: AppContext): Response {
   return c.body(openApiText(runtimeOf(c).config), 200, { "Content-Type": "application/json" });
 }
 

@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import { errors } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 

@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { ListedGrant } from "../access/approvals.ts";
 import type { Config } from "../config.ts";
 import type { HeldOrganization, SessionState } from "../connect/session-state.ts";

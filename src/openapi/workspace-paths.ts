@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import { API_PREFIXES } from "../api/addresses.ts";
 import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";

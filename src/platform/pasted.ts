@@ -1,9 +1,4 @@
-import { unicodePattern } from "../lazy.ts";
-
 /* Keys and tokens are ASCII. A chat, a word processor or a right-to-left page changes them on the way to a form. */
-
-const unseenMarks = unicodePattern("[\\p{Cf}\\p{Variation_Selector}]", "g");
-const visibleNonAscii = unicodePattern("[^\\s!-~\\p{Cf}\\p{Variation_Selector}]", "g");
 
 /** Turns Arabic and Persian digits into ASCII ones, and changes nothing else. */
 export function withAsciiDigits(text: string): string {
@@ -13,13 +8,13 @@ export function withAsciiDigits(text: string): string {
 /** Drops the marks that nobody can see, and undoes the changes that have only one reading. */
 export function asTyped(pasted: string): string {
   return withAsciiDigits(pasted.normalize("NFKC"))
-    .replace(unseenMarks(), "")
+    .replace(/[\p{Cf}\p{Variation_Selector}]/gu, "")
     .replace(/[\u2010-\u2015\u2212]/g, "-");
 }
 
 /** Whether it is mostly ASCII, but has a visible character that no key or token has, such as a Cyrillic letter. */
 export function hasLookAlikes(pasted: string): boolean {
-  const foreign = pasted.match(visibleNonAscii())?.length ?? 0;
+  const foreign = pasted.match(/[^\s!-~\p{Cf}\p{Variation_Selector}]/gu)?.length ?? 0;
   return foreign > 0 && foreign < pasted.length / 2;
 }
 

@@ -1,4 +1,4 @@
-import type * as z from "zod";
+import type * as z from "zod/v4";
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import { tidyList } from "./list-input.ts";

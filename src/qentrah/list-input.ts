@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { JsonObject } from "../json.ts";
 import { itemsIn } from "./list-parameters.ts";
 import { withWesternDigits } from "./typed-text.ts";

@@ -1,7 +1,6 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { Resource } from "../editions/edition.ts";
 import { commonFields, type Field, type FieldKind } from "../editions/fields.ts";
-import { lazy } from "../lazy.ts";
 import { unknownName } from "./names.ts";
 import { idSchema, schemaOf } from "./schemas.ts";
 import { faultOfTime, isTimeZone } from "./times.ts";
@@ -98,45 +97,44 @@ function faultOfSort(text: string, known: string[]): string | undefined {
   return faultOfNames(names, known) ?? tooMany;
 }
 
+const recordId = checked(faultOfId, idSchema());
+const anyTime = checked(faultOfTime, z.string("must be a date, a time in ISO 8601, or milliseconds since 1970"));
+const zoneRule = "must be an IANA time zone, such as Asia/Riyadh";
+
 /** The schemas that are the same for every resource. */
-const common = lazy(() => {
-  const recordId = checked(faultOfId, idSchema());
-  const time = checked(faultOfTime, z.string("must be a date, a time in ISO 8601, or milliseconds since 1970"));
-  const zoneRule = "must be an IANA time zone, such as Asia/Riyadh";
-  return {
-    recordId,
-    time: time.optional(),
-    bound: z.number("must be a number, such as 1000000").optional(),
-    ids: z.array(recordId).optional().describe("Only rows that belong to a record with one of these ids."),
-    labels: z.array(checked(faultOfUnset)).optional(),
-    limit: whole(1, MAX_ROWS, ", the most that Qentrah lists").describe(`Rows to return; ${DEFAULT_ROWS} by default.`),
-    search: z
-      .string()
-      .max(200, "must be at most 200 characters")
-      .optional()
-      .describe("Words that must all occur in the text fields. Case, accents and punctuation are ignored."),
-    offset: whole(0, 1_000_000).describe("Rows to skip. meta.matched says how many there are."),
-    timeZone: checked((name) => (isTimeZone(name) ? undefined : zoneRule))
-      .optional()
-      .describe("An IANA name such as Asia/Riyadh. It places dates, and times with no offset."),
-    maxAge: whole(0, MAX_AGE_SECONDS).describe("Accept an answer that is up to this many seconds old."),
-  };
-});
+const common = {
+  recordId,
+  time: anyTime.optional(),
+  bound: z.number("must be a number, such as 1000000").optional(),
+  ids: z.array(recordId).optional().describe("Only rows that belong to a record with one of these ids."),
+  labels: z.array(checked(faultOfUnset)).optional(),
+  limit: whole(1, MAX_ROWS, ", the most that Qentrah lists").describe(`Rows to return; ${DEFAULT_ROWS} by default.`),
+  search: z
+    .string()
+    .max(200, "must be at most 200 characters")
+    .optional()
+    .describe("Words that must all occur in the text fields. Case, accents and punctuation are ignored."),
+  offset: whole(0, 1_000_000).describe("Rows to skip. meta.matched says how many there are."),
+  timeZone: checked((name) => (isTimeZone(name) ? undefined : zoneRule))
+    .optional()
+    .describe("An IANA name such as Asia/Riyadh. It places dates, and times with no offset."),
+  maxAge: whole(0, MAX_AGE_SECONDS).describe("Accept an answer that is up to this many seconds old."),
+};
 
 function filterSchema(field: Field): z.ZodType {
   if (field.kind === "choice") return z.array(schemaOf(field)).optional();
-  if (field.kind === "link") return common().ids;
+  if (field.kind === "link") return common.ids;
   const usual = field.choices?.length ? ` Usually: ${field.choices.join(", ")}.` : "";
-  return common().labels.describe(`Only rows with one of these values, which each organization chooses.${usual}`);
+  return common.labels.describe(`Only rows with one of these values, which each organization chooses.${usual}`);
 }
 
 function parentSchema(field: Field): z.ZodType {
-  return field.kind === "choice" ? schemaOf(field) : common().recordId;
+  return field.kind === "choice" ? schemaOf(field) : common.recordId;
 }
 
 export function listParametersOf(row: Resource): Record<string, z.ZodType> {
   const { fields, parent = [], when, until } = row;
-  const { limit, search, bound, time, timeZone, offset, maxAge } = common();
+  const { limit, search, bound, time, timeZone, offset, maxAge } = common;
   const known = ["id", ...Object.keys(fields), ...Object.keys(commonFields)];
   const instant = (meaning: string): z.ZodType => time.describe(`${meaning} A date, ISO 8601 or epoch milliseconds.`);
   return {

@@ -1,8 +1,8 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { Edition, Method, Resource, Write } from "../editions/edition.ts";
 import { organizationFields, organizationRow } from "../editions/fields.ts";
 import { editions } from "../editions/index.ts";
-import { lazy, unicodePattern } from "../lazy.ts";
+import { lazy } from "../lazy.ts";
 import { boundedOf, filtersOf, listParametersOf } from "./list-parameters.ts";
 import { idSchema, recordSchemaOf, writableFieldsOf, writeMetaSchema, writeSchemaOf } from "./schemas.ts";
 
@@ -31,28 +31,24 @@ export interface Operation {
   writableFields?: readonly string[];
 }
 
-const externalIdPattern = unicodePattern("^[^\\p{Cc}]{1,255}$");
-
 function upsertInput(fields: z.ZodType): z.ZodRawShape {
   const idempotencyKey = z.string().regex(/^[\x20-\x7e]{1,255}$/, "must be 1 to 255 printable ASCII characters");
   // A refinement, because not every reader of a published schema knows Unicode classes in a pattern.
   const externalId = z
     .string()
-    .refine((text) => externalIdPattern().test(text), "must be 1 to 255 characters, with no control character")
+    .refine((text) => /^[^\p{Cc}]{1,255}$/u.test(text), "must be 1 to 255 characters, with no control character")
     .refine((text) => text.trim() !== "", "must not be blank")
     .describe("The record's id in your own system.");
   return { externalId, fields, idempotencyKey: idempotencyKey.optional() };
 }
 
-const listMeta = lazy(() =>
-  z
-    .object({
-      scanned: z.int().describe("The rows that Qentrah listed."),
-      matched: z.int().describe("The rows that match, before offset and limit."),
-      partial: z.boolean().describe("Qentrah holds, or probably holds, newer rows that it does not list."),
-    })
-    .optional(),
-);
+const listMeta = z
+  .object({
+    scanned: z.int().describe("The rows that Qentrah listed."),
+    matched: z.int().describe("The rows that match, before offset and limit."),
+    partial: z.boolean().describe("Qentrah holds, or probably holds, newer rows that it does not list."),
+  })
+  .optional();
 
 interface Draft extends Pick<Operation, "method" | "path" | "summary"> {
   /** The second half of the scope. */
@@ -99,7 +95,7 @@ function operationsFor(edition: Edition, resource: string, row: Resource): Opera
       path: "",
       summary: `List, search, filter or sort ${one} records. Only the oldest ${edition.maxRows} can be reached.`,
       input: () => listParametersOf(row),
-      output: () => ({ data: z.array(data()), meta: listMeta() }),
+      output: () => ({ data: z.array(data()), meta: listMeta }),
     },
     get: {
       right: "read",

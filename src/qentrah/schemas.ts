@@ -1,4 +1,4 @@
-import * as z from "zod";
+import * as z from "zod/v4";
 import type { Resource } from "../editions/edition.ts";
 import { commonFields, type Field, type FieldKind } from "../editions/fields.ts";
 import { ID_PATTERN, ID_RULE } from "./ids.ts";

@@ -1,4 +1,3 @@
-import { unicodePattern } from "../lazy.ts";
 import { withAsciiDigits } from "../platform/pasted.ts";
 
 /* A date that is written to a record, such as a task's `dueDate`. Qentrah's own pages read it as ISO 8601. */
@@ -8,11 +7,12 @@ export const DATE_RULE =
 
 /** A Hijri year, such as 1448, would be a valid date in the Middle Ages. */
 const FIRST_YEAR = 1900;
-const directionMarks = unicodePattern("\\p{Cf}", "g");
 
 /** Without the spaces and direction marks of pasting, and with Arabic and Persian digits as ASCII ones. */
 export function plainDate(text: string): string {
-  return withAsciiDigits(text).replace(directionMarks(), "").trim();
+  return withAsciiDigits(text)
+    .replace(/\p{Cf}/gu, "")
+    .trim();
 }
 
 export function isDate(text: string): boolean {

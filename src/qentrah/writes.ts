@@ -2,7 +2,6 @@ import type { Edition, Resource } from "../editions/edition.ts";
 import { commonFields } from "../editions/fields.ts";
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
-import { unicodePattern } from "../lazy.ts";
 import { unknownName } from "./names.ts";
 import type { Operation } from "./operations.ts";
 import { writableFieldsOf } from "./schemas.ts";
@@ -11,7 +10,6 @@ import { writableFieldsOf } from "./schemas.ts";
 
 /** What Qentrah shows in place of contact data, such as `[redacted-phone]`. */
 const MASK = /\[redacted(?:[-_ ][a-z]+)*\]/gi;
-const letterOrDigit = unicodePattern("[\\p{L}\\p{N}]");
 
 /** Refuses a body with no writable field. Qentrah would ignore all of it, and a create would make a blank record. */
 export function checkBody(fields: JsonObject, writable: readonly string[]): void {
@@ -47,7 +45,7 @@ function isMaskSentBack(field: string, value: unknown, stored: JsonObject | unde
   const text = JSON.stringify(value);
   const around = text.replace(MASK, "");
   if (around === text) return false;
-  if (!isWritable || !letterOrDigit().test(around) || isSame(value, stored?.[field])) return true;
+  if (!isWritable || !/[\p{L}\p{N}]/u.test(around) || isSame(value, stored?.[field])) return true;
   throw invalidRequest(
     `${field} holds one of Qentrah's [redacted] masks. Send the real value, or leave the field out.`,
   );

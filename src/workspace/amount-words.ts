@@ -1,4 +1,3 @@
-import { lazy } from "../lazy.ts";
 import { fold } from "./search/fold.ts";
 
 /** What a word in an amount does. */
@@ -47,6 +46,6 @@ const WORDS: [Meaning, string][] = [
 ];
 
 /** By the word as `fold` writes it. */
-export const meanings: () => Map<string, Meaning> = lazy(
-  () => new Map(WORDS.flatMap(([meaning, words]) => words.split(" ").map((word) => [fold(word), meaning] as const))),
+export const MEANINGS: ReadonlyMap<string, Meaning> = new Map(
+  WORDS.flatMap(([meaning, words]) => words.split(" ").map((word) => [fold(word), meaning] as const)),
 );

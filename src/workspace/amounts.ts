@@ -1,4 +1,4 @@
-import { type Meaning, meanings } from "./amount-words.ts";
+import { MEANINGS, type Meaning } from "./amount-words.ts";
 import { fold } from "./search/fold.ts";
 
 /* Amounts are free text, and rows are sorted and filtered by them. So text that could mean two things has no value. */
@@ -35,9 +35,9 @@ const PREFIXES = [AND, "ب", "ال", "ل"];
 function tokensOf(text: string, kind: AmountKind): Token[] {
   if (/^\.?\d/.test(text)) return [{ text, isNumber: true }];
   if (kind === "size" && (text === "m" || text === "م")) return [{ text }];
-  const meaning = meanings().get(text.replace(/(?<=.)[. ]/g, ""));
+  const meaning = MEANINGS.get(text.replace(/(?<=.)[. ]/g, ""));
   if (meaning) return [{ ...meaning, text }];
-  const prefix = PREFIXES.find((start) => text.startsWith(start) && meanings().has(text.slice(start.length))) ?? "";
+  const prefix = PREFIXES.find((start) => text.startsWith(start) && MEANINGS.has(text.slice(start.length))) ?? "";
   const rest = prefix
     ? tokensOf(text.slice(prefix.length), kind)
     : [{ text, isUnknown: /^[a-z\u0621-\u064a%]/.test(text) }];

@@ -9,6 +9,7 @@ import { numberOf, timeOf } from "./values.ts";
 /** What a row is ordered by. `undefined` for a row that lacks the field, or holds something that cannot be ordered. */
 type Value = number | string | undefined;
 
+/** Making one loads locale data, which most isolates never need. */
 const collator = lazy(() => new Intl.Collator("en", { numeric: true }));
 
 function readerOf(row: Resource, field: string, zone: string | undefined): (stored: unknown) => Value {

@@ -1,5 +1,3 @@
-import { lazy, unicodePattern } from "../../lazy.ts";
-
 /** The plain form of some characters that Unicode does not decompose into it. */
 const STANDS_FOR: Record<string, string> = {
   ا: "ٱٲٳ",
@@ -33,13 +31,12 @@ const STANDS_FOR: Record<string, string> = {
   "": "'`´‘’‛′ʹʻʼʽʾʿˈˊˋꞌـ",
 };
 
-const plainForms = lazy(() => {
-  const forms = new Map(Object.entries(STANDS_FOR).flatMap(([plain, all]) => Array.from(all, (one) => [one, plain])));
-  for (let digit = 0; digit <= 9; digit++) {
-    for (const zero of [0x660, 0x6f0, 0x966]) forms.set(String.fromCharCode(zero + digit), String(digit));
-  }
-  return forms;
-});
+const PLAIN_FORMS = new Map(
+  Object.entries(STANDS_FOR).flatMap(([plain, all]) => Array.from(all, (one) => [one, plain])),
+);
+for (let digit = 0; digit <= 9; digit++) {
+  for (const zero of [0x660, 0x6f0, 0x966]) PLAIN_FORMS.set(String.fromCharCode(zero + digit), String(digit));
+}
 
 /** Letters of the Arabic keyboard, and the ones that people type in their place. */
 const BARE: Record<string, string> = { أ: "ا", إ: "ا", آ: "ا", ؤ: "و", ئ: "ي", ى: "ي", ة: "ه" };
@@ -47,9 +44,9 @@ const NOT_BARE = new RegExp(`[${Object.keys(BARE).join("")}]`, "g");
 
 const HAMZA_ABOVE = "\u0654";
 /** Accents, Arabic diacritics and direction marks. */
-const ignoredMarks = unicodePattern("(?!\\u0654)[\\p{M}\\p{Cf}](?<!\\p{Mc})", "g");
-const dashes = unicodePattern("\\p{Pd}", "g");
-const otherPunctuation = unicodePattern("(?![\\n -~])[\\p{P}\\p{Z}\\p{Cc}]", "g");
+const IGNORED = /(?!\u0654)[\p{M}\p{Cf}](?<!\p{Mc})/gu;
+const DASH = /\p{Pd}/gu;
+const OTHER_PUNCTUATION = /(?![\n -~])[\p{P}\p{Z}\p{Cc}]/gu;
 /** Anything but ASCII without its apostrophes, and the letters of the Arabic keyboard. */
 const UNCOMMON = /[^\n -&(-_a-~\u0621-\u063a\u0641-\u064a]+/g;
 const MAX_REMEMBERED = 2000;
@@ -57,10 +54,10 @@ const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, string>();
 
 function simplifyCharacter(character: string): string {
-  let simple = plainForms().get(character) ?? remembered.get(character);
+  let simple = PLAIN_FORMS.get(character) ?? remembered.get(character);
   if (simple === undefined) {
-    const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => plainForms().get(part) ?? part);
-    simple = parts.join("").replace(ignoredMarks(), "").replace(dashes(), "-").replace(otherPunctuation(), " ");
+    const parts = Array.from(character.normalize("NFKD").toLowerCase(), (part) => PLAIN_FORMS.get(part) ?? part);
+    simple = parts.join("").replace(IGNORED, "").replace(DASH, "-").replace(OTHER_PUNCTUATION, " ");
     if (remembered.size < MAX_REMEMBERED) remembered.set(character, simple);
   }
   return simple;

@@ -1,7 +1,6 @@
 import type { Resource } from "../../editions/edition.ts";
 import type { FieldKind } from "../../editions/fields.ts";
 import type { JsonObject } from "../../json.ts";
-import { unicodePattern } from "../../lazy.ts";
 import { simplify } from "./fold.ts";
 import { termsOf } from "./terms.ts";
 
@@ -11,7 +10,7 @@ export type SearchIndex = string[];
 const SEARCHED: readonly FieldKind[] = ["text", "label", "amount", "phone"];
 
 /** Spaces, and marks that a person cannot see or that mean nothing alone. */
-const blank = unicodePattern("^[\\s\\p{Cf}\\p{Mn}\\u0640]*$");
+const BLANK = /^[\s\p{Cf}\p{Mn}\u0640]*$/u;
 
 export function newSearchIndex(): SearchIndex {
   return [];
@@ -35,7 +34,7 @@ export function matcherOf(
   const fields = Object.entries(row.fields).flatMap(([field, { kind }]) => (SEARCHED.includes(kind) ? [field] : []));
   const terms = termsOf(typed);
   if (terms.length === 0) {
-    const isBlank = blank().test(typed);
+    const isBlank = BLANK.test(typed);
     return () => isBlank;
   }
   return (record, position) => {
