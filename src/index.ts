@@ -5,6 +5,7 @@ import type { Env } from "./platform/env.ts";
 export { type AccountId, bindToAccount } from "./access/account.ts";
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
+export type { OrganizationPage } from "./api/organizations.ts";
 export { workspaceFor } from "./api/workspace-for.ts";
 export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
 export type { AppOptions } from "./app.ts";
@@ -12,7 +13,6 @@ export type { Connected, OnConnected } from "./connect/authorize.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
 export { Organization } from "./organization.ts";
 export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
-export type { OrganizationPage } from "./watch/organizations.ts";
 export type { RecordsChanged } from "./watch/queue.ts";
 export { createApp, type Env, scheduled };
 

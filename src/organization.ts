@@ -2,20 +2,24 @@ import { DurableObject } from "cloudflare:workers";
 import { CallerRole } from "./access/role.ts";
 import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
+import { deliverDue } from "./events/delivery.ts";
+import { deliveryPorts } from "./events/object-ports.ts";
 import { GrantTables } from "./grants/object-tables.ts";
 import { GrantsRole } from "./grants/role.ts";
 import { ToolCallsRole } from "./grants/tool-calls.ts";
+import { lazy } from "./lazy.ts";
+import { Alarm } from "./platform/alarm.ts";
 import type { Env } from "./platform/env.ts";
 import { ProbeRole } from "./platform/probe.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
 import { TotalsRole } from "./telemetry/totals.ts";
 import { Keeper } from "./vault/keeper.ts";
-import { objectPorts } from "./vault/object-ports.ts";
+import { type Home, objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
 import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
-import { SharedAlarm } from "./watch/alarm.ts";
 import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
+import { Watching } from "./watch/watching.ts";
 import { WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
@@ -34,56 +38,57 @@ const ROLES = {
 
 type Roles = { [Name in keyof typeof ROLES]: InstanceType<(typeof ROLES)[Name]> };
 
-function nameOf({ id }: DurableObjectState): string {
-  if (id.name) return id.name;
-  throw new EdgeError("misconfigured", { message: "An object of ORGANIZATIONS must be reached by its name." });
-}
-
-/** The roles of one object, and the alarm that they share if it is an organization's. */
+/** The roles of one object, and what it does when its alarm rings. */
 interface Parts {
   roles: Roles;
-  alarm(): SharedAlarm;
+  ring(): Promise<void>;
 }
 
 function partsOf(ctx: DurableObjectState, env: Env): Parts {
   const { storage } = ctx;
-  let known: OtherOrganizations | undefined;
-  const otherOrganizations = (): OtherOrganizations => {
-    known ??= new OtherOrganizations(env, ctx, nameOf(ctx));
-    return known;
+  const { name } = ctx.id;
+  if (!name)
+    throw new EdgeError("misconfigured", { message: "An object of ORGANIZATIONS must be reached by its name." });
+
+  const alarm = new Alarm(storage, ["vault", "watching"]);
+  const watching = new Watching(env, ctx, name, (time) => alarm.wakeAt("watching", time));
+  const otherOrganizations = new OtherOrganizations(env, ctx, name);
+  const home: Home = {
+    organizationId: name,
+    storage,
+    otherOrganizations,
+    approvals: () => new GrantTables(storage).approvals(Date.now()),
+    wakeAt: (time) => alarm.wakeAt("vault", time),
+    changed: (state) => ctx.waitUntil(watching.follow(state).catch(logObjectFailure)),
   };
-  let shared: SharedAlarm | undefined;
-  const alarm = (): SharedAlarm => {
-    if (shared) return shared;
-    shared = new SharedAlarm(env, ctx, nameOf(ctx), keeper);
-    // Its failure is that of the call which woke the object, and is reported there.
-    ctx.waitUntil(shared.woke().catch(() => {}));
-    return shared;
-  };
-  let made: Keeper | undefined;
   // Made on first use, because the roles that have no connection must work with a bad setting too.
-  const keeper = (): Keeper => {
-    if (made) return made;
-    // This may make the keeper itself.
-    const sharing = alarm();
-    const runtime = { env, ctx, config: configOf(env) };
-    const approvals = () => new GrantTables(storage).approvals(Date.now());
-    made ??= new Keeper(sharing.around(objectPorts(runtime, storage, nameOf(ctx), otherOrganizations(), approvals)));
-    return made;
-  };
+  const keeper = lazy(() => new Keeper(objectPorts({ env, ctx, config: configOf(env) }, home)));
+
   const roles = {
     caller: new CallerRole(storage, keeper),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
     toolCalls: new ToolCallsRole(storage),
     window: new WindowRole(storage),
-    watch: new WatchRole(env, storage, alarm),
+    watch: new WatchRole(env, storage, keeper, watching),
     rollout: new RolloutRole(env, storage),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
     probe: new ProbeRole(storage),
   };
-  return { roles, alarm };
+  if (name.startsWith(USER_OBJECT_PREFIX)) return { roles, ring: () => storage.deleteAll() };
+  if (name === ROLLOUT_OBJECT) return { roles, ring: () => roles.rollout.continueRollout() };
+
+  const webhook = deliveryPorts(env, name);
+  const steps = [
+    // The look comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
+    () => watching.look(keeper),
+    async () => keeper().reconcile(),
+    async () => deliverDue(keeper().outbox(), webhook),
+    () => deliverDue(watching.outbox(), webhook),
+    () => watching.askForTime(),
+  ];
+  return { roles, ring: () => alarm.ring(steps, logObjectFailure) };
 }
 
 async function answer<T>(work: () => T | Promise<T>): Promise<Result<T>> {
@@ -116,11 +121,7 @@ export class Organization extends DurableObject<Env> {
   }
 
   override async alarm(): Promise<void> {
-    const [name, { roles, alarm }] = [nameOf(this.ctx), this.#parts];
-    if (name.startsWith(USER_OBJECT_PREFIX)) return this.ctx.storage.deleteAll();
     // Throwing has the platform try again. It logs the error, so only one of ours is thrown.
-    const safely = async (work: () => Promise<void>): Promise<void> => unwrap(await answer(work));
-    if (name === ROLLOUT_OBJECT) return safely(() => roles.rollout.continueRollout());
-    return safely(() => alarm().ring(() => safely(() => roles.connection.reconcile())));
+    unwrap(await answer(this.#parts.ring));
   }
 }

@@ -17,6 +17,7 @@ const LAYERS = [
   ["access"],
   ["grants"],
   ["vault"],
+  ["events"],
   ["http"],
   ["language"],
   ["qentrah"],

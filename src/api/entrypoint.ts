@@ -5,7 +5,7 @@ import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import { causeOf, log } from "../telemetry/log.ts";
-import { listOrganizations, type OrganizationPage, type OrganizationQuery } from "../watch/organizations.ts";
+import { listOrganizations, type OrganizationPage, type OrganizationQuery } from "./organizations.ts";
 import { serviceCaller } from "./workspace-for.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 

@@ -12,8 +12,8 @@ import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { onlyMethods } from "../http/error-response.ts";
 import { digest } from "../platform/sealing.ts";
-import { listOrganizations } from "../watch/organizations.ts";
 import { API_ROOT } from "./addresses.ts";
+import { listOrganizations } from "./organizations.ts";
 
 /** The organizations that the request's token may use. `null` is all of them. */
 async function organizationsOfBearer(c: AppContext): Promise<string[] | null> {

@@ -18,8 +18,8 @@ import type {
   WriteOf,
   Written,
 } from "../qentrah/records.ts";
-import type { OrganizationPage, OrganizationQuery } from "../watch/organizations.ts";
 import { performJson } from "../workspace/perform.ts";
+import type { OrganizationPage, OrganizationQuery } from "./organizations.ts";
 
 type One<Name, E extends EditionName> = Capitalize<SingularOf<Name, E>>;
 type Single<Name extends ResourceName<E>, E extends EditionName> = { data: RecordOf<Name, E> };

@@ -1,7 +1,7 @@
 import * as z from "zod/v4";
 import { API_ROOT } from "../api/addresses.ts";
+import type { OrganizationPage } from "../api/organizations.ts";
 import type { JsonObject } from "../json.ts";
-import type { OrganizationPage } from "../watch/organizations.ts";
 import { type NamedSchemas, parameter } from "./schemas.ts";
 
 const page = z.object({

@@ -132,6 +132,7 @@ export class Copies {
     const copy = await this.#ports.local.read();
     if (copy) await this.#adopt(copy);
     this.#durable = this.#state;
+    this.#ports.changed(this.#state);
     this.#mayBeBehind = !isSure(this.#state);
     if (this.#mayBeBehind) return;
     const comparing = this.compare();
@@ -220,6 +221,7 @@ export class Copies {
   async #saveLocally(copy: SealedConnection, state: Connection | null): Promise<void> {
     await Promise.all([this.#ports.local.write(copy), this.scheduleWake()]);
     this.#durable = state;
+    this.#ports.changed(state);
   }
 
   #writeToDatabase(copy: SealedConnection, state: Connection): void {

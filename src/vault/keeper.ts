@@ -1,4 +1,5 @@
 import { type Result, success, toEdgeError } from "../errors.ts";
+import type { Outbox } from "../events/delivery.ts";
 import { wrongSecret } from "../platform/sealing.ts";
 import { Copies } from "./copies.ts";
 import type { Ports } from "./ports.ts";
@@ -28,8 +29,6 @@ export interface HeldKey {
 
 /** Who may disconnect: a browser's session, or the operator. */
 export type Disconnector = Extract<Holder, { kind: "session" }> | "admin";
-
-const DELIVERIES_PER_WAKE = 5;
 
 /**
  * Carries out the rules for one organization. Calls interleave at every `await`, so each decision is taken on the
@@ -162,6 +161,15 @@ export class Keeper {
     return this.#reconciling;
   }
 
+  /** The connection's events. None is offered while a newer copy may have settled it. */
+  outbox(): Outbox {
+    return {
+      kind: "connection",
+      undelivered: () => (this.#copies.mayBeBehind ? [] : (this.#copies.state?.outbox ?? [])),
+      settle: (id, retry) => this.#change({ type: "event_settled", id, retry }),
+    };
+  }
+
   async #load(): Promise<void> {
     await this.#copies.load();
     if (editionHasChanged(this.#state(), this.#ports.terms)) await this.#apply({ type: "edition_changed" });
@@ -175,8 +183,8 @@ export class Keeper {
   }
 
   #moment(): Moment {
-    const { terms, deliver, approvals } = this.#ports;
-    return { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: !!deliver, terms, approvals };
+    const { terms, hasWebhook, approvals } = this.#ports;
+    return { now: this.#ports.now(), version: this.#copies.nextVersion(), webhook: hasWebhook, terms, approvals };
   }
 
   #state(): Connection | null {
@@ -217,7 +225,6 @@ export class Keeper {
     );
     if (this.#state() && !this.#copies.mayBeBehind) {
       await this.#apply({ type: "ticked" });
-      await this.#deliver();
       await this.#copies.mirrored();
       const state = this.#state();
       if (state && this.#ports.now() >= purgeTimeOf(state)) {
@@ -227,13 +234,5 @@ export class Keeper {
       }
     }
     await this.#copies.scheduleWake();
-  }
-
-  async #deliver(): Promise<void> {
-    const due = this.#state()?.outbox.filter(({ nextAt }) => nextAt <= this.#ports.now()) ?? [];
-    for (const delivery of due.slice(0, DELIVERIES_PER_WAKE)) {
-      const delivered = (await this.#ports.deliver?.(delivery)) ?? false;
-      await this.#apply({ type: "delivery_ended", id: delivery.id, delivered });
-    }
   }
 }

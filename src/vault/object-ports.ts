@@ -10,18 +10,18 @@ import { mirrorOf } from "./rows.ts";
 import type { StoredConnection } from "./rules/upgrade.ts";
 import { termsOf } from "./terms.ts";
 import type { OtherOrganizations } from "./users.ts";
-import { postEvent } from "./webhook.ts";
 
 const KEY = "connection";
 
-/** Connects the keeper to the object's storage, D1, Qentrah and the webhook. */
-export function objectPorts(
-  runtime: Runtime,
-  storage: DurableObjectStorage,
-  organizationId: string,
-  otherOrganizations: OtherOrganizations,
-  approvals: Ports["approvals"],
-): Ports {
+/** The organization's object, as the vault uses it. */
+export interface Home extends Pick<Ports, "organizationId" | "approvals" | "wakeAt" | "changed"> {
+  storage: DurableObjectStorage;
+  otherOrganizations: OtherOrganizations;
+}
+
+/** Connects the keeper to the object's storage, D1 and Qentrah. */
+export function objectPorts(runtime: Runtime, { storage, otherOrganizations, ...given }: Home): Ports {
+  const { organizationId } = given;
   const { env, config, ctx } = runtime;
   const { secrets, qentrah, webhook } = config;
   const binding = { purpose: "connection", subject: organizationId };
@@ -33,13 +33,12 @@ export function objectPorts(
     flushSoon(runtime, "object");
   };
   return {
-    organizationId,
+    ...given,
     terms: termsOf(config),
     now: () => Date.now(),
     random: Math.random,
     log: logOwn,
     defer: (work) => ctx.waitUntil(work.catch((thrown) => logOwn("warn", "background.failed", causeOf(thrown)))),
-    wakeAt: (time) => (Number.isFinite(time) ? storage.setAlarm(time) : storage.deleteAlarm()),
     waitBriefly: (work) =>
       withDeadline(SECOND, work).then(
         () => {},
@@ -68,7 +67,6 @@ export function objectPorts(
     },
     userHasOthers: (user) => otherOrganizations.hasOthers(user),
     userIsAlone: (user) => otherOrganizations.isAlone(user),
-    approvals,
     isReachable: () => isReachable(qentrah),
     async refresh(refreshToken, type) {
       const started = Date.now();
@@ -85,13 +83,6 @@ export function objectPorts(
     async revoke(refreshToken) {
       if (!(await revokeToken(qentrah, refreshToken))) logOwn("warn", "revocation.failed");
     },
-    deliver:
-      webhook &&
-      (async (delivery) => {
-        const status = await postEvent(webhook, delivery);
-        const delivered = status >= 200 && status < 300;
-        if (!delivered) logOwn("warn", "webhook.failed", { id: delivery.id, status, attempt: delivery.attempts + 1 });
-        return delivered;
-      }),
+    hasWebhook: webhook !== undefined,
   };
 }

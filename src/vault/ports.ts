@@ -1,7 +1,7 @@
 import type { Opened } from "../platform/sealing.ts";
 import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import type { LogFields } from "../telemetry/log.ts";
-import type { Approval, Connection, Delivery, Terms } from "./rules/connection.ts";
+import type { Approval, Connection, Terms } from "./rules/connection.ts";
 import type { StoredConnection } from "./rules/upgrade.ts";
 
 /** A connection as both stores hold it. */
@@ -22,7 +22,7 @@ export interface Ports {
   defer(work: Promise<unknown>): void;
   /** Waits for work for about a second at most, and never fails. */
   waitBriefly(work: Promise<unknown>): Promise<void>;
-  /** `Infinity` clears the alarm. */
+  /** Asks for `reconcile` at this time, and no longer at the earlier one. It may be `Infinity`. */
   wakeAt(time: number): Promise<void>;
   seal(state: Connection): Promise<SealedConnection>;
   open(copy: SealedConnection): Promise<Opened<StoredConnection>>;
@@ -51,6 +51,8 @@ export interface Ports {
   isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
   revoke(refreshToken: string): Promise<void>;
-  /** `undefined` when there is no webhook. */
-  deliver: ((delivery: Delivery) => Promise<boolean>) | undefined;
+  /** Events are queued only while there is one. */
+  hasWebhook: boolean;
+  /** Is told what the object holds when it wakes, and then of each change once that is stored. */
+  changed(state: Connection | null): void;
 }

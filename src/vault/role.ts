@@ -13,9 +13,9 @@ import type { OtherOrganizations, TokenHolding } from "./users.ts";
 export class ConnectionRole implements TokenHolding {
   readonly #env: Env;
   readonly #keeper: () => Keeper;
-  readonly #otherOrganizations: () => OtherOrganizations;
+  readonly #otherOrganizations: OtherOrganizations;
 
-  constructor(env: Env, keeper: () => Keeper, otherOrganizations: () => OtherOrganizations) {
+  constructor(env: Env, keeper: () => Keeper, otherOrganizations: OtherOrganizations) {
     this.#otherOrganizations = otherOrganizations;
     this.#env = env;
     this.#keeper = keeper;
@@ -29,7 +29,7 @@ export class ConnectionRole implements TokenHolding {
     }
     await Promise.all([
       this.#keeper().authorize(consent),
-      consent.user && this.#otherOrganizations().enrol(consent.user),
+      consent.user && this.#otherOrganizations.enrol(consent.user),
     ]);
   }
 
@@ -75,7 +75,7 @@ export class ConnectionRole implements TokenHolding {
   }
 
   shareUser(user: string): void {
-    this.#otherOrganizations().share(user);
+    this.#otherOrganizations.share(user);
   }
 }
 

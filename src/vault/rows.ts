@@ -1,6 +1,6 @@
 import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
 import type { Method } from "../editions/edition.ts";
-import { databaseOf, promptly } from "../platform/database.ts";
+import { databaseOf, promptly, query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
 import type { Ports } from "./ports.ts";
 import { NEVER, type Status } from "./rules/connection.ts";
@@ -59,13 +59,13 @@ export async function organizationsOfUser(env: Env, user: string): Promise<strin
 
 /** The organizations sealed with one secret, those due soonest first. */
 export async function organizationsByKey(env: Env, keyId: string, dueBy: number, limit: number): Promise<string[]> {
-  const query = databaseOf(env)
+  const due = databaseOf(env)
     .select(onlyId)
     .from(connections)
     .where(and(eq(connections.keyId, keyId), lte(connections.dueAt, dueBy)))
     .orderBy(asc(connections.dueAt))
     .limit(limit);
-  return (await promptly(query)).map(({ id }) => id);
+  return (await promptly(due)).map(({ id }) => id);
 }
 
 /** The key ids in use, found with one index probe each. */
@@ -142,4 +142,31 @@ export function listConnections(
     .where(wanted)
     .orderBy(asc(organizationId))
     .limit(page.limit);
+}
+
+const NOT_ENDED = ["connected", "paused", "reconnect_required"] as const;
+
+export interface ListedOrganization {
+  organizationId: string;
+  status: (typeof NOT_ENDED)[number];
+}
+
+/** The organizations whose connection has not ended, in the order of their ids. `among: null` is all of them. */
+export function organizationRows(
+  env: Env,
+  { after, limit, among = null }: { after: string; limit: number; among?: string[] | null },
+): Promise<ListedOrganization[]> {
+  const { organizationId } = connections;
+  // The + keeps SQLite on the primary key, which reads one page. By the index on status it would sort every row.
+  const status = sql<ListedOrganization["status"]>`+${connections.status}`;
+  // One JSON value, since D1 binds at most 100.
+  const isAmong = among ? sql`${organizationId} in (select value from json_each(${JSON.stringify(among)}))` : undefined;
+  return query(env, (database) =>
+    database
+      .select({ organizationId, status })
+      .from(connections)
+      .where(and(gt(organizationId, after), inArray(status, [...NOT_ENDED]), isAmong))
+      .orderBy(asc(organizationId))
+      .limit(limit),
+  );
 }

@@ -11,15 +11,13 @@ import { flushSoon } from "../telemetry/totals.ts";
 import { abortingAfter } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import type { Holder } from "../vault/rules/admission.ts";
-import type { Connection } from "../vault/rules/connection.ts";
-import { postEvent } from "../vault/webhook.ts";
 import { fetchJson } from "../workspace/answers.ts";
 import { readWindow } from "../workspace/window.ts";
 import { WindowRole } from "../workspace/window-role.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
 import { OddList, type Source } from "./look.ts";
-import type { RecordsChanged } from "./queue.ts";
-import type { Link, Outcome, WatchPorts } from "./watcher.ts";
+import { linkOf } from "./schedule.ts";
+import type { Outcome, WatchPorts } from "./watcher.ts";
 
 /** Its calls go out with the organization's own credential, and never with a person's key. */
 const WATCHER: Holder = { kind: "service", scopes: null };
@@ -30,10 +28,6 @@ export interface Home {
   organizationId: string;
   storage: DurableObjectStorage;
   keeper: Keeper;
-}
-
-export function linkOf(state: Connection | null): Link | null {
-  return state && { status: state.status, credential: state.authorization.serial };
 }
 
 async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Promise<Source | null> {
@@ -83,23 +77,15 @@ function count(runtime: Runtime, resource: string, outcome: Outcome): void {
   flushSoon(runtime, "object");
 }
 
-/** The real world of a watcher: the vault, Qentrah and the webhook. */
+/** The real world of a watcher: the vault and Qentrah. */
 export function watchPorts(home: Home): WatchPorts {
   const { runtime, organizationId, keeper } = home;
-  const { webhook } = runtime.config;
   return {
     now: () => Date.now(),
     random: Math.random,
     newEventId: () => `evt_${organizationId}_${randomText(12)}`,
     link: async () => linkOf(await keeper.connection()),
     source: (resource, onKeyCall) => sourceOf(home, resource, onKeyCall),
-    async deliver(resource, { id, at, created, updated, deleted, partial }, attempt) {
-      const data: RecordsChanged["data"] = { organizationId, resource, created, updated, deleted, partial };
-      const status = webhook ? await postEvent(webhook, { id, type: "records.changed", at, data }) : 0;
-      const delivered = status >= 200 && status < 300;
-      if (!delivered) log("warn", "webhook.failed", { organizationId, id, status, attempt });
-      return delivered;
-    },
     note(resource, outcome) {
       if (outcome.result === "failed") log("warn", "watch.failed", { organizationId, resource, error: outcome.error });
       count(runtime, resource, outcome);

@@ -1,4 +1,5 @@
-import { HOUR, SECOND } from "../time.ts";
+import type { Outbox } from "../events/delivery.ts";
+import { type Attempts, firstAttempt } from "../events/retries.ts";
 import { type Changes, merge } from "./compare.ts";
 
 /** The body of the webhook's event `records.changed`. */
@@ -24,20 +25,39 @@ export interface RecordsEvent extends Changes {
  * The events of one resource that are not yet acknowledged. The first may have reached the receiver, so it is repeated
  * just as it is. All later ones merge into the second, so the queue never has to drop any.
  */
-export interface Queue {
+export interface Queue extends Attempts {
   sending: RecordsEvent;
   waiting: RecordsEvent | null;
-  attempts: number;
-  nextAt: number;
+}
+
+/** Where the queues are stored, by resource. */
+export interface Queues {
+  queues(): Map<string, Queue>;
+  keepQueue(resource: string, queue: Queue | undefined): void;
 }
 
 export function enqueue(queue: Queue | undefined, event: RecordsEvent): Queue {
-  if (!queue) return { sending: event, waiting: null, attempts: 0, nextAt: event.at };
+  if (!queue) return { sending: event, waiting: null, ...firstAttempt(event.at) };
   return { ...queue, waiting: queue.waiting ? { ...event, ...merge(queue.waiting, event) } : event };
 }
 
-/** A failed delivery waits 5 seconds, then three times as long each time, up to an hour. It is never given up. */
-export function afterDelivery(queue: Queue, delivered: boolean, now: number): Queue | undefined {
-  if (delivered) return queue.waiting ? enqueue(undefined, queue.waiting) : undefined;
-  return { ...queue, attempts: queue.attempts + 1, nextAt: now + Math.min(5 * SECOND * 3 ** queue.attempts, HOUR) };
+/** Each resource's oldest event. */
+export function outboxOf(organizationId: string, store: Queues): Outbox {
+  return {
+    kind: "records",
+    undelivered: () =>
+      Array.from(store.queues(), ([resource, { sending, attempts, nextAt }]) => {
+        const { id, at, created, updated, deleted, partial } = sending;
+        const data: RecordsChanged["data"] = { organizationId, resource, created, updated, deleted, partial };
+        return { id, type: "records.changed", at, data, attempts, nextAt };
+      }),
+    settle(id, retry) {
+      // A disconnect may have erased the queue meanwhile.
+      for (const [resource, queue] of store.queues()) {
+        if (queue.sending.id !== id) continue;
+        const next = queue.waiting ? enqueue(undefined, queue.waiting) : undefined;
+        store.keepQueue(resource, retry ? { ...queue, ...retry } : next);
+      }
+    },
+  };
 }

@@ -2,10 +2,11 @@ import { configOf } from "../config.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { askObject } from "../platform/objects.ts";
 import { isoTime } from "../time.ts";
-import type { SharedAlarm } from "./alarm.ts";
+import type { Keeper } from "../vault/keeper.ts";
 import type { LookFailure } from "./plan.ts";
 import type { Wakeable } from "./rollout.ts";
 import { WatchStore } from "./store.ts";
+import type { Watching } from "./watching.ts";
 
 /** One watched resource, as an operator sees it. */
 export interface WatchOverview {
@@ -25,16 +26,18 @@ export interface WatchOverview {
 export class WatchRole implements Wakeable {
   readonly #env: Env;
   readonly #storage: DurableObjectStorage;
-  readonly #alarm: () => SharedAlarm;
+  readonly #keeper: () => Keeper;
+  readonly #watching: Watching;
 
-  constructor(env: Env, storage: DurableObjectStorage, alarm: () => SharedAlarm) {
+  constructor(env: Env, storage: DurableObjectStorage, keeper: () => Keeper, watching: Watching) {
     this.#env = env;
     this.#storage = storage;
-    this.#alarm = alarm;
+    this.#keeper = keeper;
+    this.#watching = watching;
   }
 
-  startWatching(): Promise<void> {
-    return this.#alarm().woke();
+  async startWatching(): Promise<void> {
+    await this.#watching.follow(await this.#keeper().connection());
   }
 
   watchOverview(): WatchOverview[] {

@@ -4,7 +4,7 @@ import type { Env, Runtime } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { HOUR, MINUTE, SECOND } from "../time.ts";
-import { organizationRows } from "./organizations.ts";
+import { organizationRows } from "../vault/rows.ts";
 
 /*
  * An idle organization's object does not run, so it cannot learn that watching has been turned on. One further object

@@ -1,11 +1,11 @@
 import type { Mark } from "./compare.ts";
 import type { Plan } from "./plan.ts";
-import type { Queue } from "./queue.ts";
+import type { Queue, Queues } from "./queue.ts";
 
 const PREFIX = "watch/1/";
 
 /** What watching keeps in an organization's object: ids and hashes, and never a record. */
-export class WatchStore {
+export class WatchStore implements Queues {
   readonly #storage: Pick<DurableObjectStorage, "kv" | "transactionSync">;
 
   constructor(storage: Pick<DurableObjectStorage, "kv" | "transactionSync">) {

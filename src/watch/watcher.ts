@@ -1,18 +1,12 @@
 import type { Watch } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
-import type { Status } from "../vault/rules/connection.ts";
 import { type Changes, countOf } from "./compare.ts";
 import { type Found, look, OddList, type Source } from "./look.ts";
-import { type LookFailure, newPlan, nextLookAt, type Plan, type Watched } from "./plan.ts";
-import { afterDelivery, enqueue, type RecordsEvent } from "./queue.ts";
+import { type LookFailure, newPlan, type Plan, type Watched } from "./plan.ts";
+import { enqueue } from "./queue.ts";
 import { spend } from "./quota.ts";
+import { type Link, lookAt } from "./schedule.ts";
 import type { WatchStore } from "./store.ts";
-
-/** All that watching knows of a connection. `credential` tells its own credential from earlier ones. */
-export interface Link {
-  status: Status;
-  credential: number;
-}
 
 export type Outcome =
   | { result: "looked"; found: Found; credential: number }
@@ -27,7 +21,6 @@ export interface WatchPorts {
   link(): Promise<Link | null>;
   /** `null` when the organization's own credential lacks the scope. `onKeyCall` is told of each call over a key. */
   source(resource: string, onKeyCall: () => void): Promise<Source | null>;
-  deliver(resource: string, event: RecordsEvent, attempt: number): Promise<boolean>;
   /** For the log and the metrics, once a look is stored. */
   note(resource: string, outcome: Outcome): void;
 }
@@ -39,11 +32,6 @@ const FAILURES_OF_ONE_LIST: readonly LookFailure[] = [
   "upstream_error",
   "upstream_unsupported",
 ];
-
-/** A paused connection is looked at too, since only an answer of Qentrah's shows that it has been resumed. */
-function isInUse(link: Link | null): link is Link {
-  return link?.status === "connected" || link?.status === "paused";
-}
 
 function failed(thrown: unknown): Outcome {
   if (thrown instanceof OddList) return { result: "failed", error: "odd_list" };
@@ -80,7 +68,7 @@ function newsIn(last: Watched, { changes, partial }: Found): (Changes & { partia
   return countOf(changes) > 0 || becamePartial ? { ...changes, partial } : undefined;
 }
 
-/** Watches one organization. Only the object's alarm calls `look` and `deliver`, so they never run side by side. */
+/** Watches one organization. Only the object's alarm calls `look`, so two looks never run side by side. */
 export class Watcher {
   readonly #watch: Watch;
   readonly #store: WatchStore;
@@ -92,22 +80,11 @@ export class Watcher {
     this.#ports = ports;
   }
 
-  lookAt(link: Link | null): number {
-    if (!isInUse(link)) return Infinity;
-    const plan = this.#store.plan();
-    return plan?.credential === link.credential ? nextLookAt(plan, this.#watch.everyMs) : 0;
-  }
-
-  /** When there is next something to do. It may be `Infinity`, or in the past. */
-  dueAt(link: Link | null): number {
-    return Math.min(this.lookAt(link), ...[...this.#store.queues().values()].map(({ nextAt }) => nextAt));
-  }
-
   /** Looks at every resource, if that is due. */
   async look(): Promise<void> {
     const link = await this.#ports.link();
     if (!link || link.status === "disconnected") return this.#store.erase();
-    if (this.lookAt(link) > this.#ports.now()) return;
+    if (lookAt(this.#watch, this.#store, link) > this.#ports.now()) return;
 
     const plan = this.#store.plan() ?? newPlan(this.#ports.random());
     if (plan.credential !== link.credential) plan.limited = null;
@@ -119,18 +96,6 @@ export class Watcher {
     if (linkNow?.credential !== link.credential || linkNow.status === "disconnected") return;
     this.#store.together(() => this.#keep({ ...plan, credential: link.credential }, outcomes, startedAt));
     for (const [resource, outcome] of outcomes) this.#ports.note(resource, outcome);
-  }
-
-  /** Sends each resource's oldest event, if that is due. */
-  async deliver(): Promise<void> {
-    const due = [...this.#store.queues()].filter(([, { nextAt }]) => nextAt <= this.#ports.now());
-    const deliveries = due.map(async ([resource, queue]) => {
-      const delivered = await this.#ports.deliver(resource, queue.sending, queue.attempts + 1);
-      // A disconnect may have erased the queue meanwhile.
-      if (!this.#store.queues().has(resource)) return;
-      this.#store.keepQueue(resource, afterDelivery(queue, delivered, this.#ports.now()));
-    });
-    for (const ended of await Promise.allSettled(deliveries)) if (ended.status === "rejected") throw ended.reason;
   }
 
   /** The calls that it makes over a key are charged to `plan`. */

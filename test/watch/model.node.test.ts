@@ -1,8 +1,11 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { EdgeError } from "../../src/errors.ts";
+import { deliverDue } from "../../src/events/delivery.ts";
 import { DAY, HOUR, SECOND } from "../../src/time.ts";
 import { areRows, compare, markOf, merge } from "../../src/watch/compare.ts";
+import { outboxOf } from "../../src/watch/queue.ts";
+import { dueAt } from "../../src/watch/schedule.ts";
 import { WatchStore } from "../../src/watch/store.ts";
 import { Watcher } from "../../src/watch/watcher.ts";
 
@@ -59,14 +62,15 @@ class World {
   }
 
   restart() {
-    this.watcher = new Watcher({ resources: RESOURCES, everyMs: this.everyMs }, new WatchStore(this.storage), {
+    this.watch = { resources: RESOURCES, everyMs: this.everyMs };
+    this.store = new WatchStore(this.storage);
+    this.watcher = new Watcher(this.watch, this.store, {
       now: () => this.now,
       random: () => this.phase,
       newEventId: () => `event ${this.ids++}`,
       link: async () => ({ ...this.link }),
       source: async (resource, onKeyCall) =>
         this.lacksTasks && resource === "tasks" ? null : this.source(resource, onKeyCall),
-      deliver: async (resource, event) => this.receive(resource, event),
       note() {},
     });
   }
@@ -134,11 +138,12 @@ class World {
   /** Rings the alarm whenever it is due in this much time. A fault of the storage costs the object its memory. */
   async pass(ms) {
     const end = this.now + ms;
-    for (let at = this.watcher.dueAt(this.link); at <= end; at = this.watcher.dueAt(this.link)) {
+    for (let at = dueAt(this.watch, this.store, this.link); at <= end; at = dueAt(this.watch, this.store, this.link)) {
       this.now = Math.max(this.now, at);
       try {
         await this.watcher.look();
-        await this.watcher.deliver();
+        const send = async ({ id, data }) => this.receive(data.resource, { id, ...data });
+        await deliverDue(outboxOf("org", this.store), { now: () => this.now, send });
       } catch (thrown) {
         if (thrown.message !== "refused") throw thrown;
         this.storage.writesLeft = Infinity;

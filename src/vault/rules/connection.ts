@@ -1,4 +1,5 @@
 import type { Method, OAuthHost } from "../../editions/edition.ts";
+import type { Attempts } from "../../events/retries.ts";
 import type { RefreshFault } from "../../qentrah/token-answers.ts";
 
 export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;
@@ -153,7 +154,7 @@ export interface HistoryEntry {
 }
 
 /** A webhook event that has not been acknowledged yet. */
-export interface Delivery {
+export interface Delivery extends Attempts {
   id: string;
   type: WebhookEventType;
   at: number;
@@ -165,8 +166,6 @@ export interface Delivery {
     scopes: string[];
     expiresAt: string | null;
   };
-  attempts: number;
-  nextAt: number;
 }
 
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */

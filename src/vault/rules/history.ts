@@ -1,3 +1,4 @@
+import { firstAttempt } from "../../events/retries.ts";
 import { isoTime } from "../../time.ts";
 import {
   type Approval,
@@ -44,6 +45,6 @@ export function announce(state: Connection, type: WebhookEventType, moment: Mome
   const id = `evt_${organizationId}_${version}`;
   // One change can raise two events.
   const isSecond = state.outbox.at(-1)?.id === id;
-  const delivery = { id: isSecond ? `${id}_2` : id, type, at: now, data, attempts: 0, nextAt: now };
+  const delivery = { id: isSecond ? `${id}_2` : id, type, at: now, data, ...firstAttempt(now) };
   return { ...noted, outbox: [...state.outbox, delivery].slice(-MAX_OUTBOX) };
 }

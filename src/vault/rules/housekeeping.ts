@@ -1,4 +1,5 @@
-import { DAY, HOUR, SECOND } from "../../time.ts";
+import type { Attempts } from "../../events/retries.ts";
+import { DAY, HOUR } from "../../time.ts";
 import { type Connection, tokensInUse } from "./connection.ts";
 import { announce, type Moment } from "./history.ts";
 import { emptyConnection, lapse } from "./lifecycle.ts";
@@ -7,7 +8,6 @@ import { keepSpares, REFRESH_TOKEN_LIFE_MS } from "./spares.ts";
 const WARNING_MS = 48 * HOUR;
 /** Longer than the 30 days that D1 can be restored to, so that no restore finds a disconnect forgotten. */
 const KEEP_DEAD_MS = 45 * DAY;
-const GIVE_UP_DELIVERY_MS = 3 * DAY;
 
 function warningTimeOf(state: Connection): number {
   const { endsAt, warned } = state.authorization;
@@ -50,13 +50,7 @@ export function tick(state: Connection, moment: Moment): Connection {
   return announce({ ...next, authorization: { ...next.authorization, warned: true } }, "connection.expiring", moment);
 }
 
-/** A failed delivery waits 5 seconds, then three times as long each time, up to 6 hours. */
-export function endDelivery(state: Connection, id: string, delivered: boolean, { now }: Moment): Connection {
-  const outbox = state.outbox.flatMap((delivery) => {
-    if (delivery.id !== id) return [delivery];
-    if (delivered || now - delivery.at >= GIVE_UP_DELIVERY_MS) return [];
-    const nextAt = now + Math.min(5 * SECOND * 3 ** delivery.attempts, 6 * HOUR);
-    return [{ ...delivery, attempts: delivery.attempts + 1, nextAt }];
-  });
+export function settleEvent(state: Connection, id: string, retry: Attempts | null): Connection {
+  const outbox = state.outbox.flatMap((event) => (event.id !== id ? [event] : retry ? [{ ...event, ...retry }] : []));
   return { ...state, outbox };
 }

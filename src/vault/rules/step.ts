@@ -1,7 +1,8 @@
+import type { Attempts } from "../../events/retries.ts";
 import type { RefreshOutcome } from "../../qentrah/token-answers.ts";
 import type { Connection, LapseReason } from "./connection.ts";
 import type { Moment } from "./history.ts";
-import { endDelivery, remainsOf, tick } from "./housekeeping.ts";
+import { remainsOf, settleEvent, tick } from "./housekeeping.ts";
 import { addKey, eraseUnusedKeys, giveUpKey, type OfferedKey, removeKey } from "./keys.ts";
 import {
   authorize,
@@ -42,7 +43,7 @@ export type Event =
   | { type: "edition_changed" }
   | { type: "ticked" }
   | { type: "purged" }
-  | { type: "delivery_ended"; id: string; delivered: boolean };
+  | { type: "event_settled"; id: string; retry: Attempts | null };
 
 export interface Step {
   /** The same object when nothing changed. */
@@ -122,7 +123,7 @@ function change(state: Connection, event: Event, moment: Moment): Step & { state
       return { state: remainsOf(state, moment) };
     case "ticked":
       return { state: tick(state, moment) };
-    case "delivery_ended":
-      return { state: endDelivery(state, event.id, event.delivered, moment) };
+    case "event_settled":
+      return { state: settleEvent(state, event.id, event.retry) };
   }
 }

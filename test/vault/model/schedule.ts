@@ -111,7 +111,7 @@ function fireAlarm(world, id) {
   if (object.alarm === null || object.alarm > world.now) return undefined;
   object.alarm = null;
   return world
-    .ask(id, (keeper) => keeper.reconcile())
+    .ask(id, (_, life) => life.ring())
     .catch((error) => {
       // The platform repeats an alarm that throws.
       object.alarm = world.now;

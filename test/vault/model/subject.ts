@@ -1,5 +1,6 @@
 import { Copies } from "../../../src/vault/copies.ts";
 
+export { deliverDue } from "../../../src/events/delivery.ts";
 export { judgeProbe, judgeRefresh } from "../../../src/qentrah/token-answers.ts";
 export { Keeper } from "../../../src/vault/keeper.ts";
 

@@ -93,7 +93,7 @@ export class World {
     const object = this.objects.get(id);
     object.life ??= this.wake(object);
     try {
-      return await Promise.race([call(object.life.keeper), object.life.reset.promise]);
+      return await Promise.race([call(object.life.keeper, object.life), object.life.reset.promise]);
     } catch (error) {
       if (error !== RESET) throw error;
       await this.park(() => {});
@@ -221,8 +221,13 @@ export class World {
         return remote(() => this.refresh(object, life, token, sentAt));
       },
       revoke: (token) => remote(() => this.revoke(token)),
-      deliver: () => remote(() => true),
+      hasWebhook: true,
+      changed: () => {},
     });
+    life.ring = async () => {
+      await life.keeper.reconcile();
+      await this.subject.deliverDue(life.keeper.outbox(), { now: () => this.now, send: () => remote(() => true) });
+    };
     return life;
   }
 

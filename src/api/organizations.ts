@@ -1,18 +1,10 @@
-import { and, asc, gt, inArray, sql } from "drizzle-orm";
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject } from "../json.ts";
-import { query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
-import { connections } from "../vault/schema.ts";
+import { type ListedOrganization, organizationRows } from "../vault/rows.ts";
 
-const STATUSES = ["connected", "paused", "reconnect_required"] as const;
 const DEFAULT_LIMIT = 100;
 const MAX_LIMIT = 500;
-
-export interface ListedOrganization {
-  organizationId: string;
-  status: (typeof STATUSES)[number];
-}
 
 export interface OrganizationQuery {
   /** From 1 to 500. The default is 100. */
@@ -25,26 +17,6 @@ export interface OrganizationPage {
   data: ListedOrganization[];
   /** `null` on the last page. */
   nextCursor: string | null;
-}
-
-/** The organizations whose connection has not ended, in the order of their ids. `among: null` is all of them. */
-export function organizationRows(
-  env: Env,
-  { after, limit, among = null }: { after: string; limit: number; among?: string[] | null },
-): Promise<ListedOrganization[]> {
-  const { organizationId } = connections;
-  // The + keeps SQLite on the primary key, which reads one page. By the index on status it would sort every row.
-  const status = sql<ListedOrganization["status"]>`+${connections.status}`;
-  // One JSON value, since D1 binds at most 100.
-  const isAmong = among ? sql`${organizationId} in (select value from json_each(${JSON.stringify(among)}))` : undefined;
-  return query(env, (database) =>
-    database
-      .select({ organizationId, status })
-      .from(connections)
-      .where(and(gt(organizationId, after), inArray(status, [...STATUSES]), isAmong))
-      .orderBy(asc(organizationId))
-      .limit(limit),
-  );
 }
 
 function parseQuery(input: unknown): { after: string; limit: number } {
