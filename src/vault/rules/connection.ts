@@ -187,6 +187,8 @@ export interface Connection {
   /** The personal keys, and the organization's own credential if that is a key. The oldest first. */
   keys: Key[];
   earlierGrants?: EarlierGrants;
+  /** The partner's id for the team that holds the connection. It stays on one that has ended, to say whose that was. */
+  teamId?: string;
   sessions: Session[];
   /** The ids of the last few sign-ins, ended or not, by which a repeated call is recognized. */
   consents: string[];
