@@ -2,6 +2,8 @@
 
 export type Endpoint = "exchange" | "refresh" | "revoke" | "api";
 export type ConnectionState = "active" | "expired" | "paused" | "revoked" | "missing";
+/** Only an owner can allow an app or make a key. */
+export type Role = "owner" | "admin" | "member";
 export type AppStatus = "approved" | "suspended" | "unapproved";
 export type EditionName = "estate" | "projects" | "partners-sandbox";
 export type KeyState =
@@ -81,7 +83,10 @@ export interface AppCredentials {
 }
 
 export interface SandboxControl {
+  /** Each of the users is an owner of each of the organizations. */
   createTenant(options?: { organizations?: number; users?: number; clients?: number }): Promise<Tenant>;
+  /** Adds a person to the organization, and resolves to their id. */
+  createUser(organization: string, role: Role): Promise<string>;
   createApp(options?: { confidential?: boolean; redirectUris?: string[] }): Promise<AppCredentials>;
   addRedirectUri(uri: string): Promise<void>;
   setApp(clientId: string, change: AppChange): Promise<void>;
@@ -90,8 +95,11 @@ export interface SandboxControl {
     authorizeUrl: string | URL,
     choice: { user: string; organization: string; decision?: "allow" | "deny" },
   ): Promise<string>;
-  /** Resolves to the key. It has every scope of the edition unless `scopes` is given. */
-  createKey(organization: string, options?: { name?: string; scopes?: string[]; expired?: boolean }): Promise<string>;
+  /** Resolves to the key. It has every scope of the edition unless `scopes` is given. A `user` must be an owner. */
+  createKey(
+    organization: string,
+    options?: { name?: string; scopes?: string[]; expired?: boolean; user?: string },
+  ): Promise<string>;
   /** "active" also starts a new hour of 1,000 calls. */
   setKey(key: string, state: KeyState): Promise<void>;
   deleteUser(user: string): Promise<void>;
@@ -127,6 +135,7 @@ export function sandboxControl(url: string): SandboxControl {
 
   return {
     createTenant: (options = {}) => send("createTenant", options),
+    createUser: (organization, role) => send("createUser", { organization, role }),
     createApp: (options = {}) => send("createApp", options),
     addRedirectUri: (uri) => send("addRedirectUri", { uri }),
     setApp: (clientId, change) => send("setApp", { clientId, ...change }),

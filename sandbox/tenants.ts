@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { Tenant } from "./control-client.ts";
+import type { Role, Tenant } from "./control-client.ts";
 import { Refusal } from "./refusal.ts";
 import { ORGANIZATIONS, USERS } from "./standard-tenant.ts";
 import type { Database, Organization, User } from "./store/database.ts";
@@ -31,19 +31,26 @@ export function createTenant(
   return { users, organizations };
 }
 
+export function createUser(database: Database, organization: Organization, role: Role): string {
+  const id = freshId("user");
+  addUser(database, { id, name: `Tester ${id.slice(-6)}`, organizations: [organization.id], role });
+  return id;
+}
+
 export function findOrganization(database: Database, id: string): Organization {
   const organization = database.organizations.get(id);
   if (!organization) throw new Refusal(`There is no organization ${id}.`);
   return organization;
 }
 
-export function checkMembership(database: Database, userId: string, organizationId: string): void {
+export function findUserIn(database: Database, userId: string, organizationId: string): User {
   const organization = findOrganization(database, organizationId);
   const user = database.user.get(userId);
   if (!user) throw new Refusal(`There is no user ${userId}.`);
   if (!user.organizations.includes(organization.id)) {
     throw new Refusal(`${user.name} is not a member of ${organization.name}.`);
   }
+  return user;
 }
 
 /** Their tokens stay, for the library to refuse. */

@@ -9,9 +9,10 @@ import { walkThrough } from "../oauth/authorization.ts";
 import { walkThroughPartners } from "../partners/authorize.ts";
 import type { Entry } from "../records/records.ts";
 import { Refusal } from "../refusal.ts";
+import { ROLES } from "../roles.ts";
 import type { Services } from "../services.ts";
 import type { Organization } from "../store/database.ts";
-import { createTenant, deleteUser, findOrganization } from "../tenants.ts";
+import { createTenant, createUser, deleteUser, findOrganization } from "../tenants.ts";
 
 export type Command = (input: unknown) => unknown;
 
@@ -78,6 +79,9 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
       },
       (size) => createTenant(database, size),
     ),
+    createUser: command({ organization, role: z.enum(ROLES) }, (input) =>
+      createUser(database, input.organization, input.role),
+    ),
     createApp: command(
       { confidential: z.boolean().default(false), redirectUris: z.array(z.url()).optional() },
       (input) => createApp(database, input.confidential, input.redirectUris),
@@ -109,9 +113,10 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
         name: z.string().min(1).default("Test key"),
         scopes: z.array(z.string()).default(edition.keyScopes),
         expired: z.boolean().default(false),
+        user: z.string().min(1).optional(),
       },
-      ({ organization: { id }, name, scopes, expired }) =>
-        createKey(services, { organization: id, name, scopes, lifeMs: expired ? 0 : null }),
+      ({ organization: { id }, expired, ...key }) =>
+        createKey(services, { ...key, organization: id, lifeMs: expired ? 0 : null }),
     ),
     setKey: command({ key: z.string(), state: z.enum(KEY_STATES) }, ({ key, state }) => setKey(database, key, state)),
     deleteUser: command({ user: z.string() }, ({ user }) => deleteUser(database, user)),

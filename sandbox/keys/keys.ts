@@ -4,19 +4,21 @@ import type { KeyState } from "../control-client.ts";
 import { fingerprint } from "../oauth/fingerprint.ts";
 import { HOUR } from "../records/seed.ts";
 import { Refusal } from "../refusal.ts";
+import { checkOwner } from "../roles.ts";
 import type { Services } from "../services.ts";
 import type { ApiKey, Database } from "../store/database.ts";
-import { findOrganization } from "../tenants.ts";
+import { findOrganization, findUserIn } from "../tenants.ts";
 
 export const KEY_PREFIX = "qentrah_org_";
 
 const CALLS_AN_HOUR = 1000;
 const DEAD_STATES: KeyState[] = ["revoked", "expired", "idle_timeout", "not_found"];
 
-type NewKey = Pick<ApiKey, "organization" | "name" | "scopes"> & { lifeMs: number | null };
+type NewKey = Pick<ApiKey, "organization" | "name" | "scopes"> & { lifeMs: number | null; user?: string };
 
-export function createKey({ database, edition }: Services, { lifeMs, ...key }: NewKey): string {
+export function createKey({ database, edition }: Services, { lifeMs, user, ...key }: NewKey): string {
   if (edition.keyScopes.length === 0) throw new Refusal(`The ${edition.name} edition has no API keys.`);
+  if (user) checkOwner(findUserIn(database, user, key.organization), "make a key");
   const unknown = key.scopes.find((scope) => !edition.keyScopes.includes(scope));
   if (unknown !== undefined)
     throw new Refusal(`A key of the ${edition.name} edition cannot have the scope ${unknown}.`);

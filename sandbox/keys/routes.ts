@@ -7,7 +7,7 @@ import { ORGANIZATIONS } from "../standard-tenant.ts";
 import { findOrganization } from "../tenants.ts";
 import { createKey } from "./keys.ts";
 
-const FIRST_CHOICE = { organization: ORGANIZATIONS.main.id, name: "My app", life: "30 days" };
+const FIRST_CHOICE = { organization: ORGANIZATIONS.main.id, user: "", name: "My app", life: "30 days" };
 
 export function keyRoutes(services: Services): Hono {
   const { database, edition, url } = services;
@@ -18,6 +18,7 @@ export function keyRoutes(services: Services): Hono {
       const form = new URLSearchParams(await c.req.text());
       const choice: KeyChoice = {
         organization: form.get("organization") ?? FIRST_CHOICE.organization,
+        user: form.get("user") ?? FIRST_CHOICE.user,
         name: form.get("name")?.trim() || FIRST_CHOICE.name,
         life: form.get("life") ?? FIRST_CHOICE.life,
         scopes: form.getAll("scope"),

@@ -1,7 +1,8 @@
 import { renewConnection } from "../connections.ts";
 import { Refusal } from "../refusal.ts";
+import { checkMayAllow } from "../roles.ts";
 import type { Services } from "../services.ts";
-import { checkMembership } from "../tenants.ts";
+import { findUserIn } from "../tenants.ts";
 
 export interface Person {
   user: string;
@@ -24,11 +25,13 @@ export function signIn(services: Services, query: string, person: Person): Promi
 
 /** The library's consent step, for the signed query that `authorize` gave the consent page. */
 export async function decide(services: Services, query: string, person: Person, accept: boolean): Promise<URL> {
+  const { database } = services;
+  const request = new URLSearchParams(query);
+  const clientId = request.get("client_id") ?? "";
+  if (accept) checkMayAllow(services, findUserIn(database, person.user, person.organization), clientId);
   const next = await step(services, person, "/oauth2/consent", { accept, oauth_query: query.slice(1) });
   if (accept && next.searchParams.has("code")) {
-    const request = new URLSearchParams(query);
-    const scopes = request.get("scope")?.split(" ");
-    renewConnection(services.database, person.organization, request.get("client_id") ?? "", scopes);
+    renewConnection(database, person.organization, clientId, request.get("scope")?.split(" "));
   }
   return next;
 }
@@ -48,7 +51,7 @@ export async function walkThrough(services: Services, start: URL, person: Person
 
 async function step(services: Services, person: Person, path: string, body?: object): Promise<URL> {
   const { database, library, ledger, url } = services;
-  checkMembership(database, person.user, person.organization);
+  findUserIn(database, person.user, person.organization);
   const response = await library.call(path, {
     method: body ? "POST" : "GET",
     headers: {

@@ -2,7 +2,7 @@ import { html } from "hono/html";
 import type { Person } from "../oauth/authorization.ts";
 import { Refusal } from "../refusal.ts";
 import type { Database } from "../store/database.ts";
-import { choices, layout, type Markup, select } from "./layout.ts";
+import { choices, layout, type Markup, select, userChoices } from "./layout.ts";
 
 export function consentPage(database: Database, query: string, person: Person, problem?: string): Markup {
   const request = new URLSearchParams(query);
@@ -17,7 +17,7 @@ export function consentPage(database: Database, query: string, person: Person, p
     <form class="card" method="post" action="/oauth/consent${query}">
       <p>The app asks for 14 days of access to your organization, with these scopes:</p>
       <ul class="scopes">${scopes.map((scope) => html`<li><code>${scope}</code></li>`)}</ul>
-      ${select({ id: "user", name: "user", label: "User" }, choices(database.user.all(), person.user), person.user)}
+      ${select({ id: "user", name: "user", label: "User" }, userChoices(database, person.user), person.user)}
       ${select(
         { id: "organization", name: "organization", label: "Organization" },
         choices(database.organizations.all(), person.organization),

@@ -1,7 +1,7 @@
 import { html } from "hono/html";
 import { DAY, HOUR } from "../records/seed.ts";
 import type { Services } from "../services.ts";
-import { choices, layout, type Markup, select } from "./layout.ts";
+import { choices, layout, type Markup, select, userChoices } from "./layout.ts";
 
 export const KEY_PAGE = "/en/settings/api-keys";
 
@@ -14,6 +14,8 @@ export const KEY_LIVES = new Map([
 
 export interface KeyChoice {
   organization: string;
+  /** Empty for whoever owns the organization. */
+  user: string;
   name: string;
   life: string;
   scopes: string[];
@@ -30,11 +32,16 @@ export function keyFormPage({ database, edition }: Services, choice: KeyChoice, 
     "narrow",
     html`${problem && html`<p class="notice problem" role="alert">${problem}</p>`}
     <form class="card" method="post" action="${KEY_PAGE}">
-      <p>A key lets an app reach one organization, with the permissions that you choose.</p>
+      <p>A key lets an app reach one organization, with the permissions that you choose. Only an owner can make one.</p>
       ${select(
         { id: "organization", name: "organization", label: "Organization" },
         choices(database.organizations.all(), choice.organization),
         choice.organization,
+      )}
+      ${select(
+        { id: "user", name: "user", label: "User" },
+        [{ id: "", name: "Its owner" }, ...userChoices(database, choice.user)],
+        choice.user,
       )}
       <div class="row">
         <div class="field"><label for="name">Name</label><input id="name" name="name" dir="auto" value="${choice.name}"></div>

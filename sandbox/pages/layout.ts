@@ -1,6 +1,9 @@
 import { html } from "hono/html";
+import { roleOf } from "../roles.ts";
+import { USERS } from "../standard-tenant.ts";
+import type { Database } from "../store/database.ts";
 
-const STANDARD_CHOICES = 2;
+const STANDARD_CHOICES = Object.keys(USERS).length;
 const RECENT_CHOICES = 200;
 
 export type Markup = ReturnType<typeof html>;
@@ -43,4 +46,11 @@ export function select(
 /** Tests make thousands of tenants; a page lists the standard ones and the newest. */
 export function choices<T extends { id: string }>(rows: T[], selected: string): T[] {
   return rows.filter((row, n) => n < STANDARD_CHOICES || n >= rows.length - RECENT_CHOICES || row.id === selected);
+}
+
+export function userChoices(database: Database, selected: string): { id: string; name: string }[] {
+  return choices(database.user.all(), selected).map((user) => ({
+    id: user.id,
+    name: `${user.name} (${roleOf(user)})`,
+  }));
 }

@@ -5,10 +5,11 @@ import { BUILD_RESOURCES } from "../editions/partners.ts";
 import type { Person } from "../oauth/authorization.ts";
 import { fingerprint } from "../oauth/fingerprint.ts";
 import { Refusal } from "../refusal.ts";
+import { roleOf } from "../roles.ts";
 import type { Services } from "../services.ts";
 import { ORGANIZATIONS } from "../standard-tenant.ts";
 import type { App, Grant } from "../store/database.ts";
-import { checkMembership } from "../tenants.ts";
+import { findUserIn } from "../tenants.ts";
 
 const PATH = "/sandbox/oauth/authorize";
 const CODE_MS = 600_000;
@@ -32,8 +33,9 @@ export function partnersAuthorizeRoute(services: Services): Hono {
 export function walkThroughPartners(services: Services, start: URL, person: Person, accept: boolean): string {
   if (start.pathname !== PATH) throw new Refusal(`${start.pathname} is not ${PATH}.`);
   if (!accept) throw new Refusal("The Partners host has no consent page on which to deny.");
-  checkMembership(services.database, person.user, person.organization);
-  const outcome = authorize(services, start, person.organization);
+  // This host has no roles. It knows only the app's owner, so anyone else is not signed in to it.
+  const isKnown = roleOf(findUserIn(services.database, person.user, person.organization)) === "owner";
+  const outcome = isKnown ? authorize(services, start, person.organization) : { error: "login_required" };
   if (outcome instanceof URL) return outcome.href;
   throw new Refusal(`Qentrah would show its error page: ${Object.values(outcome).join(": ")}`);
 }

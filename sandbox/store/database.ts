@@ -1,4 +1,12 @@
-import type { AppStatus, Build, ConnectionState, KeyState, Resource, WorkspaceRecord } from "../control-client.ts";
+import type {
+  AppStatus,
+  Build,
+  ConnectionState,
+  KeyState,
+  Resource,
+  Role,
+  WorkspaceRecord,
+} from "../control-client.ts";
 import { Table } from "./table.ts";
 
 export type Organization = {
@@ -13,7 +21,14 @@ export type Organization = {
   /** The calls that its keys have made in one month, such as `2027-01`. */
   keyUse?: { month: string; calls: number };
 };
-export type User = { id: string; name: string; email: string; organizations: string[] };
+export type User = {
+  id: string;
+  name: string;
+  email: string;
+  organizations: string[];
+  /** The same in each of their organizations. Without one, they are an owner. */
+  role?: Role;
+};
 export type App = {
   id: string;
   clientId: string;

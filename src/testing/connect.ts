@@ -7,7 +7,7 @@ export type { App };
 export interface ConnectOptions {
   /** An organization that the sandbox already has. By default a new one is made, so that tests keep apart. */
   organizationId?: string;
-  /** Who consents for `organizationId`. By default, the owner of the sandbox's standard organizations. */
+  /** Who consents or makes the key for `organizationId`, which only an owner can. By default, an owner of the sandbox's standard organizations. */
   userId?: string;
   /** How many made-up clients a new organization has. The default is 30. */
   clients?: number;
@@ -90,7 +90,7 @@ async function pasteKey(visitor: Visitor, options: ConnectOptions): Promise<Sign
   if (!link) throw await unexpected(KEY_PATH, form);
   const sandbox = sandboxAt(new URL(link));
   const member = await memberOf(sandbox, options);
-  const apiKey = await sandbox.createKey(member.organizationId);
+  const apiKey = await sandbox.createKey(member.organizationId, { user: options.organizationId && options.userId });
   const body = new URLSearchParams({ organization: member.organizationId, key: apiKey });
   await redirectOf("the key form", await visitor.fetch(KEY_PATH, { method: "POST", body }), visitor.origin);
   return { ...member, sandbox, apiKey };
