@@ -7,6 +7,7 @@ import { CACHE_BYTES } from "../platform/budgets.ts";
 import { IsolateCache } from "../platform/isolate-cache.ts";
 import { kindOf, log } from "../telemetry/log.ts";
 import { HOUR, MINUTE, SECOND } from "../time.ts";
+import { USER_AGENT } from "../version.ts";
 
 const FRESH_MS = 10 * MINUTE;
 /** While the provider is down, the keys that it last gave serve for this long. */
@@ -31,7 +32,8 @@ function fault(reason: string): EdgeError {
 }
 
 async function getJson(url: string, signal: AbortSignal): Promise<JsonObject | null> {
-  const response = await fetch(url, { headers: { Accept: "application/json" }, redirect: "manual", signal });
+  const headers = { ...USER_AGENT, Accept: "application/json" };
+  const response = await fetch(url, { headers, redirect: "manual", signal });
   const bytes = await readAtMost(response, MAX_BYTES);
   return response.status === 200 && bytes ? parseJsonObject(bytes) : null;
 }

@@ -1,5 +1,6 @@
 import type { Config } from "../config.ts";
 import { abortingAfter, isoTime, SECOND } from "../time.ts";
+import { USER_AGENT } from "../version.ts";
 
 export interface WebhookEvent {
   id: string;
@@ -20,6 +21,7 @@ export async function postEvent({ url, key }: NonNullable<Config["webhook"]>, ev
   const body = JSON.stringify({ type, timestamp: isoTime(at), data });
   const timestamp = String(Math.floor(Date.now() / SECOND));
   const headers = {
+    ...USER_AGENT,
     "Content-Type": "application/json",
     "webhook-id": id,
     "webhook-timestamp": timestamp,

@@ -6,14 +6,13 @@ import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { IsolateCache, type Loaded } from "../platform/isolate-cache.ts";
 import { HOUR, MINUTE, SECOND, withDeadline } from "../time.ts";
-import { VERSION } from "../version.ts";
+import { USER_AGENT } from "../version.ts";
 import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
 
 const MAX_BYTES = 8 * KIB;
 const DEADLINE_MS = 5 * SECOND;
-/** A Worker's fetch has no `User-Agent`, and the firewalls of some hosts refuse a request without one. */
-const HEADERS = { Accept: "application/json", "User-Agent": `qentrah-edge/${VERSION}` };
+const HEADERS = { ...USER_AGENT, Accept: "application/json" };
 
 type Copy = Pick<Client, "metadata" | "freshUntil">;
 

@@ -3,6 +3,7 @@ import type { Method } from "../editions/edition.ts";
 import { EdgeError, type Failure, failure, type Result } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { isTimeout, sleep } from "../time.ts";
+import { USER_AGENT } from "../version.ts";
 import { type TOKEN_REFUSED, translateApiError } from "./api-errors.ts";
 import type { ApiRequest } from "./requests.ts";
 import { DEADLINE_MS, MAX_ANSWER_BYTES, type Qentrah, resourceOf, retryAfterOf } from "./transport.ts";
@@ -62,7 +63,7 @@ export async function callApi(
   mayRetry: boolean = request.method === "GET",
 ): Promise<ApiAnswer> {
   const { method, path, body } = request;
-  const headers: Record<string, string> = { Authorization: `Bearer ${credential.accessToken}` };
+  const headers: Record<string, string> = { ...USER_AGENT, Authorization: `Bearer ${credential.accessToken}` };
   if (body !== undefined) headers["Content-Type"] = "application/json";
   try {
     const response = await fetch(`${resourceOf(qentrah)}/organizations/${organizationId}${path}`, {

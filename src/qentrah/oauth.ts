@@ -4,6 +4,7 @@ import type { OAuthHost } from "../editions/edition.ts";
 import { type CallbackErrorCode, EdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { abortingAfter, isTimeout } from "../time.ts";
+import { USER_AGENT } from "../version.ts";
 import {
   type Exchange,
   judgeExchange,
@@ -47,7 +48,12 @@ function ask(qentrah: Qentrah, additionalParameters: Record<string, string>, sen
   return abortingAfter(DEADLINE_MS, async (signal) => {
     // The settings allow http on loopback only.
     const insecure = qentrah.baseUrl.startsWith("http:");
-    const response = await send({ additionalParameters, signal, [oauth.allowInsecureRequests]: insecure });
+    const response = await send({
+      additionalParameters,
+      headers: USER_AGENT,
+      signal,
+      [oauth.allowInsecureRequests]: insecure,
+    });
     const bytes = await readAtMost(response, MAX_ANSWER_BYTES);
     return {
       status: response.status,
@@ -115,10 +121,9 @@ export function exchangeCode(qentrah: Qentrah, callback: URLSearchParams, verifi
 export async function isReachable(qentrah: Qentrah): Promise<boolean> {
   const { probePath } = hostOf(qentrah);
   if (!probePath) return true;
-  return ask(qentrah, {}, ({ signal }) => fetch(qentrah.baseUrl + probePath, { redirect: "manual", signal })).then(
-    judgeProbe,
-    () => false,
-  );
+  return ask(qentrah, {}, ({ headers, signal }) =>
+    fetch(qentrah.baseUrl + probePath, { headers, redirect: "manual", signal }),
+  ).then(judgeProbe, () => false);
 }
 
 /** Presents a refresh token. Only the vault may call this: a second presentation is a replay. */

@@ -3,10 +3,13 @@ import { get as httpsGet } from "node:https";
 import { readAtMost } from "../../bytes.ts";
 import { parseJsonObject } from "../../json.ts";
 import { isTimeout, SECOND } from "../../time.ts";
+import { manifest } from "../own-package.ts";
 
 export type Answer =
   | { reached: true; status: number; headers: Headers; text: string; body: Record<string, unknown> }
   | { reached: false; reason: string };
+
+const USER_AGENT = { "User-Agent": `${manifest.name}/${manifest.version} doctor` };
 
 const REASONS: Record<string, string> = {
   ECONNREFUSED: "nothing listens there",
@@ -25,7 +28,11 @@ function reasonOf(thrown: unknown): string {
 /** One GET with no credentials, following no redirect. A body that is not a JSON object reads as an empty one. */
 export async function probe(url: string, headers: Record<string, string> = {}): Promise<Answer> {
   try {
-    const response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(10 * SECOND) });
+    const response = await fetch(url, {
+      headers: { ...USER_AGENT, ...headers },
+      redirect: "manual",
+      signal: AbortSignal.timeout(10 * SECOND),
+    });
     const bytes = await readAtMost(response, 2 * 1024 * 1024);
     const body = (bytes && (await parseJsonObject(bytes))) ?? {};
     const text = bytes ? new TextDecoder().decode(bytes) : "";
@@ -41,7 +48,7 @@ const NAVIGATION = {
   "Sec-Fetch-Dest": "document",
   "Sec-Fetch-Mode": "navigate",
   "Sec-Fetch-Site": "none",
-  "User-Agent": "qentrah-edge doctor",
+  ...USER_AGENT,
 };
 
 /** The head of the answer to a browser's navigation, if there is one. `fetch` would overwrite `Sec-Fetch-Mode`. */
