@@ -36,6 +36,7 @@ const [command] = await Promise.all([
     packages: "external",
   }),
   build({ ...shared, entryPoints: ["src/client/index.ts"], outdir: "dist/client", target: "es2022" }),
+  build({ ...shared, entryPoints: ["src/fields/index.ts"], outdir: "dist/fields", target: "es2022" }),
   build({ ...shared, entryPoints: ["src/testing/workerd.ts"], outdir: "dist/testing", target: "es2024" }),
 ]);
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", noticesOf(command.metafile));

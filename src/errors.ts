@@ -42,9 +42,11 @@ export interface ErrorBody {
   message: string;
   action: Action;
   authorizeUrl?: string;
+  /** For a write that was refused: each field at fault, with a sentence to show beside it. */
+  fields?: Record<string, string>;
 }
 
-export interface ErrorDetail {
+export interface ErrorDetail extends Pick<ErrorBody, "fields"> {
   /** Replaces the table's sentence. It is shown and logged, so it never holds a secret or Qentrah's words. */
   message?: string;
   status?: number;
@@ -76,6 +78,8 @@ export class EdgeError extends Error {
   readonly action: Action;
   readonly retryAfter: number | undefined;
   readonly authorizeUrl: string | undefined;
+  /** For a write that was refused: each field at fault, with a sentence to show beside it. */
+  readonly fields: Record<string, string> | undefined;
 
   constructor(code: ErrorCode, detail: ErrorDetail = {}) {
     const [status, action, message] = errors[code];
@@ -85,13 +89,15 @@ export class EdgeError extends Error {
     this.action = detail.action ?? action;
     this.retryAfter = detail.retryAfter ?? (status === 429 || status === 503 ? 1 : undefined);
     this.authorizeUrl = detail.authorizeUrl;
+    this.fields = detail.fields;
   }
 
   /** The error as our own routes answer it. Hono's default error handler looks for a method of this name. */
   getResponse(): Response {
-    const { code, message, action, authorizeUrl, status, retryAfter } = this;
+    const { code, message, action, authorizeUrl, fields, status, retryAfter } = this;
     const headers = { "Cache-Control": "no-store", ...(retryAfter && { "Retry-After": String(retryAfter) }) };
-    return Response.json({ error: code, message, action, authorizeUrl } satisfies ErrorBody, { status, headers });
+    const body: ErrorBody = { error: code, message, action, authorizeUrl, fields };
+    return Response.json(body, { status, headers });
   }
 }
 

@@ -50,6 +50,7 @@ function typeErrors(examples) {
         paths: {
           "qentrah-edge": ["../../src/index.ts"],
           "qentrah-edge/client": ["../../src/client/index.ts"],
+          "qentrah-edge/fields": ["../../src/fields/index.ts"],
           "qentrah-edge/testing": [`../../src/testing/${runtime === "worker" ? "workerd" : "index"}.ts`],
         },
       };

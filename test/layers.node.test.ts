@@ -7,7 +7,7 @@ import { SETTING_NAMES } from "../src/config.ts";
 const LAYERS = [
   ["cli", "web"],
   ["testing"],
-  ["client"],
+  ["client", "fields"],
   ["index.ts"],
   ["app.ts", "organization.ts"],
   ["openapi"],

@@ -10,6 +10,7 @@ interface Details {
   status: number;
   authorizeUrl?: string;
   retryAfter?: number;
+  fields?: Record<string, string>;
 }
 
 /** Every failure but an abort. `message` is a sentence fit to show, and `action` says which button to offer. */
@@ -23,6 +24,8 @@ export class QentrahError extends Error {
   declare readonly authorizeUrl: string | undefined;
   /** Seconds to wait before trying again. */
   declare readonly retryAfter: number | undefined;
+  /** For a write that was refused: each field at fault, with a sentence to show beside it. */
+  declare readonly fields: Record<string, string> | undefined;
 
   constructor({ message, ...details }: Details, options?: ErrorOptions) {
     super(message, options);

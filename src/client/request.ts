@@ -52,8 +52,10 @@ function parse(text: string): Partial<ErrorBody> | null {
 
 function errorOf({ status, headers }: Response, body: Partial<ErrorBody> | null): QentrahError {
   const retryAfter = Number(headers.get("Retry-After")) || undefined;
-  const { error: code, message, action, authorizeUrl } = body ?? {};
-  if (code && message && action) return new QentrahError({ code, message, action, status, authorizeUrl, retryAfter });
+  const { error: code, message, action, authorizeUrl, fields } = body ?? {};
+  if (code && message && action) {
+    return new QentrahError({ code, message, action, status, authorizeUrl, retryAfter, fields });
+  }
   return new QentrahError({
     code: "unexpected_response",
     message: `The service gave an answer that could not be understood (HTTP ${status}).`,

@@ -3,9 +3,15 @@ import { EdgeError, type ErrorBody, toEdgeError } from "../errors.ts";
 import { causeOf } from "../telemetry/log.ts";
 import { type AppContext, note, settingsIn } from "./context.ts";
 
-export function errorBodyOf({ code, message, action }: EdgeError, config: Config | undefined): ErrorBody {
+export function errorBodyOf({ code, message, action, fields }: EdgeError, config: Config | undefined): ErrorBody {
   const offersLink = config && (action === "authorize" || action === "reconnect");
-  return { error: code, message, action, ...(offersLink && { authorizeUrl: config.authorizeUrl }) };
+  return {
+    error: code,
+    message,
+    action,
+    ...(offersLink && { authorizeUrl: config.authorizeUrl }),
+    ...(fields && { fields }),
+  };
 }
 
 /** Notes what went wrong for the request's log line, and gives it as one of our errors. */

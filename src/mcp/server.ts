@@ -81,7 +81,11 @@ async function callTool(
     const { organizationId } = caller;
     meter?.count("mcp_tool_calls_total", { tool, result: error.code });
     log(error.status >= 500 ? "error" : "info", "tool.failed", { tool, organizationId, error: error.code });
-    return { content: [{ type: "text", text: `${error.code}: ${sentenceFor(error, runtime.config)}` }], isError: true };
+    return {
+      content: [{ type: "text", text: `${error.code}: ${sentenceFor(error, runtime.config)}` }],
+      ...(error.fields && { structuredContent: { ...errorBodyOf(error, runtime.config) } }),
+      isError: true,
+    };
   }
 }
 

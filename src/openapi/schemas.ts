@@ -9,6 +9,10 @@ const errorBody = z.object({
   message: z.string(),
   action: z.enum([...new Set(Object.values(errors).map(([, action]) => action))]),
   authorizeUrl: z.string().optional(),
+  fields: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe("For a write that was refused: each field at fault, with a sentence to show beside it."),
 });
 
 /** The schemas that stand once under a name, which a generator turns into one type each. */

@@ -1,6 +1,6 @@
 import type * as z from "zod/v4";
-import { invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { type Fault, refusalOf } from "./faults.ts";
 import { tidyList } from "./list-input.ts";
 import { unknownName } from "./names.ts";
 import type { Operation } from "./operations.ts";
@@ -25,24 +25,40 @@ export interface Input {
   [name: string]: unknown;
 }
 
-function explain(issue: z.core.$ZodIssue, operation: Operation): string {
-  const name = issue.path.findLast((step) => typeof step === "string") ?? "The input";
+/** zod's names for types, as a person would say them. */
+const TYPE_WORDS: Record<string, string> = {
+  string: "text",
+  number: "a number",
+  boolean: "true or false",
+  array: "a list",
+  object: "an object",
+};
+
+function ruleOf(issue: z.core.$ZodIssue, operation: Operation): string {
   if (issue.code === "unrecognized_keys") {
-    if (issue.keys.includes("cursor")) return "cursor is not supported: Qentrah has no paging. Use offset and limit.";
-    return `The request has ${unknownName("parameter", issue.keys[0] ?? "", Object.keys(operation.input.shape))}.`;
+    return `has ${unknownName("parameter", issue.keys[0] ?? "", Object.keys(operation.input.shape))}`;
   }
-  if (issue.code === "invalid_value") return `${name} must be one of: ${issue.values.join(", ")}.`;
-  if (issue.code !== "invalid_type" || issue.message.startsWith("must")) return `${name} ${issue.message}.`;
-  return `${name} ${issue.input === undefined ? "is required" : `must be a JSON ${issue.expected}`}.`;
+  if (issue.code === "invalid_value") return `must be one of: ${issue.values.join(", ")}`;
+  if (issue.code !== "invalid_type" || issue.message.startsWith("must")) return issue.message;
+  return issue.input === undefined ? "is required" : `must be ${TYPE_WORDS[issue.expected] ?? issue.expected}`;
 }
 
-function tidy({ kind, input, writableFields }: Operation, raw: unknown): unknown {
+function faultOf(issue: z.core.$ZodIssue, operation: Operation): Fault {
+  if (issue.code === "unrecognized_keys" && issue.keys.includes("cursor")) {
+    return { name: "cursor", rule: "is not supported: Qentrah has no paging. Use offset and limit", isField: false };
+  }
+  const [member, field] = issue.path;
+  const name = issue.path.findLast((step) => typeof step === "string") ?? "The request";
+  return { name, rule: ruleOf(issue, operation), isField: member === "fields" && field !== undefined };
+}
+
+function tidy({ kind, row, input, writableFields }: Operation, raw: unknown): unknown {
   if (!isJsonObject(raw)) return raw;
   if (kind === "list") return tidyList(raw, input.shape);
   if (!writableFields || !isJsonObject(raw.fields)) return raw;
   checkBody(raw.fields, writableFields);
   const externalId = Number.isSafeInteger(raw.externalId) && { externalId: String(raw.externalId) };
-  return { ...raw, ...externalId, fields: givenFields(raw.fields) };
+  return { ...raw, ...externalId, fields: givenFields(row, raw.fields) };
 }
 
 /** Throws `invalid_request`, with a sentence for each fault. */
@@ -51,7 +67,7 @@ export function parseInput(operation: Operation, raw: unknown): Input {
   const parsed = operation.input.safeParse(given);
   if (!parsed.success) {
     const issues = operation.input.safeParse(given, { reportInput: true }).error?.issues ?? [];
-    throw invalidRequest([...new Set(issues.map((issue) => explain(issue, operation)))].join(" "));
+    throw refusalOf(issues.map((issue) => faultOf(issue, operation)));
   }
   return parsed.data;
 }

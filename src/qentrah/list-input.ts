@@ -1,18 +1,9 @@
 import * as z from "zod/v4";
 import type { JsonObject } from "../json.ts";
 import { itemsIn } from "./list-parameters.ts";
-import { withWesternDigits } from "./typed-text.ts";
+import { asNumber } from "./typed-text.ts";
 
 /* A URL has only text, and a program has numbers, dates and arrays. Each is put into the type that its schema has. */
-
-const WHOLE = /^\d+(?:\.0+)?$/;
-/** Commas may group thousands. A `+` that was not escaped in a query arrives as a space. */
-const DECIMAL = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|(?=\.))(?:\.\d+)?(?:e[-+ ]?\d+)?$/i;
-
-function asNumber(text: string, shape: RegExp): number | string {
-  const plain = withWesternDigits(text).replace("\u066b", ".");
-  return shape.test(plain) ? Number(plain.replaceAll(",", "").replace(" ", "+")) : text;
-}
 
 function asText(value: unknown): unknown {
   if (value instanceof Date) return value.toJSON() ?? String(value);
@@ -32,7 +23,7 @@ function coerce(value: unknown, schema: unknown): unknown {
   if (inner instanceof z.ZodArray) return asItems(value);
   if (inner instanceof z.ZodString) return asText(value);
   if (!(inner instanceof z.ZodNumber) || typeof value !== "string") return value;
-  return asNumber(value, inner instanceof z.ZodNumberFormat ? WHOLE : DECIMAL);
+  return asNumber(value, inner instanceof z.ZodNumberFormat ? "whole" : "decimal");
 }
 
 /** An empty filter is how a form says "any". An empty `search` still asks for `meta`, and an empty `limit` is wrong. */

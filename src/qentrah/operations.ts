@@ -2,9 +2,10 @@ import * as z from "zod/v4";
 import type { Edition, Method, Resource, Write } from "../editions/edition.ts";
 import { organizationFields, organizationRow } from "../editions/fields.ts";
 import { editions } from "../editions/index.ts";
+import { writableFieldsOf } from "../editions/writable.ts";
 import { lazy } from "../lazy.ts";
 import { boundedOf, filtersOf, listParametersOf } from "./list-parameters.ts";
-import { idSchema, recordSchemaOf, writableFieldsOf, writeMetaSchema, writeSchemaOf } from "./schemas.ts";
+import { idSchema, recordSchemaOf, writeMetaSchema, writeSchemaOf } from "./schemas.ts";
 
 /** One thing that a caller can do in Workspace, over HTTP, RPC or MCP. Its schemas are made on first use. */
 export interface Operation {

@@ -1,6 +1,7 @@
 import * as z from "zod/v4";
 import type { Resource } from "../editions/edition.ts";
 import { commonFields, type Field, type FieldKind } from "../editions/fields.ts";
+import { writableFieldsOf } from "../editions/writable.ts";
 import { ID_PATTERN, ID_RULE } from "./ids.ts";
 import { DATE_RULE, isDate, plainDate } from "./stored-dates.ts";
 
@@ -41,10 +42,6 @@ export function recordSchemaOf(fields: Fields): z.ZodObject {
     z.looseObject({ id: z.string(), ...optionalShape(Object.entries({ ...commonFields, ...fields }), schemaOf) });
   recordSchemas.set(fields, schema);
   return schema;
-}
-
-export function writableFieldsOf({ fields, readOnly = [] }: Resource): string[] {
-  return Object.keys(fields).filter((name) => !readOnly.includes(name));
 }
 
 /** Qentrah stores any text as a date, so this is the only check that one gets. */

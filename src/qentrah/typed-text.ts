@@ -9,3 +9,15 @@ export function withWesternDigits(typed: string): string {
     .replace(/\s/g, " ")
     .trim();
 }
+
+const NUMBER_SHAPES = {
+  whole: /^\d+(?:\.0+)?$/,
+  // Commas may group thousands. A `+` that was not escaped in a query arrives as a space.
+  decimal: /^[-+]?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|(?=\.))(?:\.\d+)?(?:e[-+ ]?\d+)?$/i,
+};
+
+/** The number that text spells, or else the text itself, for a schema to refuse. */
+export function asNumber(text: string, shape: keyof typeof NUMBER_SHAPES): number | string {
+  const plain = withWesternDigits(text).replace("\u066b", ".");
+  return NUMBER_SHAPES[shape].test(plain) ? Number(plain.replaceAll(",", "").replace(" ", "+")) : text;
+}

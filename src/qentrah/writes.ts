@@ -1,10 +1,12 @@
 import type { Edition, Resource } from "../editions/edition.ts";
 import { commonFields } from "../editions/fields.ts";
+import { writableFieldsOf } from "../editions/writable.ts";
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { refusalOf } from "./faults.ts";
 import { unknownName } from "./names.ts";
 import type { Operation } from "./operations.ts";
-import { writableFieldsOf } from "./schemas.ts";
+import { asNumber } from "./typed-text.ts";
 
 /* Qentrah answers 200 to almost any write. These rules keep one from doing what its caller cannot have meant. */
 
@@ -18,36 +20,40 @@ export function checkBody(fields: JsonObject, writable: readonly string[]): void
   if (first === undefined || names.some((name) => writable.includes(name))) return;
   const wraps = Object.values(fields).some((value) => isJsonObject(value) && writable.some((name) => name in value));
   const advice = wraps ? " Send the fields themselves, not wrapped in another member." : "";
-  throw invalidRequest(
+  throw refusalOf(
+    names.map((name) => ({ name, rule: "cannot be saved in Qentrah", isField: true })),
     `Qentrah would write none of these fields.${advice} The body has ${unknownName("field", first, writable)}.`,
   );
 }
 
 /**
  * Sets each null or blank value to `undefined`, so that it is not sent and can be reported as ignored. Qentrah's
- * update ignores an empty string, where its upsert would reset the field.
+ * update ignores an empty string, where its upsert would reset the field. A form has only text, so text that spells a
+ * number is taken for one.
  */
-export function givenFields(fields: JsonObject): JsonObject {
-  const isBlank = (value: unknown): boolean => value === null || (typeof value === "string" && value.trim() === "");
+export function givenFields(row: Resource, fields: JsonObject): JsonObject {
+  const meant = (name: string, value: unknown): unknown => {
+    if (typeof value !== "string") return value ?? undefined;
+    if (value.trim() === "") return undefined;
+    return row.fields[name]?.kind === "number" ? asNumber(value, "decimal") : value;
+  };
   const given = Object.entries(fields).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [name, isBlank(value) ? undefined : value]));
+  return Object.fromEntries(given.map(([name, value]) => [name, meant(name, value)]));
 }
 
 function isSame(a: unknown, b: unknown): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }
 
-/**
- * Whether a value holds a mask that the caller read and sent back, which must not replace the real data. Throws if the
- * caller changed the text around the mask, since that change cannot be written without losing what the mask hides.
- */
-function isMaskSentBack(field: string, value: unknown, stored: JsonObject | undefined, isWritable: boolean): boolean {
-  const text = JSON.stringify(value);
-  const around = text.replace(MASK, "");
-  if (around === text) return false;
-  if (!isWritable || !/[\p{L}\p{N}]/u.test(around) || isSame(value, stored?.[field])) return true;
-  throw invalidRequest(
-    `${field} holds one of Qentrah's [redacted] masks. Send the real value, or leave the field out.`,
+function holdsMask(value: unknown): boolean {
+  return JSON.stringify(value).search(MASK) >= 0;
+}
+
+/** The writable fields that hold words beside a mask. Only the stored record shows whether the caller changed those. */
+export function maskedTexts({ writableFields = [] }: Operation, fields: JsonObject): string[] {
+  const hasWords = (value: unknown): boolean => /[\p{L}\p{N}]/u.test(JSON.stringify(value).replace(MASK, ""));
+  return writableFields.filter(
+    (name) => fields[name] !== undefined && holdsMask(fields[name]) && hasWords(fields[name]),
   );
 }
 
@@ -55,19 +61,25 @@ function aliasedBy({ aliases = {} }: Resource, name: string): string | undefined
   return Object.hasOwn(aliases, name) ? aliases[name] : undefined;
 }
 
-/** The fields to send. `stored` is the record as Qentrah shows it now, where that is known. */
-export function fieldsToWrite(
-  { kind, row, writableFields = [] }: Operation,
-  fields: JsonObject,
-  stored: JsonObject | undefined,
-): JsonObject {
+/**
+ * The fields to send. A mask that the caller read and sent back is left out, so that it does not replace the real data.
+ * Throws if the text around a mask was changed, since that cannot be written without losing what the mask hides.
+ * `stored` is the record as Qentrah shows it now, where that is known.
+ */
+export function fieldsToWrite(operation: Operation, fields: JsonObject, stored: JsonObject | undefined): JsonObject {
+  const { kind, row, writableFields = [] } = operation;
+  const edited = maskedTexts(operation, fields).filter((name) => !isSame(fields[name], stored?.[name]));
+  if (edited.length > 0) {
+    const rule = "holds one of Qentrah's [redacted] masks. Give the real value, or leave the field out";
+    throw refusalOf(edited.map((name) => ({ name, rule, isField: true })));
+  }
   const kept = Object.entries(fields).filter(([field, value]) => {
     // In an upsert, a member named for the record would replace all the other fields.
     if (value === undefined || field === row.one) return false;
     // If the field itself were then left out as a mask, its alias would overwrite it.
     const aliased = aliasedBy(row, field);
     if (aliased && fields[aliased] !== undefined) return false;
-    return !isMaskSentBack(field, value, stored, writableFields.includes(field));
+    return !holdsMask(value);
   });
   if (kind === "update" || kept.some(([field]) => writableFields.includes(field))) return Object.fromEntries(kept);
   throw invalidRequest(

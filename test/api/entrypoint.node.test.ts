@@ -47,6 +47,9 @@ test("a failure comes back as data", async () => {
     error: "invalid_request",
     status: 400,
   });
+  expect((await rpc("createClient", organization, { fields: { age: "x" } })).fields).toEqual({
+    age: "This must be a number.",
+  });
   expect(await rpc("listClients", "metrics:totals")).toMatchObject({ ok: false, error: "invalid_request" });
   expect(await rpc("listOrganizations", { limit: 0 })).toMatchObject({ ok: false, error: "invalid_request" });
   expect((await rpc("listOrganizations")).value.data).toContainEqual({

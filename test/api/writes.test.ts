@@ -202,7 +202,7 @@ test.each([
   ["", "must be a JSON object"],
   ["[]", "must be a JSON object"],
   ["null", "must be a JSON object"],
-  ['{"name": 7}', "name must be a JSON string"],
+  ['{"name": 7}', "name must be text."],
   ['{"type": "buyer"}', "type must be one of: Buyer, Tenant, Investor, Broker."],
   [Uint8Array.from(codes), "not valid text"],
 ])("the body %# is a 400 that never reaches Qentrah", async (body, why) => {

@@ -124,6 +124,13 @@ test.each([
   }
 });
 
+test("a refused write's error has its fields", async () => {
+  const fields = { age: "This must be a number." };
+  const body = { error: "invalid_request", message: "age must be a number.", action: "none", fields };
+  const { client } = recording({}, () => Response.json(body, { status: 400 }));
+  await expect(client.clients.create({ age: "x" })).rejects.toMatchObject({ code: "invalid_request", fields });
+});
+
 test("an answer that breaks off is a network_error, and a write is not sent again", async () => {
   const broken = () => new Response(new ReadableStream({ pull: (stream) => stream.error(new TypeError("reset")) }));
   const { client, sent } = recording({}, broken);

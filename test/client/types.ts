@@ -1,5 +1,6 @@
 // requests.node.test.ts type-checks this file; it is never run.
 import { createQentrahClient, type RecordOf } from "../../src/client/index.ts";
+import { type FormField, writableFields } from "../../src/fields/index.ts";
 
 const qentrah = createQentrahClient();
 
@@ -53,3 +54,12 @@ await qentrah.media.list();
 await qentrah.media.get("a1");
 // @ts-expect-error: a name has no bounds
 await qentrah.clients.list({ nameMin: 1 });
+
+export const type: "Buyer" | "Tenant" | "Investor" | "Broker" | undefined =
+  writableFields.estate.clients.type.choices[0];
+export const usual: readonly string[] = writableFields.projects.tasks.status.suggestions;
+export const form: [string, FormField][] = Object.entries(writableFields.projects.documents);
+// @ts-expect-error: Qentrah ignores it in a write
+writableFields.estate.clients.visibility;
+// @ts-expect-error: they are only read
+writableFields.estate.properties;
