@@ -12,6 +12,10 @@ import type { JsonObject } from "../json.ts";
 
 /* The only file that loads the MCP SDK. That builds all its schemas as it loads, so it is imported on first use. */
 
+// The SDK imports zod/v4, so esbuild makes zod's modules load on demand, and forgets the demand of an app that imports
+// plain "zod": that app would crash at start. Naming the plain entry here too makes esbuild load it for the app.
+export { ZodError } from "zod";
+
 /** What the server offers to one agent. */
 export interface Offer {
   version: string;

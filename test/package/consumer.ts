@@ -5,7 +5,11 @@ const strict = { strict: true, noEmit: true, target: "es2024", skipLibCheck: tru
 /** A partner's own code. Each `@ts-expect-error` fails if the package's types have decayed to `any`. */
 export const CONSUMER = {
   "package.json": JSON.stringify({ private: true, type: "module", allowScripts: { ...allowScripts, pnpm: true } }),
+  "schema.ts": `
+    import * as z from "zod";
+    export const Id = z.string();`,
   "worker.ts": `
+    import { Id } from "./schema";
     import { Hono } from "hono";
     import { createApp, type Env, type RecordOf, requireOrganization } from "qentrah-edge";
     export { Organization, QentrahWorkspace } from "qentrah-edge";
@@ -15,7 +19,7 @@ export const CONSUMER = {
     const name: RecordOf<"clients">["name"] = 1;
     export default new Hono<{ Bindings: Env }>()
       .route("/", createApp())
-      .get("/mine", requireOrganization(), (c) => c.json({ organizationId: c.var.qentrah.organizationId }));`,
+      .get("/mine", requireOrganization(), (c) => c.json({ organizationId: Id.parse(c.var.qentrah.organizationId) }));`,
   "spa.ts": `
     import { createQentrahClient } from "qentrah-edge/client";
     const { data } = await createQentrahClient().clients.list();

@@ -1,8 +1,8 @@
 import { SETTINGS, startStack } from "./stack.ts";
 
 /** For tests in Node: the bundle with agent access on. */
-export async function startAgentStack(settings = {}) {
-  const stack = await startStack({ AGENT_ACCESS: "true", ...settings });
+export async function startAgentStack(settings = {}, bundle = undefined) {
+  const stack = await startStack({ AGENT_ACCESS: "true", ...settings }, [], bundle);
   const post = async (path, json, headers) =>
     (await stack.newBrowser().call(path, { method: "POST", json, headers })).body;
   return Object.assign(stack, {
