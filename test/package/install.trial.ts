@@ -20,7 +20,8 @@ import { folder, ROOT } from "../cli/command.ts";
 import { describeInBrowser } from "../support/chromium.ts";
 import { CONSUMER } from "./consumer.ts";
 import { online, start, startDemo, stop, succeed } from "./machine.ts";
-import { tryDeploy, tryInBrowser } from "./spa.ts";
+import { tryBuiltPage } from "./page.ts";
+import { tryDemo, tryDeploy } from "./spa.ts";
 
 /** Before it, Hono throws on any cookie with a stray %, even one that is not ours. */
 const OLDEST_HONO = "4.8.3";
@@ -81,11 +82,12 @@ describeInBrowser("a project from init --spa", () => {
     await online(project, "npm", "install");
     const scripts = [["test"], ["run", "typecheck"], ["run", "deploy", "--", "--dry-run"]];
     const [tested, , built] = await Promise.all(scripts.map((words) => succeed(project, ["npm", ...words])));
-    expect(tested).toMatch(/Tests +1 passed/);
+    expect(tested).toMatch(/Tests +2 passed/);
     expect(tested).not.toContain("prevents");
     expect(built).toContain("The Worker builds");
-    await tryInBrowser(project);
+    await tryDemo(project);
     await tryDeploy(project);
+    await tryBuiltPage(project);
   });
 });
 

@@ -1,53 +1,28 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
-import { expect, onTestFinished } from "vitest";
-import { sandboxControl } from "../../sandbox/control-client.ts";
+import { expect } from "vitest";
 import { ORGANIZATIONS } from "../../sandbox/standard-tenant.ts";
 import { RUN_WORKER_FIRST } from "../../src/cli/worker-first.ts";
 import { connect } from "../../src/testing/index.ts";
 import { mockCloudflare } from "../cli/cloudflare-mock.ts";
-import { axeViolations, launchChromium } from "../support/chromium.ts";
 import { startDemo, stop, succeed } from "./machine.ts";
+import { openTab } from "./tab.ts";
 
-/** Runs the demo of a project from `init --spa`, and uses and edits its page as a partner would. */
-export async function tryInBrowser(project) {
-  const [demo, browser] = await Promise.all([startDemo(project, ["npm", "run", "demo", "--"]), launchChromium()]);
-  onTestFinished(() => browser.close());
-  const context = await browser.newContext();
-  const page = await context.newPage();
-  page.setDefaultTimeout(90_000);
-  const errors = [];
-  page.on("pageerror", (error) => errors.push(error));
-  const click = (name) => page.getByRole("button", { name, exact: true }).first().click();
-  const see = (text) => page.getByText(text).first().waitFor();
-  const { id, name, clients } = ORGANIZATIONS.main;
-
-  await page.goto(`${demo.url}/a/deep/link`);
+/** Runs the demo of a project from `init --spa`, and edits its page and its Worker as a partner would. */
+export async function tryDemo(project) {
+  const [demo, tab] = await Promise.all([startDemo(project, ["npm", "run", "demo", "--"]), openTab()]);
+  const { page, click, see } = tab;
+  await page.goto(demo.url);
   await click("Authorize with Qentrah");
   await click("Allow");
-  await Promise.all([see(name), see(`1–10 of ${clients}`), page.getByRole("listitem").first().waitFor()]);
-  expect(page.url()).toBe(`${demo.url}/a/deep/link`);
-  expect(await axeViolations(page)).toEqual([]);
-  await click("Next");
-  await see(`11–20 of ${clients}`);
-  await page.getByRole("searchbox").fill(await page.getByRole("cell").first().innerText());
-  await see(/^1–(\d) of \1$/);
-
-  await sandboxControl(demo.sandboxUrl).setConnection(id, "revoked");
-  await page.reload();
-  await see(/revoked|has ended/);
-  await click("Authorize with Qentrah");
-  await click("Allow");
-  await see(`1–10 of ${clients}`);
-  await click("Sign out");
-  await see("Connect your Qentrah organization");
+  await see(`1–10 of ${ORGANIZATIONS.main.clients}`);
 
   const kit = await connect(demo.url, { clients: 3 });
-  await context.addCookies(kit.cookies);
+  await page.context().addCookies(kit.cookies);
   await page.reload();
   await see("1–3 of 3");
-  expect(errors).toEqual([]);
+  expect(tab.errors).toEqual([]);
 
   const edit = (path, change) => writeFileSync(join(project, path), change(readFileSync(join(project, path), "utf8")));
   edit("src/Clients.tsx", (text) => text.replace("<h2>Clients", "<h2>Our customers"));
@@ -91,6 +66,7 @@ export async function tryDeploy(project) {
   expect(assetsConfig).toMatchObject({
     not_found_handling: "single-page-application",
     run_worker_first: RUN_WORKER_FIRST,
+    _headers: expect.stringContaining("Content-Security-Policy"),
   });
   expect(bindings.map(({ name }) => name)).toEqual(
     expect.arrayContaining(["DB", "ORGANIZATIONS", ...Object.keys(secrets)]),

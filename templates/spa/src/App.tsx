@@ -4,20 +4,31 @@ import { AuthorizeButton, Problem } from "./Problem.tsx";
 import { Properties } from "./Properties.tsx";
 import { callbackError, qentrah } from "./qentrah.ts";
 import { useLoad } from "./useLoad.ts";
+import { useWhenInFront } from "./useWhenInFront.ts";
+
+const CALLBACK_ERRORS: Record<string, string> = {
+  access_denied: "Access was not allowed. Only an owner of the organization in Qentrah can allow it.",
+};
 
 export function App(): ReactNode {
   const { value: session, error, reload } = useLoad(qentrah.session);
+  useWhenInFront(reload);
   return (
     <main>
       {callbackError && (
         <p className="problem" role="alert">
-          {callbackError === "access_denied" ? "Access was not allowed." : "The authorization did not finish."}
+          {CALLBACK_ERRORS[callbackError] ?? "The authorization did not finish."}
         </p>
       )}
       {error && <Problem error={error} retry={reload} />}
       {session &&
         (session.organizationId && session.status !== "reconnect_required" ? (
-          <Organization id={session.organizationId} onSignedOut={reload} />
+          <Organization
+            key={session.organizationId}
+            id={session.organizationId}
+            scopes={session.scopes}
+            onSignedOut={reload}
+          />
         ) : (
           <Welcome hasEnded={session.status === "reconnect_required"} />
         ))}
@@ -39,7 +50,7 @@ function Welcome({ hasEnded }: { hasEnded: boolean }): ReactNode {
   );
 }
 
-function Organization({ id, onSignedOut }: { id: string; onSignedOut(): void }): ReactNode {
+function Organization({ id, scopes, onSignedOut }: { id: string; scopes: string[]; onSignedOut(): void }): ReactNode {
   // Named, because another tab can change which organization is the default.
   const organization = useMemo(() => qentrah.forOrganization(id), [id]);
   const { value: me, error, reload } = useLoad(organization.me);
@@ -60,7 +71,7 @@ function Organization({ id, onSignedOut }: { id: string; onSignedOut(): void }):
         <Problem error={error} retry={reload} />
       ) : (
         <>
-          <Clients organization={organization} />
+          <Clients organization={organization} mayAdd={scopes.includes("client:create")} />
           <Properties organization={organization} />
         </>
       )}

@@ -1,24 +1,27 @@
 import type { CallOptions, QentrahClient } from "qentrah-edge/client";
 import { type ReactNode, useCallback, useState } from "react";
+import { AddClient } from "./AddClient.tsx";
 import { Problem } from "./Problem.tsx";
 import { Text } from "./Text.tsx";
 import { useLoad } from "./useLoad.ts";
 
 const PAGE_SIZE = 10;
+const MAX_AGE = 30;
 
-export function Clients({ organization }: { organization: QentrahClient }): ReactNode {
-  const [query, setQuery] = useState({ search: "", offset: 0 });
+export function Clients({ organization, mayAdd }: { organization: QentrahClient; mayAdd: boolean }): ReactNode {
+  // With maxAge, all keystrokes and pages share one call to Qentrah.
+  const [query, setQuery] = useState({ search: "", offset: 0, maxAge: MAX_AGE });
   const load = useCallback(
     async (options: CallOptions) => {
-      // With maxAge, all keystrokes and pages share one call to Qentrah.
-      const list = await organization.clients.list({ ...query, limit: PAGE_SIZE, sort: "name", maxAge: 30 }, options);
+      const list = await organization.clients.list({ ...query, limit: PAGE_SIZE, sort: "name" }, options);
       return { ...list, offset: query.offset };
     },
     [organization, query],
   );
   const { value: page, error, reload } = useLoad(load);
   const matched = page?.meta?.matched ?? 0;
-  const turn = (pages: number): void => setQuery({ ...query, offset: query.offset + pages * PAGE_SIZE });
+  const show = (search: string, offset: number, maxAge = MAX_AGE): void => setQuery({ search, offset, maxAge });
+  const turn = (pages: number): void => show(query.search, query.offset + pages * PAGE_SIZE);
 
   return (
     <section aria-label="Clients">
@@ -30,7 +33,7 @@ export function Clients({ organization }: { organization: QentrahClient }): Reac
           aria-label="Search clients"
           placeholder="Search"
           value={query.search}
-          onChange={(event) => setQuery({ search: event.target.value, offset: 0 })}
+          onChange={(event) => show(event.target.value, 0)}
         />
       </header>
       {error && <Problem error={error} retry={reload} />}
@@ -74,6 +77,7 @@ export function Clients({ organization }: { organization: QentrahClient }): Reac
           {page.meta?.partial && <p>Qentrah lists only its oldest clients, so newer ones are missing here.</p>}
         </>
       )}
+      {mayAdd && <AddClient organization={organization} onAdded={() => show(query.search, query.offset, 0)} />}
     </section>
   );
 }

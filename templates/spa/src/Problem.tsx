@@ -11,7 +11,7 @@ export function AuthorizeButton(): ReactNode {
 }
 
 /** An error's `message` is fit to show, and its `action` says which button can help. */
-export function Problem({ error, retry }: { error: Error; retry(): void }): ReactNode {
+export function Problem({ error, retry }: { error: Error; retry?(): void }): ReactNode {
   const action = error instanceof QentrahError ? error.action : "retry";
   return (
     <div className="problem" role="alert">
@@ -19,7 +19,8 @@ export function Problem({ error, retry }: { error: Error; retry(): void }): Reac
       {action === "authorize" || action === "reconnect" ? (
         <AuthorizeButton />
       ) : (
-        action !== "none" && (
+        action !== "none" &&
+        retry && (
           <button type="button" onClick={retry}>
             Try again
           </button>

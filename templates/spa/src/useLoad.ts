@@ -1,5 +1,6 @@
-import type { CallOptions } from "qentrah-edge/client";
+import { type CallOptions, QentrahError } from "qentrah-edge/client";
 import { useCallback, useEffect, useRef, useState } from "react";
+import { useWhenInFront } from "./useWhenInFront.ts";
 
 export interface Loaded<Value> {
   value?: Value;
@@ -19,7 +20,8 @@ export function useLoad<Value>(load: (options: CallOptions) => Promise<Value>): 
     const { signal } = running.current;
     load({ signal }).then(
       (value) => signal.aborted || setState({ value }),
-      (error) => signal.aborted || setState({ error }),
+      // A passing failure keeps the last value, and with it whatever was typed into the page. A refusal removes it.
+      (error) => signal.aborted || setState(({ value }) => ({ error, value: isPassing(error) ? value : undefined })),
     );
   }, [load]);
 
@@ -28,5 +30,11 @@ export function useLoad<Value>(load: (options: CallOptions) => Promise<Value>): 
     return () => running.current?.abort();
   }, [reload]);
 
+  useWhenInFront(state.error && reload);
+
   return { ...state, reload };
+}
+
+function isPassing(error: unknown): boolean {
+  return error instanceof QentrahError && error.action === "retry";
 }

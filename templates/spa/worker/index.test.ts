@@ -1,12 +1,13 @@
 import { applyD1Migrations, type D1Migration } from "cloudflare:test";
 import { env, exports } from "cloudflare:workers";
+import { workspaceFor } from "qentrah-edge";
 import { connect } from "qentrah-edge/testing";
 import { beforeAll, expect, test } from "vitest";
+import type { Env as WorkerEnv } from "./index.ts";
 
 declare global {
   namespace Cloudflare {
-    interface Env {
-      DB: D1Database;
+    interface Env extends WorkerEnv {
       MIGRATIONS: D1Migration[];
     }
     interface GlobalProps {
@@ -25,4 +26,10 @@ test("the summary counts an organization's active clients, until Qentrah revokes
 
   await sandbox.setConnection(organizationId, "revoked");
   expect(await (await fetch("/api/summary")).json()).toMatchObject({ action: "reconnect" });
+});
+
+test("code with no caller, such as a cron, reads a connected organization", async () => {
+  const { organizationId } = await connect(exports.default, { clients: 2 });
+  const { data } = await workspaceFor(env, organizationId).listClients();
+  expect(data).toHaveLength(2);
 });

@@ -1,7 +1,10 @@
 import { Hono } from "hono";
-import { createApp, type Env, requireOrganization, scheduled } from "qentrah-edge";
+import { createApp, type Env as QentrahEnv, requireOrganization, scheduled } from "qentrah-edge";
 
 export { Organization, QentrahWorkspace } from "qentrah-edge";
+
+/** The Worker's bindings and settings, in its tests too. Add your own here: `QentrahEnv & { FILES: R2Bucket }`. */
+export type Env = QentrahEnv;
 
 const app = new Hono<{ Bindings: Env }>();
 
