@@ -23,6 +23,7 @@ export const SETTING_NAMES = [
   "METRICS_TOKEN",
   "EVENTS_WEBHOOK_URL",
   "EVENTS_WEBHOOK_SECRET",
+  "EVENTS_WEBHOOK_SECRET_PREVIOUS",
   "WATCH",
   "WATCH_SECONDS",
   "AGENT_ACCESS",
@@ -76,7 +77,7 @@ export interface Config {
   timeZone: string | undefined;
   adminToken: string | undefined;
   metricsToken: string | undefined;
-  webhook: { url: string; key: Uint8Array } | undefined;
+  webhook: { url: string; key: Uint8Array; previousKey?: Uint8Array } | undefined;
   /** `undefined` when nothing is watched. */
   watch: Watch | undefined;
   agentAccess: boolean;
@@ -117,12 +118,18 @@ export function isLoopback(hostname: string): boolean {
   return /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
-function webUrl(text: string): URL {
-  const url = /^https?:\/\/[^\s,]+$/i.test(text) ? URL.parse(text) : null;
+/** `shape` refuses a list of URLs, which the parser would take for one. */
+function webUrl(text: string, shape = /^https?:\/\/[^\s,]+$/i): URL {
+  const url = shape.test(text) ? URL.parse(text) : null;
   if (!url || url.hostname.includes("*")) refuse("must be a full URL, such as https://example.com");
   if (url.protocol !== "https:" && !isLoopback(url.hostname)) refuse("must use https, except on localhost");
   if (url.username || url.password) refuse("must not hold a user name or password");
   return url;
+}
+
+/** A comma may stand in its query, and in its path unless a second URL follows. */
+function endpointUrl(text: string): string {
+  return webUrl(text, /^https?:\/\/[^\s,/?]+(\/(?![^?]*,https?:)[^\s?]*)?(\?\S*)?$/i).href;
 }
 
 function baseUrl(text: string): string {
@@ -255,11 +262,12 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const previousSecret = optional("SESSION_SECRET_PREVIOUS", secret);
   const watched = optional("WATCH", list(watchable(edition, editionName)));
   const watchSeconds = optional("WATCH_SECONDS", wholeNumber(5, (30 * DAY) / SECOND)) ?? 900;
-  const webhookUrl = optional("EVENTS_WEBHOOK_URL", (text) => webUrl(text).href);
+  const webhookUrl = optional("EVENTS_WEBHOOK_URL", endpointUrl);
   if (watched && !isSet("EVENTS_WEBHOOK_URL")) {
     problems.push({ setting: "WATCH", message: "WATCH needs EVENTS_WEBHOOK_URL, where the changes are sent." });
   }
   const key = optional("EVENTS_WEBHOOK_SECRET", webhookKey, webhookUrl && "is needed with EVENTS_WEBHOOK_URL");
+  const previousKey = optional("EVENTS_WEBHOOK_SECRET_PREVIOUS", webhookKey);
   const externalUrl = optional("EXTERNAL_ISSUER_URL", verbatimIssuer);
   const organizationClaim = optional("EXTERNAL_ORGANIZATION_CLAIM", word) ?? "organization_id";
   const config: Config = {
@@ -284,7 +292,7 @@ export function parseSettings(settings: Settings): ParsedSettings {
     timeZone: optional("TIME_ZONE", timeZone),
     adminToken: optional("ADMIN_TOKEN", word),
     metricsToken: optional("METRICS_TOKEN", word),
-    webhook: webhookUrl && key ? { url: webhookUrl, key } : undefined,
+    webhook: webhookUrl && key ? { url: webhookUrl, key, previousKey } : undefined,
     watch: watched && { resources: watched, everyMs: watchSeconds * SECOND },
     agentAccess: optional("AGENT_ACCESS", flag) ?? false,
     toolCallsPerHour: optional("TOOL_CALLS_PER_HOUR", wholeNumber(2, 1_000_000)) ?? 240,

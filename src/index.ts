@@ -11,9 +11,9 @@ export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspa
 export type { AppOptions } from "./app.ts";
 export type { Connected, OnConnected } from "./connect/authorize.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
+export type { ConnectionEvent, QentrahEvent, RecordsChanged } from "./events/types.ts";
 export { Organization } from "./organization.ts";
 export type { EditionName, ListOf, Me, QueryOf, RecordOf, ResourceName, Upserted, WriteOf } from "./qentrah/records.ts";
-export type { RecordsChanged } from "./watch/queue.ts";
 export { createApp, type Env, scheduled };
 
 function standalone(): ExportedHandler<Env> {

@@ -4,6 +4,7 @@ import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
 import { deliverDue } from "./events/delivery.ts";
 import { deliveryPorts } from "./events/object-ports.ts";
+import { DeliveriesRole } from "./events/role.ts";
 import { GrantTables } from "./grants/object-tables.ts";
 import { GrantsRole } from "./grants/role.ts";
 import { ToolCallsRole } from "./grants/tool-calls.ts";
@@ -27,6 +28,7 @@ const ROLES = {
   caller: CallerRole,
   connection: ConnectionRole,
   grants: GrantsRole,
+  deliveries: DeliveriesRole,
   toolCalls: ToolCallsRole,
   window: WindowRole,
   watch: WatchRole,
@@ -68,6 +70,7 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     caller: new CallerRole(storage, keeper),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
+    deliveries: new DeliveriesRole(storage),
     toolCalls: new ToolCallsRole(storage),
     window: new WindowRole(storage),
     watch: new WatchRole(env, storage, keeper, watching),
@@ -79,13 +82,13 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
   if (name.startsWith(USER_OBJECT_PREFIX)) return { roles, ring: () => storage.deleteAll() };
   if (name === ROLLOUT_OBJECT) return { roles, ring: () => roles.rollout.continueRollout() };
 
-  const webhook = deliveryPorts(env, name);
+  const webhook = deliveryPorts(env, name, storage);
   const steps = [
     // The look comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
     () => watching.look(keeper),
     async () => keeper().reconcile(),
     async () => deliverDue(keeper().outbox(), webhook),
-    () => deliverDue(watching.outbox(), webhook),
+    () => deliverDue(watching.outbox(keeper), webhook),
     () => watching.askForTime(),
   ];
   return { roles, ring: () => alarm.ring(steps, logObjectFailure) };

@@ -33,6 +33,15 @@ test("watching takes its resources as they are typed, and looks every 15 minutes
   expect(watch).toEqual({ resources: ["clients", "tasks"], everyMs: 900_000 });
 });
 
+test("the webhook's URL may hold commas, but is not a list", () => {
+  const urlOf = (EVENTS_WEBHOOK_URL) =>
+    parseSettings({ ...REQUIRED, EVENTS_WEBHOOK_URL, EVENTS_WEBHOOK_SECRET: "whsec_AAAA" }).config?.webhook.url;
+  const good = ["https://a.example/e?tags=x,y", "https://a.example/x,y", "https://a.example/?to=x,https://b.example"];
+  expect(good.map(urlOf)).toEqual(good);
+  const lists = ["https://a.example,b.example", "https://a.example/e,https://b.example/e", "https://a.example/e, b"];
+  expect(lists.filter(urlOf)).toEqual([]);
+});
+
 test("the edition chooses the default scopes and the ways to connect", () => {
   const qentrahWith = (settings) => parseSettings({ ...REQUIRED, ...settings }).config.qentrah;
   expect(qentrahWith({}).methods).toEqual(["oauth"]);
@@ -111,6 +120,7 @@ test.each([
   ["TIME_ZONE", "Mars/Olympus", "IANA"],
   ["AGENT_ACCESS", "yes", "true or false"],
   ["EVENTS_WEBHOOK_SECRET", "whsec_not base64", "base64"],
+  ["EVENTS_WEBHOOK_SECRET_PREVIOUS", "whsec_not base64", "base64"],
   ["ADMIN_TOKEN", { get() {} }, "must be text"],
 ])("%s = %j is named, and its value is not", (setting, value, why) => {
   const { problems } = parseSettings({ ...REQUIRED, [setting]: value });

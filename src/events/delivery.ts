@@ -14,18 +14,22 @@ export interface Outbox {
 
 export interface DeliveryPorts {
   now(): number;
-  /** Whether the receiver acknowledged it. */
-  send(event: Undelivered): Promise<boolean>;
+  random(): number;
+  send(event: Undelivered): Promise<{ delivered: boolean; retryAfter?: number }>;
 }
 
 /** The alarm comes back at once for the rest. */
 const EVENTS_AT_A_TIME = 5;
 
 /** Sends the events that are due. Only the object's alarm calls it, so no event is sent twice at once. */
-export async function deliverDue(outbox: Outbox, { now, send }: DeliveryPorts): Promise<void> {
-  const due = outbox.undelivered().filter(({ nextAt }) => nextAt <= now());
-  for (const event of due.slice(0, EVENTS_AT_A_TIME)) {
-    const delivered = await send(event);
-    await outbox.settle(event.id, delivered ? null : afterFailure(outbox.kind, event, now()));
+export async function deliverDue(outbox: Outbox, { now, random, send }: DeliveryPorts): Promise<void> {
+  const startedAt = now();
+  for (let sent = 0; sent < EVENTS_AT_A_TIME; sent++) {
+    // Asked afresh each time, since a disconnect may have withdrawn the others while one was under way.
+    const event = outbox.undelivered().find(({ nextAt }) => nextAt <= startedAt);
+    if (!event) return;
+    const { delivered, retryAfter } = await send(event);
+    const failure = { now: now(), retryAfter, jitter: random() };
+    await outbox.settle(event.id, delivered ? null : afterFailure(outbox.kind, event, failure));
   }
 }

@@ -18,9 +18,20 @@ export function firstAttempt(now: number): Attempts {
   return { attempts: 0, nextAt: now };
 }
 
-/** A failed delivery waits 5 seconds, then three times as long each time. `null` gives the event up. */
-export function afterFailure(kind: EventKind, event: Attempts & { at: number }, now: number): Attempts | null {
+interface Failure {
+  now: number;
+  /** The seconds that the receiver asked us to wait. */
+  retryAfter?: number;
+  /** From 0 to 1. It keeps the events that failed together from coming back together. */
+  jitter: number;
+}
+
+/** A failed delivery waits about 5 seconds, then three times as long each time. `null` gives the event up. */
+export function afterFailure(kind: EventKind, event: Attempts & { at: number }, failure: Failure): Attempts | null {
+  const { now, retryAfter = 0, jitter } = failure;
   const { longestWaitMs, giveUpMs } = BOUNDS[kind];
   if (now - event.at >= giveUpMs) return null;
-  return { attempts: event.attempts + 1, nextAt: now + Math.min(5 * SECOND * 3 ** event.attempts, longestWaitMs) };
+  const backOffMs = Math.min(5 * SECOND * 3 ** event.attempts, longestWaitMs) * (1 - jitter / 5);
+  const askedMs = Math.min(retryAfter * SECOND * (1 + jitter / 10), HOUR);
+  return { attempts: event.attempts + 1, nextAt: now + Math.ceil(Math.max(backOffMs, askedMs)) };
 }

@@ -2,6 +2,7 @@ import { Hono } from "hono";
 import { chooseIds, disconnect, endSessions, removeKey, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
+import { withLastDelivery } from "../events/role.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, type AppEnv, note, runtimeOf } from "../http/context.ts";
 import { errorBodyOf, onlyMethods, prepareError } from "../http/error-response.ts";
@@ -15,7 +16,8 @@ import { askConnection } from "../vault/role.ts";
 import { countConnections, countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
 import { consentEndOf, STATUSES } from "../vault/rules/connection.ts";
 import { termsOf } from "../vault/terms.ts";
-import { withWatch } from "../watch/role.ts";
+import { askWatch, withWatch } from "../watch/role.ts";
+import { reloadAll } from "../watch/rollout.ts";
 import { countsOf } from "./counts.ts";
 import { pageOf, parsePaging } from "./paging.ts";
 import { sweep } from "./sweep.ts";
@@ -31,7 +33,7 @@ function organizationIn(c: AppContext): string {
 async function overview(c: AppContext): Promise<Overview> {
   const found = await askConnection(c.env, organizationIn(c), (stub) => stub.overview());
   if (!found) throw new EdgeError("not_found", { message: "That organization has no connection." });
-  return withWatch(runtimeOf(c), found);
+  return withLastDelivery(runtimeOf(c), await withWatch(runtimeOf(c), found));
 }
 
 /** The latest consent that ends within so many days. Where consents do not end, none is that old. */
@@ -115,6 +117,27 @@ async function rotation(c: AppContext): Promise<{ keyId: string; remaining: numb
   return { keyId, remaining: connections + signingKeys.filter((key) => key.keyId !== keyId).length };
 }
 
+function requireWatching(c: AppContext): void {
+  if (!runtimeOf(c).config.watch) throw invalidRequest("Nothing is watched, so there is nothing to reload. Set WATCH.");
+}
+
+async function reload(c: AppContext): Promise<Response> {
+  requireWatching(c);
+  const { organizationId, status } = await overview(c);
+  if (status === "disconnected") throw new EdgeError("not_found", { message: "That organization is disconnected." });
+  await askWatch(c.env, organizationId, (stub) => stub.reload());
+  return c.json(await overview(c));
+}
+
+async function sweepNow(c: AppContext): Promise<Response> {
+  const wantsReload = c.req.query("reload")?.toLowerCase() ?? "false";
+  if (wantsReload === "true") {
+    requireWatching(c);
+    await reloadAll(c.env);
+  } else if (wantsReload !== "false") throw invalidRequest("reload must be true or false.");
+  return c.json({ ...(await sweep(runtimeOf(c), true)), ...(await rotation(c)) });
+}
+
 export function adminRoutes(): Hono<AppEnv> {
   const one = "/admin/connections/:organizationId";
   return new Hono<AppEnv>()
@@ -135,8 +158,10 @@ export function adminRoutes(): Hono<AppEnv> {
     .all(onlyMethods("PUT"))
     .post(`${one}/reconcile`, reconcile)
     .all(onlyMethods("POST"))
+    .post(`${one}/reload`, reload)
+    .all(onlyMethods("POST"))
     .get("/admin/rotation", async (c) => c.json(await rotation(c)))
     .all(onlyMethods("GET"))
-    .post("/admin/sweep", async (c) => c.json({ ...(await sweep(runtimeOf(c), true)), ...(await rotation(c)) }))
+    .post("/admin/sweep", sweepNow)
     .all(onlyMethods("POST"));
 }

@@ -24,14 +24,39 @@ export function areRows(list: unknown): list is Row[] {
   return new Set(list.map(({ id }) => id)).size === list.length;
 }
 
-function inKeyOrder(_key: string, value: unknown): unknown {
-  return isJsonObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+async function hashOf(row: Row, { withNulls }: { withNulls: boolean }): Promise<string> {
+  const inKeyOrder = (_key: string, value: unknown): unknown => {
+    if (!isJsonObject(value)) return value;
+    const fields = Object.entries(value).filter(([, field]) => withNulls || field !== null);
+    return Object.fromEntries(fields.sort(([a], [b]) => (a < b ? -1 : 1)));
+  };
+  return (await digest(JSON.stringify(row, inKeyOrder))).slice(0, HASH_LENGTH);
 }
 
-/** The whole row is hashed, because a few of Qentrah's writes leave `updatedAt` as it was. */
+/**
+ * The whole row is hashed, because a few of Qentrah's writes leave `updatedAt` as it was. A field that is `null` counts
+ * as absent, so that a new field with no value changes no row.
+ */
 export async function markOf(row: Row): Promise<Mark> {
-  const hash = await digest(JSON.stringify(row, inKeyOrder));
-  return [row.id, hash.slice(0, HASH_LENGTH), typeof row.updatedAt === "number" ? row.updatedAt : null];
+  return [row.id, await hashOf(row, { withNulls: false }), typeof row.updatedAt === "number" ? row.updatedAt : null];
+}
+
+/**
+ * Release 0.3.0 hashed `null` fields too. This gives each row that still has its hash of then the hash of today. If no
+ * row has, Qentrah may have added such a field to all of them meanwhile, so `updatedAt` decides for those that have one.
+ */
+export async function carryOver(stored: Mark[], rows: Row[]): Promise<Mark[]> {
+  const bothHashes = async (row: Row): Promise<[string, { earlier: string; today: string }]> => [
+    row.id,
+    { earlier: await hashOf(row, { withNulls: true }), today: await hashOf(row, { withNulls: false }) },
+  ];
+  const hashes = new Map(await Promise.all(rows.map(bothHashes)));
+  const isAnyUnchanged = stored.some(([id, hash]) => hash === hashes.get(id)?.earlier);
+  return stored.map(([id, hash, updatedAt]) => {
+    const { earlier, today } = hashes.get(id) ?? {};
+    if (today && (hash === earlier || hash === today)) return [id, today, updatedAt];
+    return [id, isAnyUnchanged || earlier === today ? hash : null, updatedAt];
+  });
 }
 
 /**

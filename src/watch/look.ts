@@ -1,5 +1,5 @@
 import { digest } from "../platform/sealing.ts";
-import { type Changes, compare, type Mark, markOf, type Row } from "./compare.ts";
+import { type Changes, carryOver, compare, type Mark, markOf, type Row } from "./compare.ts";
 import type { Watched } from "./plan.ts";
 
 /** Qentrah's answer cannot be compared with the last one. */
@@ -14,6 +14,8 @@ export interface Source {
 export interface Found extends Pick<Watched, "listHash" | "narrowed"> {
   partial: boolean;
   changes: Changes;
+  /** There were no hashes to compare with. */
+  isFirst?: boolean;
   /** The hashes to keep from now on, unless they are those kept already. */
   marks?: Mark[];
 }
@@ -32,7 +34,7 @@ async function confirmDeleted(source: Source, missing: string[]): Promise<string
   return deleted.length === sample.length ? missing : deleted;
 }
 
-/** The first look reports nothing, unless failures have held it up: the receiver may have loaded its copy meanwhile. */
+/** A first look names no row unless failures held it up, for a receiver that loads upon `connection.created`. */
 function changedSince(marks: Mark[], since = Infinity): Changes {
   return { ...NO_CHANGES, created: marks.flatMap(([id, , updatedAt]) => ((updatedAt ?? 0) > since ? [id] : [])) };
 }
@@ -47,13 +49,15 @@ export async function look(
   const { rows, partial } = await source.list();
   const listHash = await digest(JSON.stringify(rows));
   const wasNarrowed = last.narrowed ?? false;
-  if (listHash === last.listHash) {
+  if (listHash === last.listHash && last.ignoresNulls) {
     return { listHash, narrowed: wasNarrowed, partial: partial || wasNarrowed, changes: NO_CHANGES };
   }
 
   const listed = await Promise.all(rows.map(markOf));
-  const before = keptMarks();
-  if (!before) return { listHash, partial, changes: changedSince(listed, last.failingSince), marks: listed };
+  const stored = keptMarks();
+  if (!stored)
+    return { listHash, partial, isFirst: true, changes: changedSince(listed, last.failingSince), marks: listed };
+  const before = last.ignoresNulls ? stored : await carryOver(stored, rows);
 
   const { created, updated, deleted: missing } = compare(before, listed, credential === last.credential);
   const deleted = await confirmDeleted(source, missing);
@@ -71,6 +75,6 @@ export async function look(
     narrowed,
     partial: partial || narrowed,
     changes: { created, updated, deleted },
-    marks: JSON.stringify(marks) === JSON.stringify(before) ? undefined : marks,
+    marks: JSON.stringify(marks) === JSON.stringify(stored) ? undefined : marks,
   };
 }

@@ -15,8 +15,8 @@ import { fetchJson } from "../workspace/answers.ts";
 import { readWindow } from "../workspace/window.ts";
 import { WindowRole } from "../workspace/window-role.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
+import { linkOf } from "./link.ts";
 import { OddList, type Source } from "./look.ts";
-import { linkOf } from "./schedule.ts";
 import type { Outcome, WatchPorts } from "./watcher.ts";
 
 /** Its calls go out with the organization's own credential, and never with a person's key. */

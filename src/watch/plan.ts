@@ -13,6 +13,10 @@ export interface Watched {
   credential?: number;
   /** A hash of that whole list. While the list stays the same, no row is hashed and no row's hash is read. */
   listHash?: string;
+  /** Its rows' hashes leave `null` fields out, as those of release 0.3.0 did not. */
+  ignoresNulls?: boolean;
+  /** The next look that succeeds tells the receiver to load it afresh. */
+  owesReload?: boolean;
   partial?: boolean;
   /** An event has told the receiver that the list is partial. */
   toldPartial?: boolean;
@@ -37,6 +41,14 @@ export interface Plan {
   /** What watching has spent of a key's quota; see `quota.ts`. */
   earnedAt: number;
   resources: Record<string, Watched>;
+  /** The resources of the last try. Release 0.3.0 did not store them. */
+  watched?: string[];
+  /** How many reloads the operator had asked for by the last try. */
+  reloads?: number;
+  /** The team whose connection was looked at. */
+  teamId?: string;
+  /** The ids of the undelivered disconnects that came before the last try. */
+  disconnects?: string[];
 }
 
 export function newPlan(phase: number): Plan {
@@ -48,8 +60,34 @@ function backOffMs({ limited }: Plan, everyMs: number): number {
   return limited ? Math.max(limited.retryAfter * SECOND, Math.min(everyMs * 2 ** limited.times, HOUR)) : 0;
 }
 
+/** The first time after `after` that lies at this phase of an interval. */
+export function ownMoment(phase: number, intervalMs: number, after: number): number {
+  const offset = Math.floor(phase * intervalMs);
+  return offset + (Math.floor((after - offset) / intervalMs) + 1) * intervalMs;
+}
+
+/** Even a look out of turn waits for a 429 to pass, and for a key's quota. */
+export function allowedAt(plan: Plan, everyMs: number): number {
+  return Math.max(plan.triedAt + backOffMs(plan, everyMs), affordableAt(plan.earnedAt));
+}
+
 export function nextLookAt(plan: Plan, everyMs: number): number {
-  const offset = Math.floor(plan.phase * everyMs);
-  const ownMoment = offset + (Math.floor((plan.triedAt - offset) / everyMs) + 1) * everyMs;
-  return Math.max(ownMoment, plan.triedAt + backOffMs(plan, everyMs), affordableAt(plan.earnedAt));
+  return Math.max(ownMoment(plan.phase, everyMs, plan.triedAt), allowedAt(plan, everyMs));
+}
+
+export function wasWatched({ watched, resources }: Plan, resource: string): boolean {
+  return (watched ?? Object.keys(resources)).includes(resource);
+}
+
+/**
+ * Notes a reload for each resource that has gone unwatched for a while, because watching was off, `WATCH` left it out
+ * or its scope was missing. If the operator has asked, it notes one for all.
+ */
+export function withReloadsOwed(plan: Plan, reloads: number): Plan {
+  const isForAll = plan.credential === null || reloads !== (plan.reloads ?? 0);
+  const resources = Object.entries(plan.resources).map(([resource, last]): [string, Watched] => [
+    resource,
+    isForAll || last.skipped || !wasWatched(plan, resource) ? { ...last, owesReload: true } : last,
+  ]);
+  return { ...plan, reloads, resources: Object.fromEntries(resources) };
 }

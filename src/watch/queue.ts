@@ -1,24 +1,16 @@
 import type { Outbox } from "../events/delivery.ts";
 import { type Attempts, firstAttempt } from "../events/retries.ts";
+import type { RecordsChanged } from "../events/types.ts";
 import { type Changes, merge } from "./compare.ts";
-
-/** The body of the webhook's event `records.changed`. */
-export interface RecordsChanged {
-  type: "records.changed";
-  timestamp: string;
-  data: Changes & {
-    organizationId: string;
-    resource: string;
-    /** Qentrah holds, or probably holds, newer rows than it lists. Changes to those cannot be seen. */
-    partial: boolean;
-  };
-}
 
 /** What one look found, or several looks merged. */
 export interface RecordsEvent extends Changes {
   id: string;
   at: number;
   partial: boolean;
+  /** Absent from the events that release 0.3.0 stored. */
+  reload?: boolean;
+  teamId?: string;
 }
 
 /**
@@ -38,7 +30,9 @@ export interface Queues {
 
 export function enqueue(queue: Queue | undefined, event: RecordsEvent): Queue {
   if (!queue) return { sending: event, waiting: null, ...firstAttempt(event.at) };
-  return { ...queue, waiting: queue.waiting ? { ...event, ...merge(queue.waiting, event) } : event };
+  const { waiting } = queue;
+  if (!waiting) return { ...queue, waiting: event };
+  return { ...queue, waiting: { ...event, ...merge(waiting, event), reload: waiting.reload || event.reload } };
 }
 
 /** Each resource's oldest event. */
@@ -47,8 +41,17 @@ export function outboxOf(organizationId: string, store: Queues): Outbox {
     kind: "records",
     undelivered: () =>
       Array.from(store.queues(), ([resource, { sending, attempts, nextAt }]) => {
-        const { id, at, created, updated, deleted, partial } = sending;
-        const data: RecordsChanged["data"] = { organizationId, resource, created, updated, deleted, partial };
+        const { id, at, teamId, reload = false, created, updated, deleted, partial } = sending;
+        const data: RecordsChanged["data"] = {
+          organizationId,
+          teamId,
+          resource,
+          reload,
+          created,
+          updated,
+          deleted,
+          partial,
+        };
         return { id, type: "records.changed", at, data, attempts, nextAt };
       }),
     settle(id, retry) {

@@ -1,6 +1,6 @@
 import { configOf } from "../config.ts";
 import type { Env, Runtime } from "../platform/env.ts";
-import { askObject } from "../platform/objects.ts";
+import { type Ask, askObject } from "../platform/objects.ts";
 import { isoTime } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import type { LookFailure } from "./plan.ts";
@@ -36,8 +36,16 @@ export class WatchRole implements Wakeable {
     this.#watching = watching;
   }
 
-  async startWatching(): Promise<void> {
-    await this.#watching.follow(await this.#keeper().connection());
+  async startWatching(reloadId?: string): Promise<void> {
+    // Noted first, so that a connection which cannot be opened just now gets its reload later.
+    if (reloadId) this.#watching.oweReload(reloadId);
+    await this.#keeper().connection();
+    await this.#watching.start();
+  }
+
+  async reload(): Promise<void> {
+    this.#watching.oweReload();
+    await this.startWatching();
   }
 
   watchOverview(): WatchOverview[] {
@@ -59,14 +67,14 @@ export class WatchRole implements Wakeable {
   }
 }
 
+export const askWatch: Ask<WatchRole> = askObject;
+
 /** Adds `watch` to a connection's overview while watching is on. */
 export async function withWatch<Overview extends { organizationId: string }>(
   { env, config }: Runtime,
   overview: Overview,
 ): Promise<Overview & { watch?: WatchOverview[] }> {
   if (!config.watch) return overview;
-  const watch = await askObject<WatchRole, WatchOverview[]>(env, overview.organizationId, (stub) =>
-    stub.watchOverview(),
-  );
+  const watch = await askWatch(env, overview.organizationId, (stub) => stub.watchOverview());
   return { ...overview, watch };
 }

@@ -2,6 +2,7 @@ import { settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
+import { randomText } from "../platform/sealing.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { HOUR, MINUTE, SECOND } from "../time.ts";
 import { organizationRows } from "../vault/rows.ts";
@@ -13,26 +14,45 @@ import { organizationRows } from "../vault/rows.ts";
 
 export const ROLLOUT_OBJECT = "watch:rollout";
 const KEY = "rollout/1";
-/** This spreads the first looks out. */
+/** The id of the operator's request for a reload of every organization, until a pass has surely brought it to all. */
+const RELOAD_KEY = "reload/1";
+/** This spreads the first looks out, and with them the receiver's loads. */
 const WAKES_PER_SECOND = 20;
 /** The platform drops an alarm that keeps failing, so the pass is repeated. */
 const REPEAT_MS = 6 * HOUR;
 const RETRY_MS = 4 * MINUTE;
 /** The sweep comes every 5 minutes. If one is missing, watching may have been off while organizations connected. */
 const MISSED_SWEEP_MS = 8 * MINUTE;
+/** After a deploy, Cloudflare may leave an object on its old code and settings for this long. Waking it does nothing. */
+const OLD_CODE_MS = 5 * MINUTE;
 
 interface Pass {
+  /** Tells it from a pass that has replaced it. */
+  id?: string;
   /** The settings under which it began. */
   watch: string;
   /** The last organization that was woken, or `null` when the pass is over. */
   after: string | null;
+  /** It may have missed an organization, so it is repeated soon. */
+  isUnsure?: boolean;
+  /** By this time every object runs the settings in `watch`. */
+  deployedBy?: number;
   repeatAt: number;
   sweptAt: number;
 }
 
+/** The pass that is under way or over, unless another is due. */
+function passAfterSweep(last: Pass | undefined, watch: string, now: number): Pass {
+  const followsDeploy = last?.watch !== watch || (last.after === null && now - last.sweptAt > MISSED_SWEEP_MS);
+  if (!followsDeploy && (last.after !== null || now < last.repeatAt)) return { ...last, sweptAt: now };
+  const deployedBy = followsDeploy ? now + OLD_CODE_MS : (last.deployedBy ?? 0);
+  const isUnsure = now < deployedBy;
+  return { id: randomText(12), watch, after: "", isUnsure, deployedBy, repeatAt: now + REPEAT_MS, sweptAt: now };
+}
+
 /** What a pass needs of an organization's object. */
 export interface Wakeable {
-  startWatching(): Promise<void>;
+  startWatching(reloadId?: string): Promise<void>;
 }
 
 const askWakeable: Ask<Wakeable> = askObject;
@@ -50,28 +70,34 @@ export class RolloutRole {
 
   /** Begins a pass if one is due. */
   async beginRollout(): Promise<void> {
-    const [last, now] = [this.#storage.kv.get<Pass>(KEY), Date.now()];
     const watch = JSON.stringify(settingsOf(this.#env).config?.watch ?? null);
-    const isOver = last?.after === null && (now >= last.repeatAt || now - last.sweptAt > MISSED_SWEEP_MS);
-    const pass = last?.watch === watch && !isOver ? last : { watch, after: "", repeatAt: now + REPEAT_MS };
-    this.#storage.kv.put(KEY, { ...pass, sweptAt: now } satisfies Pass);
+    this.#storage.kv.put(KEY, passAfterSweep(this.#storage.kv.get<Pass>(KEY), watch, Date.now()));
     await this.continueRollout();
   }
 
   async continueRollout(): Promise<void> {
-    const after = this.#storage.kv.get<Pass>(KEY)?.after ?? null;
+    const { id, after = null } = this.#storage.kv.get<Pass>(KEY) ?? {};
     if (after === null) return;
     if (!settingsOf(this.#env).config?.watch) return this.forgetRollout();
+    const reloadId = this.#storage.kv.get<string>(RELOAD_KEY);
     const rows = await organizationRows(this.#env, { after, limit: WAKES_PER_SECOND });
-    const woken = await Promise.all(rows.map(({ organizationId }) => this.#wake(organizationId)));
+    const woken = await Promise.all(rows.map(({ organizationId }) => this.#wake(organizationId, reloadId)));
 
     const pass = this.#storage.kv.get<Pass>(KEY);
     // A sweep has moved it on or begun it again meanwhile.
-    if (pass?.after !== after) return;
+    if (pass?.after !== after || pass.id !== id) return;
     const next = rows[WAKES_PER_SECOND - 1]?.organizationId ?? null;
-    const repeatAt = woken.every(Boolean) ? pass.repeatAt : Math.min(pass.repeatAt, Date.now() + RETRY_MS);
-    this.#storage.kv.put(KEY, { ...pass, after: next, repeatAt } satisfies Pass);
+    const isUnsure = pass.isUnsure || !woken.every(Boolean);
+    const repeatAt = isUnsure ? Math.min(pass.repeatAt, Date.now() + RETRY_MS) : pass.repeatAt;
+    this.#storage.kv.put(KEY, { ...pass, after: next, isUnsure, repeatAt } satisfies Pass);
     if (next) await this.#storage.setAlarm(Date.now() + SECOND);
+    else if (!isUnsure) this.#storage.kv.delete(RELOAD_KEY);
+  }
+
+  /** The next pass has every organization send `reload`. */
+  reloadAll(): void {
+    this.#storage.kv.put(RELOAD_KEY, randomText(12));
+    this.forgetRollout();
   }
 
   forgetRollout(): void {
@@ -79,9 +105,9 @@ export class RolloutRole {
   }
 
   /** Gives false if it is worth trying again soon. A connection that no secret opens is not. */
-  async #wake(organizationId: string): Promise<boolean> {
+  async #wake(organizationId: string, reloadId: string | undefined): Promise<boolean> {
     try {
-      await askWakeable(this.#env, organizationId, (stub) => stub.startWatching());
+      await askWakeable(this.#env, organizationId, (stub) => stub.startWatching(reloadId));
       return true;
     } catch (thrown) {
       const error = toEdgeError(thrown).code;
@@ -94,6 +120,10 @@ export class RolloutRole {
 /** The next sweep begins a new pass. */
 export function forgetRollout(env: Env): Promise<void> {
   return askRollout(env, ROLLOUT_OBJECT, (stub) => stub.forgetRollout());
+}
+
+export function reloadAll(env: Env): Promise<void> {
+  return askRollout(env, ROLLOUT_OBJECT, (stub) => stub.reloadAll());
 }
 
 /** Watching's part of a sweep. With `anew`, it begins a pass whether or not one is due. Gives how many steps failed. */

@@ -1,32 +1,28 @@
 import type { Watch } from "../config.ts";
-import type { Connection, Status } from "../vault/rules/connection.ts";
-import { nextLookAt } from "./plan.ts";
+import { type Link, mayDeliver } from "./link.ts";
+import { allowedAt, nextLookAt, wasWatched } from "./plan.ts";
 import type { WatchStore } from "./store.ts";
-
-/** All that watching knows of a connection. `credential` tells its own credential from earlier ones. */
-export interface Link {
-  status: Status;
-  credential: number;
-}
-
-export function linkOf(state: Connection | null): Link | null {
-  return state && { status: state.status, credential: state.authorization.serial };
-}
 
 /** A paused connection is looked at too, since only an answer of Qentrah's shows that it has been resumed. */
 function isInUse(link: Link | null): link is Link {
   return link?.status === "connected" || link?.status === "paused";
 }
 
-export function lookAt({ everyMs }: Watch, store: WatchStore, link: Link | null): number {
+/** `firstLookAt` is the time for a credential or a resource that has not been looked at yet. */
+export function lookAt({ everyMs, resources }: Watch, store: WatchStore, link: Link | null, firstLookAt = 0): number {
   if (!isInUse(link)) return Infinity;
   const plan = store.plan();
-  return plan?.credential === link.credential ? nextLookAt(plan, everyMs) : 0;
+  if (plan?.credential !== link.credential) return firstLookAt;
+  if (store.reloads().count !== (plan.reloads ?? 0)) return allowedAt(plan, everyMs);
+  const inTurn = nextLookAt(plan, everyMs);
+  if (resources.every((resource) => wasWatched(plan, resource))) return inTurn;
+  return Math.min(inTurn, Math.max(firstLookAt, allowedAt(plan, everyMs)));
 }
 
 /** When watching next has something to do. It may be `Infinity`, or in the past. */
-export function dueAt(watch: Watch | undefined, store: WatchStore, link: Link | null): number {
+export function dueAt(watch: Watch | undefined, store: WatchStore, link: Link | null, firstLookAt = 0): number {
   // An organization that was watched until now has to note that it no longer is.
   if (!watch) return typeof store.plan()?.credential === "number" ? 0 : Infinity;
-  return Math.min(lookAt(watch, store, link), ...Array.from(store.queues().values(), ({ nextAt }) => nextAt));
+  const deliveries = mayDeliver(link) ? Array.from(store.queues().values(), ({ nextAt }) => nextAt) : [];
+  return Math.min(lookAt(watch, store, link, firstLookAt), ...deliveries);
 }

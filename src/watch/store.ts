@@ -4,6 +4,13 @@ import type { Queue, Queues } from "./queue.ts";
 
 const PREFIX = "watch/1/";
 
+/** The operator's requests for a reload. They are kept apart from the plan, which a look under way will overwrite. */
+interface Reloads {
+  count: number;
+  /** The last sweep that asked. A sweep may reach an organization more than once. */
+  sweepId?: string;
+}
+
 /** What watching keeps in an organization's object: ids and hashes, and never a record. */
 export class WatchStore implements Queues {
   readonly #storage: Pick<DurableObjectStorage, "kv" | "transactionSync">;
@@ -18,6 +25,14 @@ export class WatchStore implements Queues {
 
   keepPlan(plan: Plan): void {
     this.#storage.kv.put(`${PREFIX}plan`, plan);
+  }
+
+  reloads(): Reloads {
+    return this.#storage.kv.get<Reloads>(`${PREFIX}reloads`) ?? { count: 0 };
+  }
+
+  keepReloads(reloads: Reloads): void {
+    this.#storage.kv.put(`${PREFIX}reloads`, reloads);
   }
 
   marks(resource: string): Mark[] | undefined {

@@ -1,11 +1,12 @@
 import type { Watch } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
-import { type Changes, countOf } from "./compare.ts";
+import { countOf } from "./compare.ts";
+import { forgetIfEnded, type Link } from "./link.ts";
 import { type Found, look, OddList, type Source } from "./look.ts";
-import { type LookFailure, newPlan, type Plan, type Watched } from "./plan.ts";
-import { enqueue } from "./queue.ts";
+import { type LookFailure, newPlan, type Plan, type Watched, withReloadsOwed } from "./plan.ts";
+import { enqueue, type RecordsEvent } from "./queue.ts";
 import { spend } from "./quota.ts";
-import { type Link, lookAt } from "./schedule.ts";
+import { lookAt } from "./schedule.ts";
 import type { WatchStore } from "./store.ts";
 
 export type Outcome =
@@ -50,22 +51,21 @@ function watchedAfter(last: Watched, outcome: Outcome, now: number): Watched {
     };
   }
   const { listHash, narrowed, partial } = outcome.found;
-  const toldPartial = partial && (last.toldPartial || newsIn(last, outcome.found) !== undefined);
   return {
     lookedAt: now,
     credential: outcome.credential,
     listHash,
     narrowed,
     partial,
-    toldPartial,
+    toldPartial: partial,
+    ignoresNulls: true,
     failure: last.failure,
   };
 }
 
-/** The first look sends no event, so a list that is partial from the start is announced by the second. */
-function newsIn(last: Watched, { changes, partial }: Found): (Changes & { partial: boolean }) | undefined {
-  const becamePartial = partial && !last.toldPartial && last.lookedAt !== undefined;
-  return countOf(changes) > 0 || becamePartial ? { ...changes, partial } : undefined;
+function newsIn(last: Watched, { changes, partial, isFirst }: Found): Omit<RecordsEvent, "id" | "at"> | undefined {
+  const reload = Boolean(isFirst || last.owesReload);
+  return reload || countOf(changes) > 0 || (partial && !last.toldPartial) ? { ...changes, partial, reload } : undefined;
 }
 
 /** Watches one organization. Only the object's alarm calls `look`, so two looks never run side by side. */
@@ -83,10 +83,11 @@ export class Watcher {
   /** Looks at every resource, if that is due. */
   async look(): Promise<void> {
     const link = await this.#ports.link();
-    if (!link || link.status === "disconnected") return this.#store.erase();
+    if (!link) return this.#store.erase();
+    forgetIfEnded(this.#store, link);
     if (lookAt(this.#watch, this.#store, link) > this.#ports.now()) return;
 
-    const plan = this.#store.plan() ?? newPlan(this.#ports.random());
+    const plan = withReloadsOwed(this.#store.plan() ?? newPlan(this.#ports.random()), this.#store.reloads().count);
     if (plan.credential !== link.credential) plan.limited = null;
     const startedAt = this.#ports.now();
     const outcomes = await this.#lookAtEach(plan, link);
@@ -94,7 +95,9 @@ export class Watcher {
     // The lists may have come from either credential, and a disconnect has erased what they were compared with.
     const linkNow = await this.#ports.link();
     if (linkNow?.credential !== link.credential || linkNow.status === "disconnected") return;
-    this.#store.together(() => this.#keep({ ...plan, credential: link.credential }, outcomes, startedAt));
+    const { credential, teamId, disconnects } = linkNow;
+    const tried = { ...plan, credential, teamId, disconnects, watched: this.#watch.resources };
+    this.#store.together(() => this.#keep(tried, outcomes, startedAt));
     for (const [resource, outcome] of outcomes) this.#ports.note(resource, outcome);
   }
 
@@ -133,7 +136,7 @@ export class Watcher {
       if (outcome.found.marks) this.#store.keepMarks(resource, outcome.found.marks);
       const news = newsIn(last, outcome.found);
       if (!news) continue;
-      const event = { ...news, id: this.#ports.newEventId(), at: startedAt };
+      const event = { ...news, id: this.#ports.newEventId(), at: startedAt, teamId: plan.teamId };
       this.#store.keepQueue(resource, enqueue(queues.get(resource), event));
     }
     this.#store.keepPlan({ ...plan, triedAt: this.#ports.now(), limited, resources });

@@ -1,14 +1,20 @@
 import { settingsOf } from "../config.ts";
 import type { Outbox } from "../events/delivery.ts";
 import type { Env } from "../platform/env.ts";
+import { MINUTE } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import type { Connection } from "../vault/rules/connection.ts";
+import { disconnectsIn, forgetIfEnded, type Link, linkOf, mayDeliver } from "./link.ts";
 import { watchPorts } from "./object-ports.ts";
+import { ownMoment } from "./plan.ts";
 import { outboxOf } from "./queue.ts";
 import { forgetRollout } from "./rollout.ts";
-import { dueAt, type Link, linkOf } from "./schedule.ts";
+import { dueAt } from "./schedule.ts";
 import { WatchStore } from "./store.ts";
 import { Watcher } from "./watcher.ts";
+
+/** The sweep reaches every organization about this soon. */
+const SPREAD_MS = 5 * MINUTE;
 
 /** Watching as a job of an organization's object. It follows the connection, and asks the alarm for its times. */
 export class Watching {
@@ -17,7 +23,9 @@ export class Watching {
   readonly #organizationId: string;
   readonly #wakeAt: (time: number) => Promise<void>;
   readonly #store: WatchStore;
-  #link: Link | null = null;
+  /** As it is stored. `undefined` until the vault has said what the object holds. */
+  #link: Link | null | undefined;
+  #firstLookAt: number;
 
   constructor(env: Env, ctx: DurableObjectState, organizationId: string, wakeAt: (time: number) => Promise<void>) {
     this.#env = env;
@@ -25,17 +33,42 @@ export class Watching {
     this.#organizationId = organizationId;
     this.#wakeAt = wakeAt;
     this.#store = new WatchStore(ctx.storage);
+    // After a deploy that turns watching on, all the busy organizations wake together. Each waits for a moment of its
+    // own, which its object's id decides, so that their loads do not reach the receiver together.
+    const phase = Number.parseInt(ctx.id.toString().slice(-4), 16) / 0x10000;
+    this.#firstLookAt = ownMoment(
+      phase,
+      Math.min(settingsOf(env).config?.watch?.everyMs ?? SPREAD_MS, SPREAD_MS),
+      Date.now(),
+    );
   }
 
   /** So whatever wakes an organization starts its looks. A disconnect erases the hashes even while watching is off. */
   async follow(state: Connection | null): Promise<void> {
-    this.#link = linkOf(state);
-    if (state?.status === "disconnected") this.#store.erase();
+    const [before, link] = [this.#link, linkOf(state)];
+    this.#link = link;
+    if (before !== undefined && before?.credential !== link?.credential) this.#firstLookAt = 0;
+    if (link) forgetIfEnded(this.#store, link);
     await this.askForTime();
   }
 
+  /** A first look that is still to come is made at once. The caller sets the pace. */
+  start(): Promise<void> {
+    this.#firstLookAt = 0;
+    return this.askForTime();
+  }
+
+  /** The next look sends `reload` for every resource. An event that waits for a retry must not hold that up. */
+  oweReload(sweepId?: string): void {
+    const last = this.#store.reloads();
+    if (sweepId !== undefined && sweepId === last.sweepId) return;
+    this.#store.keepReloads({ count: last.count + 1, sweepId: sweepId ?? last.sweepId });
+    for (const [resource, queue] of this.#store.queues())
+      this.#store.keepQueue(resource, { ...queue, nextAt: Date.now() });
+  }
+
   askForTime(): Promise<void> {
-    return this.#wakeAt(dueAt(settingsOf(this.#env).config?.watch, this.#store, this.#link));
+    return this.#wakeAt(dueAt(settingsOf(this.#env).config?.watch, this.#store, this.#link ?? null, this.#firstLookAt));
   }
 
   async look(keeper: () => Keeper): Promise<void> {
@@ -46,10 +79,16 @@ export class Watching {
     await new Watcher(config.watch, this.#store, watchPorts(home)).look();
   }
 
-  /** Its events wait while watching is off. */
-  outbox(): Outbox {
+  /** Its events wait while watching is off, and behind a disconnect. */
+  outbox(keeper: () => Keeper): Outbox {
     const outbox = outboxOf(this.#organizationId, this.#store);
-    return settingsOf(this.#env).config?.watch ? outbox : { ...outbox, undelivered: () => [] };
+    // The keeper is ahead of what is stored. It may hold a disconnect that is not stored yet, and the stored connection
+    // may hold one that a crash would have sent again.
+    const isOpen = (): boolean =>
+      settingsOf(this.#env).config?.watch !== undefined &&
+      mayDeliver(this.#link ?? null) &&
+      disconnectsIn(keeper().outbox().undelivered()).length === 0;
+    return { ...outbox, undelivered: () => (isOpen() ? outbox.undelivered() : []) };
   }
 
   /** An organization that was watched is about to lose its alarm. When watching is back, it must be woken again. */

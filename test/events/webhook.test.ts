@@ -1,21 +1,23 @@
-import { runDurableObjectAlarm } from "cloudflare:test";
+import { runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { Webhook } from "standardwebhooks";
 import { expect, test, vi } from "vitest";
+import { afterFailure } from "../../src/events/retries.ts";
 import { DAY, HOUR, SECOND } from "../../src/time.ts";
 import { admin, advance, configure, connect, objectOf, resetObject, sandbox } from "../support/edge.ts";
 
 const URL = "http://127.0.0.1:9/events";
 const SECRET = `whsec_${btoa("a made-up key for signing events")}`;
 
-/** Stands in for the partner's endpoint, and verifies what arrives as the partner would. */
-function receiver(...statuses) {
+/** Stands in for the partner's endpoint, and verifies what arrives as the partner would. An answer is a status or a function. */
+function receiver(...answers) {
   configure({ EVENTS_WEBHOOK_URL: URL, EVENTS_WEBHOOK_SECRET: SECRET });
   const received = [];
   const realFetch = fetch;
   vi.spyOn(globalThis, "fetch").mockImplementation(async (url, init) => {
     if (url !== URL) return realFetch(url, init);
     received.push({ id: init.headers["webhook-id"], ...new Webhook(SECRET).verify(init.body, init.headers) });
-    return new Response(null, { status: statuses.shift() ?? 204 });
+    const answer = answers.shift() ?? 204;
+    return typeof answer === "number" ? new Response(null, { status: answer }) : answer(init);
   });
   return received;
 }
@@ -84,4 +86,66 @@ test("delivery is given up after three days", async () => {
   advance(3 * DAY);
   await delivered(organization);
   expect(received).toHaveLength(2);
+});
+
+/** Connects, and rings the alarm once. Gives how long the next attempt waits, and what the operator sees of this one. */
+async function firstAttempt() {
+  advance(HOUR);
+  const { organization } = await connect();
+  await runDurableObjectAlarm(objectOf(organization));
+  const alarm = await runInDurableObject(objectOf(organization), (_, { storage }) => storage.getAlarm());
+  const { lastDelivery } = (await admin(`/connections/${organization}`)).body;
+  return { seconds: (alarm - Date.now()) / SECOND, lastDelivery };
+}
+
+test.each([
+  [429, "120", 120, 132],
+  [503, "120", 120, 132],
+  [503, "86400", 3600, 3600],
+  [503, "soon", 4, 5],
+  [429, "0", 4, 5],
+  [500, "120", 4, 5],
+])("a %i with Retry-After %s waits %i to %i seconds", async (status, header, least, most) => {
+  receiver(() => new Response(null, { status, headers: { "Retry-After": header } }));
+  const { seconds, lastDelivery } = await firstAttempt();
+  expect(seconds).toBeGreaterThanOrEqual(least);
+  expect(seconds).toBeLessThanOrEqual(most);
+  expect(lastDelivery).toEqual({
+    at: new Date(Date.now()).toISOString(),
+    type: "connection.created",
+    status,
+    error: null,
+  });
+});
+
+test("jitter shortens a wait by up to a fifth, so each kind keeps its longest", () => {
+  const waits = (kind, attempts) =>
+    [0, 1].map((jitter) => afterFailure(kind, { at: 0, attempts }, { now: 0, jitter }).nextAt);
+  expect(waits("records", 0)).toEqual([5 * SECOND, 4 * SECOND]);
+  expect(waits("records", 2000)).toEqual([HOUR, 0.8 * HOUR]);
+  expect(waits("connection", 20)).toEqual([6 * HOUR, 4.8 * HOUR]);
+});
+
+test("a receiver has 15 seconds, and the operator sees why it gave no answer", async () => {
+  const timers = vi.spyOn(globalThis, "setTimeout");
+  function stall({ signal }) {
+    const [deadline, ms] = timers.mock.lastCall;
+    if (ms === 15 * SECOND) deadline();
+    signal.throwIfAborted();
+  }
+  receiver(stall, () => Promise.reject(new TypeError("Network connection lost.")));
+  expect((await firstAttempt()).lastDelivery).toMatchObject({ status: null, error: "timeout" });
+  expect((await firstAttempt()).lastDelivery).toMatchObject({ status: null, error: "unreachable" });
+  expect((await firstAttempt()).lastDelivery).toMatchObject({ status: 204, error: null });
+});
+
+test("while the secret changes, a receiver with either one accepts an event", async () => {
+  const next = `whsec_${btoa("another made-up key for the events")}`;
+  const byNext = [];
+  const byPrevious = receiver(({ body, headers }) =>
+    Response.json(byNext.push(new Webhook(next).verify(body, headers))),
+  );
+  configure({ EVENTS_WEBHOOK_URL: URL, EVENTS_WEBHOOK_SECRET: next, EVENTS_WEBHOOK_SECRET_PREVIOUS: SECRET });
+  await firstAttempt();
+  expect([byNext, byPrevious]).toMatchObject(Array(2).fill([{ type: "connection.created" }]));
 });

@@ -2,9 +2,10 @@ import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { EdgeError } from "../../src/errors.ts";
 import { deliverDue } from "../../src/events/delivery.ts";
+import { digest } from "../../src/platform/sealing.ts";
 import { DAY, HOUR, SECOND } from "../../src/time.ts";
-import { areRows, compare, markOf, merge } from "../../src/watch/compare.ts";
-import { outboxOf } from "../../src/watch/queue.ts";
+import { areRows, carryOver, compare, markOf, merge } from "../../src/watch/compare.ts";
+import { enqueue, outboxOf } from "../../src/watch/queue.ts";
 import { dueAt } from "../../src/watch/schedule.ts";
 import { WatchStore } from "../../src/watch/store.ts";
 import { Watcher } from "../../src/watch/watcher.ts";
@@ -43,7 +44,7 @@ class Storage {
 class World {
   now = 1_800_000_000_000;
   ids = 0;
-  link = { status: "connected", credential: 1 };
+  link = { status: "connected", credential: 1, disconnects: [] };
   storage = new Storage();
   rows = { clients: [], tasks: [] };
   copy = { clients: new Map(), tasks: new Map() };
@@ -130,6 +131,11 @@ class World {
     if (this.rows[resource].filter((row) => row.deleted).length < 3) {
       expect(deleted.filter((id) => !rowOf(id).deleted)).toEqual([]);
     }
+    if (event.reload) {
+      // A row that no look has seen can be deleted unnoticed, which is a documented limit.
+      const isHashed = ([id]) => this.store.marks(resource).some(([hashed]) => hashed === id);
+      this.copy[resource] = new Map([...this.listed(resource)].filter(isHashed));
+    }
     for (const id of deleted) this.copy[resource].delete(id);
     for (const row of [...created, ...updated].map(rowOf)) this.copy[resource].set(row.id, row.version);
     return this.receiver === "up";
@@ -142,8 +148,8 @@ class World {
       this.now = Math.max(this.now, at);
       try {
         await this.watcher.look();
-        const send = async ({ id, data }) => this.receive(data.resource, { id, ...data });
-        await deliverDue(outboxOf("org", this.store), { now: () => this.now, send });
+        const send = async ({ id, data }) => ({ delivered: this.receive(data.resource, { id, ...data }) });
+        await deliverDue(outboxOf("org", this.store), { now: () => this.now, random: () => 0, send });
       } catch (thrown) {
         if (thrown.message !== "refused") throw thrown;
         this.storage.writesLeft = Infinity;
@@ -168,7 +174,7 @@ class World {
 
   async begin() {
     await this.pass(0);
-    for (const resource of RESOURCES) this.copy[resource] = this.listed(resource);
+    this.events.clear();
     return this;
   }
 }
@@ -206,7 +212,7 @@ const action = fc.oneof(
 
 test("whatever goes wrong, a receiver that applies the events ends with exactly the listable rows", async () => {
   const property = fc.asyncProperty(fc.array(action, { maxLength: 60, size: "max" }), async (actions) => {
-    const world = await new World().begin();
+    const world = new World();
     for (const [name, ...input] of actions) await ACTIONS[name][2](world, ...input);
     await world.recover();
     for (const resource of RESOURCES) expect(world.copy[resource]).toEqual(world.listed(resource));
@@ -260,7 +266,8 @@ test("a first look that failures held up reports what changed meanwhile", async 
   await world.pass(0);
   world.change("clients", 2);
   await world.pass(60 * SECOND);
-  expect([...world.events.values()]).toMatchObject([{ created: ["row 2"], updated: [], deleted: [] }]);
+  const events = [...world.events.values()].filter(({ resource }) => resource === "clients");
+  expect(events).toMatchObject([{ reload: true, created: ["row 2"], updated: [], deleted: [] }]);
 });
 
 test("a list that stays short is partial, and the rows that it leaves out are not deleted", async () => {
@@ -288,4 +295,26 @@ test("merged changes name each row once", () => {
   const earlier = { created: ["a", "b"], updated: ["c"], deleted: ["d"] };
   const later = { created: ["d"], updated: ["a"], deleted: ["b", "c"] };
   expect(merge(earlier, later)).toEqual({ created: ["a", "d"], updated: [], deleted: ["b", "c"] });
+});
+
+test("a reload survives a merge", () => {
+  const event = (reload) => ({ id: "a", at: 0, created: [], updated: [], deleted: [], partial: false, reload });
+  const reloadAfter = (...flags) => flags.map(event).reduce(enqueue, undefined).waiting.reload;
+  expect([reloadAfter(false, true, false), reloadAfter(false, false, true)]).toEqual([true, true]);
+  expect(reloadAfter(true, false, false)).toBe(false);
+});
+
+test("the hashes of release 0.3.0 carry over, whichever null fields have come since", async () => {
+  const rows = ["a", "b"].map((id) => ({ id, name: "Hind", notes: null, updatedAt: 1 }));
+  const stored = await Promise.all(
+    rows.map(async (row) => [row.id, (await digest(JSON.stringify(row))).slice(0, 11), 1]),
+  );
+  async function updated(...changes) {
+    const now = rows.map((row, n) => ({ ...row, ...changes[n] }));
+    return compare(await carryOver(stored, now), await Promise.all(now.map(markOf)), true).updated;
+  }
+  expect(await updated({}, {})).toEqual([]);
+  expect(await updated({}, { name: "Backfilled" })).toEqual(["b"]);
+  expect(await updated({ tags: null }, { tags: null })).toEqual([]);
+  expect(await updated({ tags: null }, { tags: null, name: "Noor", updatedAt: 2 })).toEqual(["b"]);
 });

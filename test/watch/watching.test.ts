@@ -24,7 +24,8 @@ import worker from "../support/worker.ts";
 const URL = "http://127.0.0.1:9/events";
 const SECRET = `whsec_${btoa("a made-up key for signing events")}`;
 const WATCHING = { WATCH: "clients", WATCH_SECONDS: "60", EVENTS_WEBHOOK_URL: URL, EVENTS_WEBHOOK_SECRET: SECRET };
-const NOTHING = { created: [], updated: [], deleted: [], partial: false };
+const NOTHING = { reload: false, created: [], updated: [], deleted: [], partial: false };
+const RELOAD = { ...NOTHING, reload: true };
 
 /** Turns watching on, with the clock an hour ahead so that an alarm rings only when a test rings it. */
 function watching(settings = {}) {
@@ -69,9 +70,12 @@ test.each(["estate", "projects", "partners-sandbox"])("in %s, each change is one
   const [organization] = organizations;
   if (edition === "projects") await pasteKey(browser, organization, await control.createKey(organization));
   else await browser.finish(await control.consent(await browser.start(), { user: users[0], organization }));
-  expect(await ring(organization, 0)).toEqual([]);
-
   const event = { organizationId: organization, resource: "clients", ...NOTHING };
+  expect(await ring(organization, 0)).toEqual([
+    { ...event, ...RELOAD },
+    { ...event, ...RELOAD, resource: "tasks" },
+  ]);
+
   const id = await addClient(organization, control);
   expect(await ring(organization)).toEqual([{ ...event, created: [id] }]);
   await control.updateRecord(organization, id, { name: "Noor" });
@@ -169,7 +173,7 @@ test("changes outlast a refused write, a pause, a reconnect and a change to a ke
   expect(await stored(organization)).toEqual([]);
   await addClient(organization);
   await browser.authorize(user, organization);
-  expect(await ring(organization)).toEqual([]);
+  expect(await ring(organization)).toMatchObject([RELOAD]);
 });
 
 test("changes merge behind a dead receiver, beside the connection's own events", async () => {
@@ -187,14 +191,13 @@ test("changes merge behind a dead receiver, beside the connection's own events",
   receiver.status = 204;
   await resetObject(organization);
   const events = [...(await receiver.ring(organization, 10 * MINUTE)), ...(await receiver.ring(organization, 0))];
-  expect(events.map(({ created }) => created)).toEqual([ids.slice(0, 1), ids.slice(1)]);
+  expect(events).toMatchObject([RELOAD, { ...NOTHING, created: ids }]);
 });
 
-test("a list that is partial is announced once, and never by the first look", async () => {
+test("a list that is partial is announced once", async () => {
   const { ring } = watching();
   const full = await connect({ clients: 600 });
-  expect(await ring(full.organization, 0)).toEqual([]);
-  expect(await ring(full.organization)).toMatchObject([{ ...NOTHING, partial: true }]);
+  expect(await ring(full.organization, 0)).toMatchObject([{ ...RELOAD, partial: true }]);
   await addClient(full.organization);
   expect(await ring(full.organization)).toEqual([]);
   expect(await overviewOf(full.organization)).toMatchObject([{ partial: true }]);
@@ -286,6 +289,6 @@ test("the sweep reaches idle organizations, again after watching was off or misc
     await expect.poll(async () => new Map(await stored(organization)).get("watch/1/plan").credential).toBe(null);
     await deploy({});
     await sweep();
-    expect(await ring(organization, 0)).toMatchObject([{ created: [id] }]);
+    expect(await ring(organization, 0)).toMatchObject([{ reload: true, created: [id] }]);
   }
 });

@@ -226,7 +226,11 @@ export class World {
     });
     life.ring = async () => {
       await life.keeper.reconcile();
-      await this.subject.deliverDue(life.keeper.outbox(), { now: () => this.now, send: () => remote(() => true) });
+      await this.subject.deliverDue(life.keeper.outbox(), {
+        now: () => this.now,
+        random: () => 0,
+        send: () => remote(() => ({ delivered: true })),
+      });
     };
     return life;
   }
