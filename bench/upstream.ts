@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { convexId } from "../sandbox/records/ids.ts";
 
 /** A stand-in for Qentrah that does as little as it can: the sandbox's own work would hide the Workers'. */
 export interface Upstream {
@@ -25,7 +26,7 @@ const NAMES = ["Amelia Hart", "فاطِمة مصطفى", "José Moreau", "أحم
 const INTERESTS = ["Garden villa near a school", "شقة بإطلالة على البحر في جدة"];
 
 export function clientId(n: number): string {
-  return `c${String(n).padStart(31, "0")}`;
+  return convexId(10_001, Buffer.from(String(n).padStart(16, "0")));
 }
 
 /** Made-up clients with every field that Qentrah gives. Half of them are in Arabic. */

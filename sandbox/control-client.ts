@@ -11,6 +11,11 @@ export type KeyState =
 /** Which build of Qentrah an app meets. "both", the default, serves whatever either build serves. */
 export type Build = "both" | "early" | "later";
 export type Resource = "clients" | "properties" | "assets" | "projects" | "tasks" | "documents" | "calendar" | "media";
+/** Tables that no route lists. A route by id gives their rows all the same, as Qentrah's do. */
+export type UnlistedTable = "leads" | "engagements" | "contracts" | "spaces";
+export type TableName = Resource | UnlistedTable | "organizations" | "apiKeys";
+/** The number that a table's ids begin with. They differ between Qentrah's deployments. */
+export type TableNumbers = Partial<Record<TableName, number>>;
 export type WorkspaceRecord = { id: string; [field: string]: unknown };
 
 export interface Answer {
@@ -84,7 +89,13 @@ export interface AppCredentials {
 
 export interface SandboxControl {
   /** Each of the users is an owner of each of the organizations. */
-  createTenant(options?: { organizations?: number; users?: number; clients?: number }): Promise<Tenant>;
+  /** With `plainIds`, its records' ids do not name their tables, as they would not if Qentrah changed its database. */
+  createTenant(options?: {
+    organizations?: number;
+    users?: number;
+    clients?: number;
+    plainIds?: boolean;
+  }): Promise<Tenant>;
   /** Adds a person to the organization, and resolves to their id. */
   createUser(organization: string, role: Role): Promise<string>;
   createApp(options?: { confidential?: boolean; redirectUris?: string[] }): Promise<AppCredentials>;
@@ -115,7 +126,7 @@ export interface SandboxControl {
   release(organization: string): Promise<void>;
   requests(organization: string): Promise<SeenRequest[]>;
   tokens(organization: string): Promise<TokenReport>;
-  addRecord(organization: string, resource: Resource, fields: object): Promise<WorkspaceRecord>;
+  addRecord(organization: string, resource: Resource | UnlistedTable, fields: object): Promise<WorkspaceRecord>;
   /** Sets these fields and `updatedAt`, as a person in Qentrah would. */
   updateRecord(organization: string, id: string, fields: object): Promise<WorkspaceRecord>;
   deleteRecord(organization: string, id: string): Promise<void>;

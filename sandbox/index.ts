@@ -3,9 +3,10 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { createApp } from "./app.ts";
-import type { EditionName } from "./control-client.ts";
+import type { EditionName, TableNumbers } from "./control-client.ts";
 import { findEdition } from "./editions/index.ts";
 import { addStandardApps } from "./oauth/app-registry.ts";
+import { Ids } from "./records/ids.ts";
 import { createServices } from "./services.ts";
 import { createDatabase } from "./store/database.ts";
 import { attachStateFile } from "./store/state-file.ts";
@@ -20,6 +21,8 @@ export interface SandboxOptions {
   stateFile?: string;
   /** Which Qentrah to stand in for: "estate" unless given. */
   edition?: EditionName;
+  /** Such as `{ clients: 1017 }`. The others keep their defaults. */
+  tables?: TableNumbers;
 }
 
 export interface Sandbox {
@@ -30,6 +33,7 @@ export interface Sandbox {
 export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   const { port = 0, redirectUris, stateFile } = options;
   const edition = findEdition(options.edition ?? "estate");
+  const ids = new Ids(edition, options.tables);
   const database = createDatabase();
   const save = stateFile ? attachStateFile(database, stateFile, edition.name) : (): void => {};
   addStandardTenant(database);
@@ -49,7 +53,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   }
 
   // The library needs the port, so requests can arrive before it is ready.
-  const app = createServices({ url, edition, database, save, closed: closing.signal }).then(createApp);
+  const app = createServices({ url, edition, ids, database, save, closed: closing.signal }).then(createApp);
   server.on(
     "request",
     getRequestListener(async (request, bindings) => (await app).fetch(request, bindings), {

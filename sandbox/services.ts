@@ -2,6 +2,7 @@ import { createLocalJWKSet, type JWTVerifyGetKey } from "jose";
 import type { Edition } from "./editions/edition.ts";
 import { Ledger } from "./oauth/ledger.ts";
 import { Library } from "./oauth/library.ts";
+import type { Ids } from "./records/ids.ts";
 import { Records } from "./records/records.ts";
 import type { Database } from "./store/database.ts";
 import { Traffic } from "./traffic/traffic.ts";
@@ -10,6 +11,7 @@ import { Traffic } from "./traffic/traffic.ts";
 export interface Services {
   url: string;
   edition: Edition;
+  ids: Ids;
   backend: { state: "up" | "down" };
   database: Database;
   save(): void;
@@ -22,7 +24,7 @@ export interface Services {
 }
 
 export async function createServices(
-  base: Pick<Services, "url" | "edition" | "database" | "save" | "closed">,
+  base: Pick<Services, "url" | "edition" | "ids" | "database" | "save" | "closed">,
 ): Promise<Services> {
   const library = new Library(base.url, base.database);
   const traffic = new Map<string, Traffic>();
@@ -33,7 +35,7 @@ export async function createServices(
     // The Partners host signs nothing, and making a key is most of the time that a start takes.
     publicKeys: createLocalJWKSet(base.edition.host === "workspace" ? await library.publicKeys() : { keys: [] }),
     ledger: new Ledger(base.database),
-    records: new Records(base.database, base.edition),
+    records: new Records(base.database, base.edition, base.ids),
     trafficOf(organization: string): Traffic {
       const found = traffic.get(organization) ?? new Traffic();
       traffic.set(organization, found);

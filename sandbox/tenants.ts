@@ -19,14 +19,18 @@ export function addStandardTenant(database: Database): void {
 
 export function createTenant(
   database: Database,
-  size: { organizations: number; users: number; clients: number },
+  size: { organizations: number; users: number; clients: number; plainIds: boolean },
 ): Tenant {
   const organizations = Array.from({ length: size.organizations }, () => freshId("org"));
   const createdBy = freshId("user");
   const users = [createdBy, ...Array.from({ length: size.users - 1 }, () => freshId("user"))];
   for (const id of users) addUser(database, { id, name: `Tester ${id.slice(-6)}`, organizations });
   for (const id of organizations) {
-    addOrganization(database, { id, name: `Test Realty ${id.slice(-6)}`, clients: size.clients, createdBy });
+    addOrganization(
+      database,
+      { id, name: `Test Realty ${id.slice(-6)}`, clients: size.clients, createdBy },
+      !size.plainIds,
+    );
   }
   return { users, organizations };
 }
@@ -64,6 +68,16 @@ function addUser(database: Database, user: Omit<User, "email">): void {
   database.user.put({ ...user, email: `${user.id}@example.com` });
 }
 
-function addOrganization(database: Database, seed: Pick<Organization, "id" | "name" | "clients" | "createdBy">): void {
-  database.organizations.put({ ...seed, createdAt: Date.now(), tokenGeneration: 0, accessTokenSeconds: null });
+function addOrganization(
+  database: Database,
+  seed: Pick<Organization, "id" | "name" | "clients" | "createdBy">,
+  idsNameTables = true,
+): void {
+  database.organizations.put({
+    ...seed,
+    idsNameTables,
+    createdAt: Date.now(),
+    tokenGeneration: 0,
+    accessTokenSeconds: null,
+  });
 }

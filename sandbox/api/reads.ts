@@ -1,6 +1,5 @@
 import type { Resource, WorkspaceRecord } from "../control-client.ts";
 import { asNumber, asText } from "../editions/readers.ts";
-import { organizationProfile } from "../records/made-up.ts";
 import type { Records } from "../records/records.ts";
 import type { Access } from "./access.ts";
 
@@ -14,8 +13,8 @@ const ID_PARAMETERS: Partial<Record<Resource, string>> = {
   calendar: "eventId",
 };
 
-export function describeCaller({ organization, identity, scopes }: Access): object {
-  return { organizationId: organization.id, ...identity, scopes, organization: organizationProfile(organization) };
+export function describeCaller(records: Records, { organization, identity, scopes }: Access): object {
+  return { organizationId: organization.id, ...identity, scopes, organization: records.profileOf(organization) };
 }
 
 /** Qentrah's ids are unique across its tables and it never asks which table a row came from. */
@@ -29,10 +28,7 @@ export function read(
   const { organization } = access;
   const parameter = ID_PARAMETERS[resource];
   const id = asText(pathId ?? (parameter && query[parameter]));
-  if (id) {
-    const profile = organizationProfile(organization);
-    return id === profile.id ? profile : (records.find(organization, id)?.record ?? null);
-  }
+  if (id) return records.find(organization, id)?.record ?? null;
 
   let rows = records.oldestFirst(organization, resource);
   if (resource === "media") {

@@ -28,7 +28,7 @@ export function apiRoutes(services: Services): Hono {
     return checkAccess(services, { token: bearerOf(c), organizationId: c.req.param("organizationId") ?? "", scope });
   }
 
-  route("GET", "/me", async (c) => describeCaller(await allow(c, "organization:read")));
+  route("GET", "/me", async (c) => describeCaller(records, await allow(c, "organization:read")));
 
   // The newest source still routes /assets, though no key can hold its scope.
   const readable = kindsOf(edition).map(([resource]) => resource);

@@ -1,5 +1,5 @@
-import type { Resource, WorkspaceRecord } from "../control-client.ts";
-import type { Edition, Fields, Writes } from "../editions/edition.ts";
+import type { Resource, TableName, WorkspaceRecord } from "../control-client.ts";
+import { type Edition, type Fields, isUnlisted, type Writes } from "../editions/edition.ts";
 import type { Entry } from "../records/records.ts";
 import type { Services } from "../services.ts";
 import type { Access } from "./access.ts";
@@ -41,8 +41,10 @@ export function remove(services: Services, write: Write): object {
 }
 
 /** Qentrah's handlers check no value. Its database refuses a row that does not fit the table. */
-export function checkSchema(edition: Edition, resource: Resource, change: Fields): void {
-  const schema = edition.kinds[resource]?.schema;
+export function checkSchema(edition: Edition, resource: TableName, change: Fields): void {
+  // Their schemas are not known here, and some of them hold the very fields of a client.
+  if (isUnlisted(resource)) return;
+  const schema = edition.kinds[resource as Resource]?.schema;
   const fits = ([name, value]: [string, unknown]): boolean =>
     value === undefined ||
     (schema?.fields.split(" ").includes(name) === true && (schema.values[name]?.includes(value as string) ?? true));

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { ALL_SCOPES } from "../apps.ts";
 import { setConnections } from "../connections.ts";
 import type { SandboxControl } from "../control-client.ts";
-import { kindsOf } from "../editions/edition.ts";
+import { tablesOf } from "../editions/edition.ts";
 import { createKey, setKey } from "../keys/keys.ts";
 import { addRedirectUri, createApp, setApp } from "../oauth/app-registry.ts";
 import { walkThrough } from "../oauth/authorization.ts";
@@ -60,11 +60,11 @@ const FAULT = {
 
 export function createCommands(services: Services): Record<keyof SandboxControl, Command> {
   const { backend, database, edition, ledger, records, trafficOf } = services;
-  const resource = z.enum(kindsOf(edition).map(([name]) => name));
+  const resource = z.enum(tablesOf(edition));
   const organization = z.string().transform((id) => findOrganization(database, id));
 
   function entryOf(owner: Organization, id: string): Entry {
-    const entries = kindsOf(edition).flatMap(([name]) => records.oldestFirst(owner, name));
+    const entries = tablesOf(edition).flatMap((name) => records.oldestFirst(owner, name));
     const entry = entries.find(({ record, deleted }) => record.id === id && !deleted);
     if (!entry) throw new Refusal("That organization has no such record.");
     return entry;
@@ -76,6 +76,7 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
         organizations: z.int().min(1).max(10_000).default(1),
         users: z.int().min(1).max(1000).default(1),
         clients: z.int().min(0).max(50_000).default(30),
+        plainIds: z.boolean().default(false),
       },
       (size) => createTenant(database, size),
     ),

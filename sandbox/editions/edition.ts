@@ -1,4 +1,4 @@
-import type { EditionName, Resource, WorkspaceRecord } from "../control-client.ts";
+import type { EditionName, Resource, TableName, UnlistedTable, WorkspaceRecord } from "../control-client.ts";
 import type { Seed } from "../records/seed.ts";
 
 export type Fields = Record<string, unknown>;
@@ -7,7 +7,7 @@ export type Action = "read" | "create" | "update" | "delete";
 /** What a row has besides its own fields. */
 export interface Origin {
   id: string;
-  resource: Resource;
+  resource: TableName;
   organization: string;
   author: string;
   at: number;
@@ -57,6 +57,17 @@ export const SINGULAR: Record<Resource, string> = {
 
 export function kindsOf(edition: Edition): [Resource, Kind][] {
   return Object.entries(edition.kinds) as [Resource, Kind][];
+}
+
+const UNLISTED_TABLES: UnlistedTable[] = ["leads", "engagements", "contracts", "spaces"];
+
+export function isUnlisted(table: TableName): table is UnlistedTable {
+  return UNLISTED_TABLES.includes(table as UnlistedTable);
+}
+
+/** The tables to which a test can add rows. */
+export function tablesOf(edition: Edition): (Resource | UnlistedTable)[] {
+  return [...kindsOf(edition).map(([name]) => name), ...(edition.host === "workspace" ? UNLISTED_TABLES : [])];
 }
 
 export function workspaceRow(

@@ -20,7 +20,7 @@ export const PARTNERS: Edition = {
   keyScopes: [],
   row: ({ id, resource, at }, data) => ({
     id,
-    resourceType: SINGULAR[resource],
+    resourceType: SINGULAR[resource as Resource],
     data,
     createdAt: at,
     updatedAt: at,

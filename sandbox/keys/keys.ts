@@ -16,7 +16,7 @@ const DEAD_STATES: KeyState[] = ["revoked", "expired", "idle_timeout", "not_foun
 
 type NewKey = Pick<ApiKey, "organization" | "name" | "scopes"> & { lifeMs: number | null; user?: string };
 
-export function createKey({ database, edition }: Services, { lifeMs, user, ...key }: NewKey): string {
+export function createKey({ database, edition, ids }: Services, { lifeMs, user, ...key }: NewKey): string {
   if (edition.keyScopes.length === 0) throw new Refusal(`The ${edition.name} edition has no API keys.`);
   if (user) checkOwner(findUserIn(database, user, key.organization), "make a key");
   const unknown = key.scopes.find((scope) => !edition.keyScopes.includes(scope));
@@ -27,7 +27,7 @@ export function createKey({ database, edition }: Services, { lifeMs, user, ...ke
   const now = Date.now();
   database.apiKeys.put({
     ...key,
-    id: randomBytes(16).toString("hex"),
+    id: ids.make(findOrganization(database, key.organization), "apiKeys", randomBytes(16)),
     fingerprint: fingerprint(secret),
     state: "active",
     expiresAt: lifeMs === null ? null : now + lifeMs,

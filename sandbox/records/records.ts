@@ -1,31 +1,32 @@
 import { randomBytes } from "node:crypto";
 import { maskedError } from "../api/api-error.ts";
-import type { Resource, WorkspaceRecord } from "../control-client.ts";
-import { type Edition, kindsOf } from "../editions/edition.ts";
+import type { Resource, TableName, UnlistedTable, WorkspaceRecord } from "../control-client.ts";
+import { type Edition, tablesOf, workspaceRow } from "../editions/edition.ts";
 import type { Database, Organization } from "../store/database.ts";
-import { madeUpRecords } from "./made-up.ts";
+import type { Ids } from "./ids.ts";
+import { madeUpRecords, organizationProfile } from "./made-up.ts";
 import { DAY } from "./seed.ts";
 
 const LISTS_KEPT = 200;
-/** The ids of Qentrah's database are in Crockford's base 32. */
-const DATABASE_ID = /^[0-9a-hjkmnp-tv-z]{31,37}$/;
 
-export type Entry = { resource: Resource; record: WorkspaceRecord; deleted: boolean };
+export type Entry = { resource: TableName; record: WorkspaceRecord; deleted: boolean };
 
 /** Made-up rows are computed when they are read and only writes are stored, so a tenant costs next to nothing. */
 export class Records {
   readonly #database: Database;
   readonly #edition: Edition;
+  readonly #ids: Ids;
   readonly #today = Math.floor(Date.now() / DAY) * DAY;
   readonly #madeUp = new Map<string, Entry[]>();
 
-  constructor(database: Database, edition: Edition) {
+  constructor(database: Database, edition: Edition, ids: Ids) {
     this.#database = database;
     this.#edition = edition;
+    this.#ids = ids;
   }
 
   /** Includes deleted rows. */
-  oldestFirst(organization: Organization, resource: Resource): Entry[] {
+  oldestFirst(organization: Organization, resource: Resource | UnlistedTable): Entry[] {
     const madeUp = this.#madeUpEntries(organization, resource);
     const written = this.#database.writtenRecords
       .where("organization", organization.id)
@@ -37,17 +38,28 @@ export class Records {
     return [...madeUp.map((entry) => changed.get(entry.record.id) ?? entry), ...added];
   }
 
-  /** The organization's row with this id, of whatever kind, unless it is deleted. The Workspace throws on a malformed id. */
-  find(organization: Organization, id: string): Entry | undefined {
-    if (this.#edition.host === "workspace" && !DATABASE_ID.test(id)) throw maskedError();
-    for (const [resource] of kindsOf(this.#edition)) {
-      const entry = this.oldestFirst(organization, resource).find(({ record }) => record.id === id);
-      if (entry) return entry.deleted ? undefined : entry;
-    }
+  profileOf(organization: Organization): WorkspaceRecord {
+    return organizationProfile(this.#ids, organization);
   }
 
-  add(organization: Organization, resource: Resource, fields: object, author: string): WorkspaceRecord {
-    const id = randomBytes(16).toString("hex");
+  /** The organization's row with this id, of whatever table, unless it is deleted. The Workspace throws on a malformed id. */
+  find(organization: Organization, id: string): Entry | undefined {
+    for (const table of tablesOf(this.#edition)) {
+      const entry = this.oldestFirst(organization, table).find(({ record }) => record.id === id);
+      if (entry) return entry.deleted ? undefined : entry;
+    }
+    if (!this.#ids.isWellFormed(organization, id)) throw maskedError();
+    const profile = this.profileOf(organization);
+    if (id === profile.id) return { resource: "organizations", record: profile, deleted: false };
+    const key = this.#database.apiKeys.get(id);
+    if (key?.organization !== organization.id) return undefined;
+    const origin = { id, organization: organization.id, author: organization.createdBy, at: organization.createdAt };
+    const record = workspaceRow(origin, { name: key.name, status: key.state, keyHash: key.fingerprint });
+    return { resource: "apiKeys", record, deleted: false };
+  }
+
+  add(organization: Organization, resource: Resource | UnlistedTable, fields: object, author: string): WorkspaceRecord {
+    const id = this.#ids.make(organization, resource, randomBytes(16));
     const record = this.#edition.row({ id, resource, organization: organization.id, author, at: Date.now() }, fields);
     const position = this.#database.writtenRecords.where("organization", organization.id).length + 1;
     this.#write(organization, { resource, record, deleted: false }, position);
@@ -71,12 +83,12 @@ export class Records {
     writtenRecords.put({ ...entry, id, organization: organization.id, position });
   }
 
-  #madeUpEntries(organization: Organization, resource: Resource): Entry[] {
+  #madeUpEntries(organization: Organization, resource: Resource | UnlistedTable): Entry[] {
     const key = `${organization.id}/${resource}`;
     let entries = this.#madeUp.get(key);
     if (!entries) {
       if (this.#madeUp.size >= LISTS_KEPT) this.#madeUp.clear();
-      const records = madeUpRecords(this.#edition, organization, resource, this.#today);
+      const records = madeUpRecords(this.#edition, this.#ids, organization, resource, this.#today);
       entries = records.map((record) => ({ resource, record, deleted: false }));
       this.#madeUp.set(key, entries);
     }

@@ -1,12 +1,12 @@
-import type { Resource } from "../control-client.ts";
+import type { Resource, UnlistedTable } from "../control-client.ts";
 import { ARABIC, type ENGLISH } from "./words.ts";
 
 export const HOUR = 3600 * 1000;
 export const DAY = 24 * HOUR;
 
 type Words = typeof ENGLISH;
-/** What a made-up row can point to. No route lists spaces. */
-export type Linkable = Resource | "spaces";
+/** What a made-up row can point to. */
+export type Linkable = Resource | UnlistedTable;
 
 /** What one made-up row is computed from. */
 export interface Seed {

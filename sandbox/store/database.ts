@@ -3,8 +3,8 @@ import type {
   Build,
   ConnectionState,
   KeyState,
-  Resource,
   Role,
+  TableName,
   WorkspaceRecord,
 } from "../control-client.ts";
 import { Table } from "./table.ts";
@@ -18,6 +18,8 @@ export type Organization = {
   /** Access tokens carry the generation they were issued in; raising it expires them all. */
   tokenGeneration: number;
   accessTokenSeconds: number | null;
+  /** Older state files lack it, so their records keep the ids that they had. */
+  idsNameTables?: boolean;
   /** The calls that its keys have made in one month, such as `2027-01`. */
   keyUse?: { month: string; calls: number };
 };
@@ -68,7 +70,7 @@ export type RefreshToken = Grant & { id: string; token: string; expiresAt: strin
 export type WrittenRecord = {
   id: string;
   organization: string;
-  resource: Resource;
+  resource: TableName;
   /** Counts up for added records; 0 for a change to a made-up one, which keeps its place. */
   position: number;
   record: WorkspaceRecord;

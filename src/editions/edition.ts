@@ -11,9 +11,9 @@ export interface Resource {
   /** The singular. It names the operations, and is the first half of the scopes. */
   one: string;
   fields: Record<string, Field>;
-  /** The fields that Qentrah's schema requires of every such record. The first names the record. */
+  /** The fields that Qentrah's schema requires of every such record. */
   always?: readonly string[];
-  /** Fields that no other kind has beside that first one. With all of `always`, one of these proves the kind. */
+  /** Fields that no other kind has. With all of `always`, one of these shows the kind where the id's table cannot. */
   only?: readonly string[];
   writes?: readonly Write[];
   /** The fields that Qentrah ignores in a write. */

@@ -81,9 +81,4 @@ export const organizationFields = {
 } as const;
 
 /** The organization's own profile, which is the same in every edition. */
-export const organizationRow = {
-  one: "organization",
-  fields: organizationFields,
-  always: ["name", "legalName"],
-  only: ["legalName"],
-} as const;
+export const organizationRow = { one: "organization", fields: organizationFields } as const;

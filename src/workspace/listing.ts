@@ -8,6 +8,7 @@ import { readRequest } from "../qentrah/requests.ts";
 import { MINUTE } from "../time.ts";
 import { fetchJson } from "./answers.ts";
 import type { LeasedCall } from "./send.ts";
+import { noteTable } from "./tables.ts";
 import { isShort, isSurelyFull, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
 import { askWindows, type Verdict } from "./window-role.ts";
 
@@ -22,12 +23,13 @@ export interface ListCall {
 const verdicts = organizationCache<Verdict>(CACHE_BYTES.verdicts);
 
 /** `size` is that of the JSON, in bytes. */
-async function fetchRows(
+export async function fetchRows(
   { call, operation, input }: ListCall,
   limit: number,
 ): Promise<{ rows: unknown[]; size: number }> {
   const { json, size } = await fetchJson(call, operation, readRequest(operation, input, limit));
   if (!Array.isArray(json.data)) throw new EdgeError("upstream_error");
+  noteTable(call.runtime.config.qentrah, operation.resource, json.data[0]);
   return { rows: json.data, size };
 }
 

@@ -9,12 +9,14 @@ import { type Answer, bytesOf, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
 import { isCached } from "./read-cache.ts";
 import type { LeasedCall } from "./send.ts";
+import { isIdOf } from "./tables.ts";
 import { write } from "./write.ts";
 
 /** Sends a read with the caller's previous lease, so that it need not wait for the object and then for Qentrah. */
 function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input: Input): Ahead | undefined {
   const lease = lastLease(caller);
   if (operation.method !== "GET" || !lease?.scopes.includes(operation.scope)) return undefined;
+  if (input.id && !isIdOf(runtime.config.qentrah, operation.resource, input.id)) return undefined;
   const { request, slot } = planRead(runtime.config, caller.organizationId, lease, operation, input);
   return isCached(slot) ? undefined : new Ahead(runtime, caller.organizationId, lease, request);
 }

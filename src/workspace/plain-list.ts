@@ -1,4 +1,5 @@
 import { EdgeError } from "../errors.ts";
+import { parseJsonObject } from "../json.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import { organizationCache } from "../platform/organization-caches.ts";
 import { readAnswer, readToPassOn } from "../qentrah/api.ts";
@@ -11,6 +12,7 @@ import { bytesOf, parseAnswer, shapeAnswer } from "./answers.ts";
 import { isPartial, type ListCall } from "./listing.ts";
 import { countOn, newRowCount } from "./row-counter.ts";
 import { send } from "./send.ts";
+import { knownTable, noteTable } from "./tables.ts";
 
 /*
  * A plain list has no parameter but `limit` and `maxAge`, so Qentrah's bytes are passed on without being parsed. They
@@ -49,17 +51,29 @@ function encode(text: string): Uint8Array {
 async function rewritten({ call, operation }: ListCall, bytes: Uint8Array): Promise<Uint8Array> {
   const { data, ...rest } = await shapeAnswer(call, operation, bytes);
   if (!Array.isArray(data)) throw new EdgeError("upstream_error");
+  noteTable(call.runtime.config.qentrah, operation.resource, data[0]);
   return encode(JSON.stringify({ data, ...rest }));
+}
+
+/** Parses the first row alone, for its table. `bytes` may be just the body's start. */
+async function noteFirstRow({ call, operation }: ListCall, bytes: Uint8Array): Promise<void> {
+  const counted = newRowCount();
+  const end = countOn(counted, bytes, OPENING.length, 1);
+  if (counted.rows === 0) return;
+  const row = await parseJsonObject(bytes.subarray(OPENING.length, end));
+  noteTable(call.runtime.config.qentrah, operation.resource, row);
 }
 
 /** A body that begins with `OPENING`. It is a stream only if it is large, and then its first piece is large too. */
 async function fetchBody(listCall: ListCall, limit: number | undefined): Promise<Body> {
   const { call, operation, input } = listCall;
   const response = await send(call, readRequest(operation, input, limit));
-  if (call.runtime.config.qentrah.edition.reshape) return rewritten(listCall, await readAnswer(response));
+  const { qentrah } = call.runtime.config;
+  if (qentrah.edition.reshape) return rewritten(listCall, await readAnswer(response));
   const { bytes, whole } = await readToPassOn(response);
-  if (opensAsList(bytes)) return whole;
-  return rewritten(listCall, await bytesOf(whole));
+  if (!opensAsList(bytes)) return rewritten(listCall, await bytesOf(whole));
+  if (knownTable(qentrah, operation.resource) === undefined) await noteFirstRow(listCall, bytes);
+  return whole;
 }
 
 /** What closes a page of this many rows. `bytes` is the body, if it is held whole. */

@@ -11,7 +11,7 @@ import { applyQuery, isQuery, type Listing, type Query, queryOf } from "./list-q
 import { listAll } from "./listing.ts";
 import { firstLimit, plainList } from "./plain-list.ts";
 import { forgetRead, type Slot, slotOf, throughCache } from "./read-cache.ts";
-import { fetchRecord, showRecord } from "./record.ts";
+import { fetchRecord } from "./record.ts";
 import { newSearchIndex } from "./search/index.ts";
 import { type LeasedCall, send } from "./send.ts";
 
@@ -70,8 +70,9 @@ function fetchListing(operation: Operation, input: Input): Fetch<Listing> {
   };
 }
 
-/** A plain list or `/me`, which go on as Qentrah wrote them unless the edition has another shape. */
+/** A record, a plain list or `/me`, which go on as Qentrah wrote them unless the edition has another shape. */
 async function passOn(call: LeasedCall, operation: Operation, input: Input, plan: ReadPlan): Promise<Answer> {
+  if (input.id) return fetchRecord(call, operation, input.id);
   if (operation.kind === "list") return plainList({ call, operation, input }, plan.limit);
   if (!call.runtime.config.qentrah.edition.reshape && plan.slot.maxAgeMs === 0) {
     return (await readToPassOn(await send(call, plan.request))).whole;
@@ -89,10 +90,6 @@ export function read(leased: LeasedCall, operation: Operation, input: Input): Pr
   if (query) {
     const listing = cachedOrFetched(call, slot, fetchListing(operation, input));
     return listing.then((rows) => JSON.stringify(applyQuery(operation, query, rows)));
-  }
-  if (operation.kind === "get") {
-    const record = cachedOrFetched(call, slot, (sender) => fetchRecord(sender, operation, request));
-    return record.then((found) => showRecord(call, found));
   }
   if (slot.maxAgeMs === 0) return passOn(call, operation, input, plan);
   return cachedOrFetched(call, slot, async (sender) => {

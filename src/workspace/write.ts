@@ -1,15 +1,16 @@
 import { cachedLease, loadLease } from "../access/leases.ts";
-import { EdgeError, MAYBE_MONTHLY_QUOTA, unwrap } from "../errors.ts";
+import { EdgeError, MAYBE_MONTHLY_QUOTA } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
-import { noSuchRecord } from "../qentrah/api-errors.ts";
+import { isMaskedException } from "../qentrah/api-errors.ts";
 import type { Input } from "../qentrah/input.ts";
 import { isOffered, type Operation } from "../qentrah/operations.ts";
 import { type ApiRequest, upsertRequest, writeRequest } from "../qentrah/requests.ts";
-import { fieldsToWrite, ignoredFields, onlyAsSent } from "../qentrah/writes.ts";
+import { fieldsToWrite, ignoredFields, maskedTexts, onlyAsSent } from "../qentrah/writes.ts";
 import { type Answer, fetchJson } from "./answers.ts";
 import { forgetReads } from "./read-cache.ts";
-import { checkTarget } from "./record.ts";
+import { checkTarget, notFound, readTarget } from "./record.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
+import { noteTable } from "./tables.ts";
 
 const NO_UPSERT =
   "Qentrah does not offer an upsert over an API key, or on its test host. Create or update the record by its id.";
@@ -18,18 +19,46 @@ const IDS_UNKNOWN =
 
 const UNCONFIRMED = "Qentrah did not confirm the change. Check whether it was made before you try again.";
 
+/** Qentrah throws when a write's record is missing, and production may hide that cause. */
+async function metNoRecord(call: LeasedCall, operation: Operation, { id }: Input, thrown: unknown): Promise<boolean> {
+  if (!id || !isMaskedException(thrown)) return false;
+  return (await readTarget(call, operation, id).catch(() => undefined)) === null;
+}
+
 /** Qentrah's writes have no idempotency key, so one that may have arrived is never repeated. */
-async function sendOnce(call: LeasedCall, operation: Operation, request: ApiRequest): Promise<JsonObject> {
+async function sendOnce(
+  call: LeasedCall,
+  operation: Operation,
+  input: Input,
+  request: ApiRequest,
+): Promise<JsonObject> {
   try {
     const { json } = await fetchJson(call, operation, request);
-    return json.data === null ? unwrap(noSuchRecord()) : json;
+    if (json.data === null) throw notFound();
+    if (operation.kind === "create") noteTable(call.runtime.config.qentrah, operation.resource, json.data);
+    return json;
   } catch (thrown) {
     if (!(thrown instanceof EdgeError) || thrown.code !== "upstream_error") throw thrown;
+    if (await metNoRecord(call, operation, input, thrown)) throw notFound();
     const message = thrown.message === MAYBE_MONTHLY_QUOTA ? `${thrown.message} ${UNCONFIRMED}` : UNCONFIRMED;
     throw new EdgeError("upstream_error", { message, status: thrown.status });
   } finally {
     forgetReads(call.caller.organizationId);
   }
+}
+
+/** Checks the kind of the record that a write names. Gives the record if the write needs it, to judge a mask. */
+async function targetOf(
+  call: LeasedCall,
+  operation: Operation,
+  { id, fields }: Input,
+): Promise<JsonObject | undefined> {
+  if (!id) return undefined;
+  const checked = await checkTarget(call, operation, id);
+  if (checked || !isJsonObject(fields) || maskedTexts(operation, fields).length === 0) return checked;
+  const stored = call.lease.scopes.includes(`${operation.row.one}:read`) && (await readTarget(call, operation, id));
+  if (stored === null) throw notFound();
+  return isJsonObject(stored) ? stored : undefined;
 }
 
 export async function write(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
@@ -38,7 +67,7 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
   if (!isOffered(operation, edition, call.lease.method)) {
     throw new EdgeError("upstream_unsupported", { message: NO_UPSERT });
   }
-  const stored = input.id ? await checkTarget(call, operation, input.id) : undefined;
+  const stored = await targetOf(call, operation, input);
   // The check took time, and may have replaced the token.
   const lease = input.id ? (cachedLease(caller) ?? (await loadLease(runtime, caller))) : call.lease;
   requireScope(lease, scope);
@@ -54,7 +83,7 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
           scopedIds: lease.scopedIds,
         })
       : writeRequest(operation, input, fields);
-  const answer = await sendOnce({ ...call, lease }, operation, request);
+  const answer = await sendOnce({ ...call, lease }, operation, input, request);
   if (!given || !fields) return JSON.stringify(answer);
 
   const record = isJsonObject(answer.data) ? answer.data : undefined;

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { ALL_SCOPES, RESOURCE_SCOPES } from "../../sandbox/apps.ts";
+import { convexId } from "../../sandbox/records/ids.ts";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
 import { caller, newPartners, partner, read, useSharedSandbox } from "./partner.ts";
 
@@ -41,8 +42,10 @@ describe("reads", () => {
       expect(rows[0].name ?? rows[0].title).toMatch(/\p{Script=Latin}/u);
       expect(rows[1].name ?? rows[1].title).toMatch(/\p{Script=Arabic}/u);
       expect(await mine.data(`/${resource}/${rows[1].id}`)).toEqual(rows[1]);
-      expect(await mine.data(`/${resource}/${"0".repeat(32)}`)).toBeNull();
-      expect(await mine.refusal(`/${resource}/missing`)).toMatch(/^401 .*Server Error$/);
+      expect(await mine.data(`/${resource}/${convexId(7, new Uint8Array(16))}`)).toBeNull();
+      for (const malformed of ["missing", "0".repeat(32), `${rows[1].id}0`]) {
+        expect(await mine.refusal(`/${resource}/${malformed}`)).toMatch(/^401 .*Server Error$/);
+      }
       expect(await theirs.data(`/${resource}/${rows[1].id}`)).toBeNull();
     },
   );

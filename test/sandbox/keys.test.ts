@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { PROJECTS } from "../../sandbox/editions/projects.ts";
 import { createKey, spendKey } from "../../sandbox/keys/keys.ts";
+import { convexId, Ids } from "../../sandbox/records/ids.ts";
 import { ORGANIZATIONS } from "../../sandbox/standard-tenant.ts";
 import { createDatabase } from "../../sandbox/store/database.ts";
 import { addStandardTenant } from "../../sandbox/tenants.ts";
@@ -62,7 +63,7 @@ it("allows a key 1,000 calls in a fixed hour", async () => {
 
 describe("the projects edition", () => {
   it("masks the end of a month's 10,000 calls, which calls refused with 429 use up too", () => {
-    const services = { database: createDatabase(), edition: PROJECTS };
+    const services = { database: createDatabase(), edition: PROJECTS, ids: new Ids(PROJECTS) };
     addStandardTenant(services.database);
     const organization = ORGANIZATIONS.main.id;
     const key = createKey(services, { organization, name: "Busy", scopes: ["task:read"], lifeMs: null });
@@ -109,7 +110,9 @@ describe("the projects edition", () => {
     const { id } = await data(`/${resource}`, "POST", { title: "New", priority: "low", content: "Text" });
     await data(`/${resource}/${id}`, "PATCH", change);
     expect((await data(`/${resource}`)).at(-1)).toMatchObject({ id, title: "New", ...expected });
-    expect(await refusal(`/${resource}/${"0".repeat(32)}`, "PATCH", {})).toBe(`401 ${noun} was not found.`);
+    expect(await refusal(`/${resource}/${convexId(7, new Uint8Array(16))}`, "PATCH", {})).toBe(
+      `401 ${noun} was not found.`,
+    );
     expect(await refusal(`/${resource}/${id}`, "DELETE")).toMatch(/^404/);
   });
 });

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { hash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -51,7 +52,9 @@ it("opens a state file that keys inbound ids by connection, and keeps each editi
   const { id: organization } = ORGANIZATIONS.main;
   const id = "c1".repeat(16);
   const record = { id, name: "Before", organizationId: organization };
+  const older = { ...ORGANIZATIONS.main, createdBy: USERS.owner.id, createdAt: 0, tokenGeneration: 0 };
   const tables = {
+    organizations: [{ ...older, accessTokenSeconds: null }],
     connections: [{ id: "connection_1", organization, clientId: PUBLIC_APP.clientId, state: "active", expiresAt: 0 }],
     writtenRecords: [{ id, organization, resource: "clients", position: 1, record, deleted: false }],
     inboundEvents: [{ id: "connection_1/e1" }],
@@ -61,7 +64,7 @@ it("opens a state file that keys inbound ids by connection, and keeps each editi
 
   const projects = await start({ stateFile, edition: "projects" });
   const key = await projects.control.createKey(organization);
-  expect(await caller(projects.url, organization, key).data(`/clients/${id}`)).toBeNull();
+  expect(await caller(projects.url, organization, key).data("/clients")).not.toContainEqual(record);
   await projects.close();
 
   const estate = await start({ stateFile });
@@ -71,6 +74,8 @@ it("opens a state file that keys inbound ids by connection, and keeps each editi
   expect((await call("/webhooks/inbound", "POST", { ...event, eventId: "e1" })).body.result.duplicate).toBe(true);
   await call("/webhooks/inbound", "POST", { ...event, eventId: "e2" });
   expect((await data(`/clients/${id}`)).name).toBe("After");
+  // The id that release 0.3.0 gave this made-up client, under which the file would hold a change to it.
+  expect((await data("/clients"))[0].id).toBe(hash("sha256", `${organization}/clients/0`).slice(0, 32));
   await estate.close();
 
   const again = await start({ stateFile, edition: "projects" });
