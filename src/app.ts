@@ -1,8 +1,8 @@
-import { Hono } from "hono";
+import { Hono, type Env as HonoEnv } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
 import { organizationRoutes } from "./api/organization-routes.ts";
 import { apiRoutes } from "./api/routes.ts";
-import type { OnConnected } from "./connect/authorize.ts";
+import type { OnConnected } from "./connect/on-connected.ts";
 import { pageRoutes } from "./connect/page.ts";
 import { connectRoutes } from "./connect/routes.ts";
 import { EdgeError } from "./errors.ts";
@@ -15,13 +15,13 @@ import { guessedOAuthRoutes, oauthRoutes } from "./oauth/routes.ts";
 import { openApiRoutes } from "./openapi/routes.ts";
 import { operatorPageRoutes } from "./ops/operator-page.ts";
 import { opsRoutes } from "./ops/routes.ts";
-import { log } from "./telemetry/log.ts";
 
-export interface AppOptions {
+// biome-ignore lint/suspicious/noExplicitAny: It is Hono's own default, with which `c.get()` takes any name.
+export interface AppOptions<E extends HonoEnv = any> {
   /** Serves the page at `/`. Turn it off when your app has its own. Default `true`. */
   page?: boolean;
-  /** Links the organization to an account of your own. An error is logged, and the browser gets `qentrah_error`. */
-  onConnected?: OnConnected;
+  /** Runs after each consent or key is stored. An error is logged, and the browser gets `qentrah_error`. */
+  onConnected?: OnConnected<E>;
 }
 
 /**
@@ -34,31 +34,11 @@ function mount(app: Hono<AppEnv>, door: Hono<AppEnv>): void {
   }
 }
 
-/** The hook is the app's own code, which is given no token, so its error is logged whole. */
-function loggingFailures(onConnected: OnConnected): OnConnected {
-  return async (connection, c) => {
-    try {
-      await onConnected(connection, c);
-    } catch (thrown) {
-      let error = String((thrown instanceof Error && thrown.stack) || thrown);
-      if (thrown instanceof Error && thrown.cause !== undefined) error += `\nCaused by: ${thrown.cause}`;
-      // It may quote the request, and the callback's URL holds these.
-      for (const name of ["code", "state"]) {
-        const value = c.req.query(name);
-        if (value) error = error.replaceAll(value, `[${name}]`);
-      }
-      log("error", "on_connected.failed", { organizationId: connection.organizationId, error });
-      // Its text could pass for one of our own storage faults, such as a missing table.
-      throw thrown instanceof EdgeError ? thrown : new EdgeError("unavailable");
-    }
-  };
-}
-
 function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions): Hono<AppEnv> {
   mount(app, openApiRoutes());
   mount(app, organizationRoutes());
   mount(app, apiRoutes());
-  mount(app, connectRoutes(onConnected && loggingFailures(onConnected)));
+  mount(app, connectRoutes(onConnected));
   mount(app, oauthRoutes());
   mount(app, mcpRoutes());
   mount(app, opsRoutes());
@@ -70,10 +50,14 @@ function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions)
 }
 
 /**
- * All the routes, to serve as they are or to mount with `app.route("/", createApp())`. Nothing is attached to a
- * path that is not ours, so the app that mounts them keeps its own errors, headers and 404s.
+ * All the routes, to serve as they are or to mount. Nothing is attached to a path that is not ours, so the app that
+ * mounts them keeps its own errors, headers and 404s. Name your app's type to have it in `onConnected`.
+ *
+ * @example
+ * app.route("/", createApp<App>({ page: false }));
  */
-export function createApp(options: AppOptions = {}): Hono<AppEnv> {
+// biome-ignore lint/suspicious/noExplicitAny: As in `AppOptions`.
+export function createApp<E extends HonoEnv = any>(options: AppOptions<E> = {}): Hono<AppEnv> {
   return withRoutes(new Hono<AppEnv>(), options);
 }
 

@@ -9,6 +9,11 @@ export const errors = {
   connection_revoked: [401, "reconnect", "The connection was revoked in Qentrah. Reconnect to continue."],
   scope_denied: [403, "reconnect", "This connection has no permission for that. Reconnect to grant it."],
   wrong_organization: [403, "reconnect", "You have not authorized that organization. Reconnect and choose it."],
+  manager_required: [
+    403,
+    "contact_admin",
+    "Only someone who is signed in to this app and manages their team can do that.",
+  ],
   connection_paused: [403, "contact_admin", "The connection is paused. An administrator can resume it in Qentrah."],
   app_not_approved: [403, "contact_admin", "Qentrah has not approved this app, or has suspended it."],
   missing_bearer: [502, "contact_admin", "Qentrah received no token. Something on the way removed it."],
@@ -117,6 +122,15 @@ export function scopeDenied(scope: string, askedFor?: readonly string[]): EdgeEr
     return new EdgeError("scope_denied", { message, action: "contact_admin" });
   }
   return new EdgeError("scope_denied", { message: `This needs the scope ${scope}, which was not granted.` });
+}
+
+/** An error as it is told to someone who cannot connect, and whom a link to Qentrah would only lead to a refusal. */
+export function forOneWhoCannotConnect(error: EdgeError): EdgeError {
+  const { code, action, status } = error;
+  if (action !== "authorize" && action !== "reconnect") return error;
+  const [cause] = error.message.split(". ");
+  const message = `${cause?.replace(/\.$/, "")}. Ask someone who manages your team.`;
+  return new EdgeError(code, { message, status, action: "contact_admin" });
 }
 
 /** Libraries put tokens and bound values in their errors, so nothing of a foreign error is passed on. */

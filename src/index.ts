@@ -3,13 +3,14 @@ import { scheduled } from "./ops/sweep.ts";
 import type { Env } from "./platform/env.ts";
 
 export { type AccountId, bindToAccount } from "./access/account.ts";
+export { admitMembers, type Member } from "./access/members.ts";
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
 export type { OrganizationPage } from "./api/organizations.ts";
 export { workspaceFor } from "./api/workspace-for.ts";
 export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
 export type { AppOptions } from "./app.ts";
-export type { Connected, OnConnected } from "./connect/authorize.ts";
+export type { Connected, OnConnected } from "./connect/on-connected.ts";
 export { type Action, EdgeError, type ErrorBody, type ErrorCode } from "./errors.ts";
 export type { ConnectionEvent, QentrahEvent, RecordsChanged } from "./events/types.ts";
 export { Organization } from "./organization.ts";

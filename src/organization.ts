@@ -17,10 +17,12 @@ import { TotalsRole } from "./telemetry/totals.ts";
 import { Keeper } from "./vault/keeper.ts";
 import { type Home, objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
+import { TeamRole } from "./vault/team-role.ts";
 import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
 import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { Watching } from "./watch/watching.ts";
+import { ChecksRole } from "./workspace/checks-role.ts";
 import { WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
@@ -31,8 +33,10 @@ const ROLES = {
   deliveries: DeliveriesRole,
   toolCalls: ToolCallsRole,
   window: WindowRole,
+  checks: ChecksRole,
   watch: WatchRole,
   rollout: RolloutRole,
+  team: TeamRole,
   user: UserRole,
   totals: TotalsRole,
   probe: ProbeRole,
@@ -73,8 +77,10 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     deliveries: new DeliveriesRole(storage),
     toolCalls: new ToolCallsRole(storage),
     window: new WindowRole(storage),
+    checks: new ChecksRole(storage),
     watch: new WatchRole(env, storage, keeper, watching),
     rollout: new RolloutRole(env, storage),
+    team: new TeamRole(env, storage, name),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
     probe: new ProbeRole(storage),

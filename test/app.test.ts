@@ -111,7 +111,10 @@ test("onConnected sees the organization and the app's own request", async () => 
     partnerApp((connected, c) => void links.push([connected, c.get("account")])),
   );
   expect(links).toEqual([
-    [{ organizationId: organization, scopes: expect.arrayContaining(["client:read"]) }, "account-7"],
+    [
+      { organizationId: organization, method: "oauth", own: true, scopes: expect.arrayContaining(["client:read"]) },
+      "account-7",
+    ],
   ]);
 });
 

@@ -1,8 +1,8 @@
-import { toEdgeError } from "../errors.ts";
+import { EdgeError, forOneWhoCannotConnect, toEdgeError } from "../errors.ts";
 import { AUDIENCE_PATHS, RESOURCE_METADATA_PATH, workspaceScopesOf } from "../grants/audiences.ts";
 import type { Audience } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, knownMemberOf, runtimeOf } from "../http/context.ts";
 import { limitGuesses } from "../http/limits.ts";
 import { forgetBearer } from "./bearers.ts";
 
@@ -15,9 +15,11 @@ export interface Guarded {
 
 /**
  * Adds `WWW-Authenticate` to a refusal (RFC 6750 section 3, RFC 9728 section 5.1) and counts a bad bearer against
- * its address. Gives the error to answer with, which past the limit is `rate_limited`.
+ * its address. Gives the error to answer with, which past the limit is `rate_limited`. A member is asked for no token.
  */
 export async function challenge(c: AppContext, thrown: unknown, { audience, scope }: Guarded): Promise<unknown> {
+  const member = knownMemberOf(c);
+  if (member) return member.manages || !(thrown instanceof EdgeError) ? thrown : forOneWhoCannotConnect(thrown);
   const { code, status } = toEdgeError(thrown);
   const bearer = bearerOf(c);
   const hasBearer = bearer !== undefined;

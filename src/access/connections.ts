@@ -5,9 +5,12 @@ import { digest, randomText } from "../platform/sealing.ts";
 import type { CheckedKey } from "../qentrah/keys.ts";
 import type { Disconnector } from "../vault/keeper.ts";
 import type { ConnectionRole } from "../vault/role.ts";
+import { type Claim, type ClaimAnswer, partiesOf } from "../vault/rules/claims.ts";
 import type { Consent, Report } from "../vault/rules/lifecycle.ts";
 import type { SignIn } from "../vault/rules/sessions.ts";
+import { askTeam } from "../vault/team-role.ts";
 import type { Caller } from "./leases.ts";
+import { forgetTeam } from "./teams.ts";
 
 /** Every change to a connection goes through here, so that this isolate never serves what it has just ended. */
 export async function changeConnection<Role, T>(
@@ -20,21 +23,42 @@ export async function changeConnection<Role, T>(
   return changing;
 }
 
-export function saveConsent(runtime: Runtime, consent: Consent): Promise<void> {
-  return changeConnection<ConnectionRole, void>(runtime, consent.organizationId, (stub) => stub.authorize(consent));
+/** A team's claim goes through the team's object, which keeps it to one organization. */
+export function claimForTeam({ env, ctx }: Runtime, teamId: string, claim: Claim): Promise<ClaimAnswer> {
+  const claiming = askTeam(env, teamId, (stub) => stub.claimForTeam(claim)).finally(() => {
+    forgetTeam(teamId);
+    forgetOrganization(partiesOf(claim).organizationId);
+  });
+  ctx.waitUntil(claiming.catch(() => {}));
+  return claiming;
 }
 
-/** Without a browser it is the operator's key. `false` when the organization has no room for another personal key. */
+export async function saveConsent(runtime: Runtime, consent: Consent): Promise<ClaimAnswer> {
+  if (consent.teamId !== undefined) return claimForTeam(runtime, consent.teamId, { type: "authorized", consent });
+  const answer = await changeConnection<ConnectionRole, ClaimAnswer | undefined>(
+    runtime,
+    consent.organizationId,
+    (stub) => stub.authorize(consent),
+  );
+  return answer ?? { own: true };
+}
+
+/** Without a `session` it is the operator's key. */
 export async function saveKey(
   runtime: Runtime,
   { organizationId, key: secret, name, scopes }: CheckedKey,
-  browser: Pick<SignIn, "session" | "replaces"> = { session: { id: randomText(16), expiresAt: 0 }, replaces: null },
-): Promise<boolean> {
+  { teamId, replaces = null, ...browser }: Partial<Pick<SignIn, "teamId" | "session" | "replaces">>,
+): Promise<ClaimAnswer> {
   // One key is one person, in every session that is made with it.
   const user = await digest(`key ${secret}`);
-  const session = { ...browser.session, provedLogin: true };
-  const offered = { organizationId, secret, name, scopes, user, session, replaces: browser.replaces };
-  return changeConnection<ConnectionRole, boolean>(runtime, organizationId, (stub) => stub.addKey(offered));
+  const session = { ...(browser.session ?? { id: randomText(16), expiresAt: 0 }), provedLogin: true };
+  const key = { organizationId, teamId, secret, name, scopes, user, session, replaces };
+  if (teamId !== undefined) return claimForTeam(runtime, teamId, { type: "key_offered", key });
+  const answer = await changeConnection<ConnectionRole, ClaimAnswer | boolean>(runtime, organizationId, (stub) =>
+    stub.addKey(key),
+  );
+  if (typeof answer === "object") return answer;
+  return answer ? { own: false } : { refusal: "too_many_keys" };
 }
 
 export function removeKey(runtime: Runtime, organizationId: string, serial: number): Promise<void> {

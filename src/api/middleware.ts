@@ -2,19 +2,26 @@ import type { Context, MiddlewareHandler } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { loadStanding } from "../access/leases.ts";
+import { afterMove } from "../access/teams.ts";
 import { EdgeError } from "../errors.ts";
-import { type AppContext, logRequest, runtimeOf } from "../http/context.ts";
+import { type AppContext, knownMemberOf, logRequest, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
 import { allowOrigin, isPreflight } from "../http/origins.ts";
 import { redirectPlainHttp } from "../http/plain-http.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
+import { confirmInTime } from "../workspace/confirm.ts";
 import { workspaceOf } from "./workspace-for.ts";
 import type { Workspace } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
 export interface QentrahCaller<E extends EditionName = DefaultEdition> {
   organizationId: string;
+  /** As Qentrah last reported it. While it is `paused`, calls of `workspace` fail. */
+  status: "connected" | "paused";
   scopes: string[];
+  /** Only for a member, under `admitMembers`. */
+  teamId?: string;
+  accountId?: string;
   workspace: Workspace<E>;
 }
 
@@ -34,19 +41,31 @@ async function admit<E extends EditionName>(c: AppContext, named?: string): Prom
   const toHttps = redirectPlainHttp(c);
   if (toHttps) return toHttps;
   const runtime = runtimeOf(c);
-  const caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
-  const { status, scopes } = await loadStanding(runtime, caller);
+  let caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
+  const standing = await loadStanding(runtime, caller).catch(async (thrown: unknown) => {
+    caller = await afterMove(runtime, caller, thrown, named);
+    return loadStanding(runtime, caller);
+  });
+  const { status, scopes } = standing;
   if (status === "reconnect_required") throw new EdgeError("connection_expired");
+  // The app's route may serve data of its own and never call Qentrah, which alone knows of a revocation.
+  confirmInTime(runtime, caller, standing);
+  const member = knownMemberOf(c);
   return {
     organizationId: caller.organizationId,
+    status,
     scopes: [...scopes],
-    workspace: workspaceOf<E>(runtime.env, () => caller),
+    ...(member && { teamId: member.teamId, accountId: member.accountId }),
+    workspace: workspaceOf<E>(runtime.env, () => caller, member?.manages),
   };
 }
 
 /**
  * Guards the app's own routes as ours are guarded, CORS included, and sets `c.var.qentrah`. A refused caller gets
  * our JSON error.
+ *
+ * @example
+ * app.get("/api/report", requireOrganization(), async (c) => c.json(await c.var.qentrah.workspace.listClients()));
  */
 export function requireOrganization<E extends EditionName = DefaultEdition>(
   options: RequireOrganizationOptions = {},

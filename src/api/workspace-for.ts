@@ -2,7 +2,7 @@ import { waitUntil } from "cloudflare:workers";
 import { parseOrganizationId } from "../access/identify.ts";
 import { type Caller, callerOf } from "../access/leases.ts";
 import { configOf, settingsOf } from "../config.ts";
-import { EdgeError, toEdgeError } from "../errors.ts";
+import { EdgeError, forOneWhoCannotConnect, toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import type { Env } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
@@ -16,22 +16,23 @@ export function serviceCaller(organizationId: unknown): Caller {
 }
 
 /** The app's code may log what it catches, so it is only ever thrown an error of ours. */
-function errorForApp(env: Env, operation: string, thrown: unknown): EdgeError {
+function errorForApp(env: Env, operation: string, thrown: unknown, canConnect: boolean): EdgeError {
   const error = toEdgeError(thrown);
   const { code, status, retryAfter } = error;
   if (error !== thrown) log("error", "workspace.failed", { operation, error: code, ...causeOf(thrown) });
-  return new EdgeError(code, { ...errorBodyOf(error, settingsOf(env).config), status, retryAfter });
+  const told = canConnect ? error : forOneWhoCannotConnect(error);
+  return new EdgeError(code, { ...errorBodyOf(told, settingsOf(env).config), status, retryAfter });
 }
 
 /** One method for each operation. Whatever is wrong, with the settings or the caller too, rejects the call. */
-export function workspaceOf<E extends EditionName>(env: Env, caller: () => Caller): Workspace<E> {
+export function workspaceOf<E extends EditionName>(env: Env, caller: () => Caller, canConnect = true): Workspace<E> {
   const methods = [...OPERATION_NAMES].map((name) => [
     methodNameOf(name),
     async (input: unknown) => {
       try {
         return await call({ env, config: configOf(env), ctx: { waitUntil } }, caller(), name, input);
       } catch (thrown) {
-        throw errorForApp(env, name, thrown);
+        throw errorForApp(env, name, thrown, canConnect);
       }
     },
   ]);
@@ -41,6 +42,9 @@ export function workspaceOf<E extends EditionName>(env: Env, caller: () => Calle
 /**
  * An organization's Workspace with all the scopes of its connection, for a cron, a queue or a route that has checked
  * its own user. It checks nobody, so your code must decide who may name which organization.
+ *
+ * @example
+ * const { data } = await workspaceFor(env, organizationId).listClients({ priority: "urgent" });
  */
 export function workspaceFor<E extends EditionName = DefaultEdition>(env: Env, organizationId: string): Workspace<E> {
   return workspaceOf<E>(env, () => serviceCaller(organizationId));

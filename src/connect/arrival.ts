@@ -36,9 +36,10 @@ export function moveToOwnHost(c: AppContext, config: Config, path: string, retur
 }
 
 export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {
-  const href = settingsIn(c).config?.authorizeUrl;
+  const isBarred = error.code === "manager_required";
+  const href = !isBarred && settingsIn(c).config?.authorizeUrl;
   return messagePage(c, error.status, (words) => ({
-    title: words.keyForm.notSignedIn,
+    title: isBarred ? words.keyForm.notYours : words.keyForm.notSignedIn,
     message: errorText(words, error),
     code: error.code,
     link: href ? { href, label: ({ common }) => common.tryAgain } : undefined,

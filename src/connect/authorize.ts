@@ -1,4 +1,5 @@
 import { saveConsent } from "../access/connections.ts";
+import { requireManager } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { KEY_PATH, START_PATH } from "../config.ts";
 import type { CallbackErrorCode } from "../errors.ts";
@@ -12,21 +13,22 @@ import { authorizationUrl, checkCallback, exchangeCode, newChallenge } from "../
 import type { Exchange } from "../qentrah/token-answers.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { asksLogin, moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
-import { type Connected, type OnConnected, startSession } from "./new-session.ts";
-import { findPending, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
+import { startSession } from "./new-session.ts";
+import { type OnConnected, tellApp } from "./on-connected.ts";
+import { findPending, managerIn, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
 import { withOutcome } from "./return-to.ts";
-
-export type { Connected, OnConnected };
 
 export async function start(c: AppContext): Promise<Response> {
   const { config } = runtimeOf(c);
   const returnTo = returnToIn(c, config);
-  if (!config.qentrah.methods.includes("oauth")) return c.redirect(stepUrl(config, KEY_PATH, returnTo));
-  const early = answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo);
+  const hasOAuth = config.qentrah.methods.includes("oauth");
+  const early = hasOAuth && (answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo));
   if (early) return early;
+  const manager = managerIn(await requireManager(c));
+  if (!hasOAuth) return c.redirect(stepUrl(config, KEY_PATH, returnTo));
   await limitRate(c, "start");
   const challenge = newChallenge();
-  await savePending(c, { ...challenge, returnTo, asksLogin: asksLogin(c) || undefined });
+  await savePending(c, { ...challenge, returnTo, asksLogin: asksLogin(c) || undefined, manager });
   meterOf(config)?.count("oauth_authorization_requests_total");
   return c.redirect(await authorizationUrl(config.qentrah, challenge, asksLogin(c)));
 }
@@ -61,13 +63,16 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
   if (pending.codes && pending.person !== person) return "invalid_state";
   // Going back and allowing again skips Qentrah's login page.
   const provedLogin = pending.asksLogin && !pending.codes;
-  await startSession(c, held, organizationId, async ({ session, replaces }) => {
-    const consent = { organizationId, user, tokens, scopes, clientId, replaces };
-    await saveConsent(runtime, { ...consent, session: { ...session, provedLogin } });
-    return true;
+  const { refusal } = await startSession(c, held, organizationId, ({ session, replaces }) => {
+    const consent = { organizationId, teamId: pending.manager?.teamId, user, tokens, scopes, clientId, replaces };
+    return saveConsent(runtime, { ...consent, session: { ...session, provedLogin } });
   });
+  if (refusal) {
+    note(c, { refusal });
+    return "wrong_organization";
+  }
   try {
-    await onConnected?.({ organizationId, scopes }, c);
+    await tellApp(c, { organizationId, scopes, method: "oauth", own: true, ...pending.manager }, onConnected);
   } catch (thrown) {
     // Without the code, so that a reload does not pass for a success.
     await markFinished(c, pending, person);

@@ -1,16 +1,18 @@
 import { listGrants, noSuchGrant, revokeGrant, subjectOf } from "../access/approvals.ts";
 import { identifyBrowser, parseOrganizationId } from "../access/identify.ts";
-import { askStanding } from "../access/leases.ts";
+import { requireManager } from "../access/members.ts";
+import { askStandingAs } from "../access/teams.ts";
 import { homeOf } from "../grants/credentials.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 
 async function personIn(c: AppContext, fallback?: string): Promise<{ organizationId: string; subject: string }> {
   const runtime = runtimeOf(c);
   const named = c.req.query("organizationId");
+  const manager = await requireManager(c);
   const session = await identifyBrowser(c, runtime, named === undefined ? fallback : parseOrganizationId(named));
   const { organizationId } = session;
   note(c, { organizationId });
-  return { organizationId, subject: await subjectOf(session, await askStanding(runtime, session)) };
+  return { organizationId, subject: await subjectOf(session, await askStandingAs(runtime, session, manager)) };
 }
 
 /** The apps that the signed-in person has approved, and no colleague's. */

@@ -1,15 +1,21 @@
 import { saveKey } from "../access/connections.ts";
+import { callerOf } from "../access/leases.ts";
+import { requireManager } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
-import { type CallbackErrorCode, EdgeError } from "../errors.ts";
+import { EdgeError } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { noteError, prepareError } from "../http/error-response.ts";
 import { limitRate, readText } from "../http/limits.ts";
 import { keyRefused } from "../qentrah/key-refusals.ts";
 import { type CheckedKey, checkKey, organizationIn } from "../qentrah/keys.ts";
+import type { ClaimAnswer } from "../vault/rules/claims.ts";
+import { confirm } from "../workspace/confirm.ts";
 import { moveToOwnHost, returnToIn } from "./arrival.ts";
-import { keyPage } from "./key-page.ts";
-import { type OnConnected, startSession } from "./new-session.ts";
+import { type KeyView, keyPage } from "./key-page.ts";
+import { startSession } from "./new-session.ts";
+import { type OnConnected, tellApp } from "./on-connected.ts";
+import { managerIn } from "./pending.ts";
 import { withOutcome } from "./return-to.ts";
 
 function configWithKeys(c: AppContext): Config {
@@ -21,7 +27,10 @@ function configWithKeys(c: AppContext): Config {
 export async function keyForm(c: AppContext): Promise<Response> {
   const config = configWithKeys(c);
   const returnTo = returnToIn(c, config);
-  return moveToOwnHost(c, config, KEY_PATH, returnTo) ?? keyPage(c, { returnTo });
+  const moved = moveToOwnHost(c, config, KEY_PATH, returnTo);
+  if (moved) return moved;
+  await requireManager(c);
+  return keyPage(c, { returnTo });
 }
 
 async function readForm(c: AppContext): Promise<{ organization: string; key: string }> {
@@ -29,35 +38,29 @@ async function readForm(c: AppContext): Promise<{ organization: string; key: str
   return { organization: form.get("organization") ?? "", key: form.get("key") ?? "" };
 }
 
-/** `false` when the organization has no room for the key. */
-async function store(c: AppContext, checked: CheckedKey): Promise<boolean> {
-  const runtime = runtimeOf(c);
-  const held = await readSessions(c, runtime.config);
-  return startSession(c, held, checked.organizationId, (browser) => saveKey(runtime, checked, browser));
-}
-
-/** Gives the error for the address bar. The key is stored by then, so the form must not come again. */
-async function tellHost(
-  c: AppContext,
-  checked: CheckedKey,
-  onConnected?: OnConnected,
-): Promise<CallbackErrorCode | null> {
+async function store(c: AppContext, checked: CheckedKey, teamId: string | undefined): Promise<ClaimAnswer> {
   const runtime = runtimeOf(c);
   const { organizationId } = checked;
-  const scopes = checked.scopes.filter((scope) => runtime.config.qentrah.scopes.includes(scope));
-  try {
-    await onConnected?.({ organizationId, scopes }, c);
-    return null;
-  } catch (thrown) {
-    return noteError(c, thrown).code;
-  }
+  const held = await readSessions(c, runtime.config);
+  return startSession(c, held, organizationId, async (browser) => {
+    const answer = await saveKey(runtime, checked, { ...browser, teamId });
+    if (answer.refusal !== "held_by_key" && answer.refusal !== "held_by_consent") return answer;
+    // The credential that is in the way may have ended without our knowing.
+    await confirm(runtime, callerOf(organizationId, { kind: "service", scopes: null }));
+    return saveKey(runtime, checked, { ...browser, teamId });
+  });
 }
 
 /** Nothing is changed until Qentrah has accepted the key, so a refusal leaves a working connection as it is. */
 export async function submitKey(c: AppContext, onConnected?: OnConnected): Promise<Response> {
   const config = configWithKeys(c);
   const returnTo = returnToIn(c, config);
+  const manager = managerIn(await requireManager(c));
   let organization: string | undefined;
+  const refuse = (why: Pick<KeyView, "refusal" | "keyName" | "status">): Promise<Response> => {
+    note(c, { error: why.refusal });
+    return keyPage(c, { returnTo, organization, ...why });
+  };
   try {
     // Only our own form, which has no script. Another site's could sign a visitor in to a stranger's organization.
     if (c.req.header("Origin") !== config.appUrl) throw new EdgeError("forbidden_origin");
@@ -65,12 +68,18 @@ export async function submitKey(c: AppContext, onConnected?: OnConnected): Promi
     organization = organizationIn(pasted.organization);
     await limitRate(c, "key");
     const checked = await checkKey(config, pasted);
-    if (checked.ok && (await store(c, checked))) {
-      return c.redirect(withOutcome(returnTo, await tellHost(c, checked, onConnected)), 303);
-    }
-    const refusal = checked.ok ? "too_many_keys" : checked.refusal;
-    note(c, { error: refusal });
-    return keyPage(c, { returnTo, organization, refusal, status: keyRefused(refusal).status });
+    if (!checked.ok) return refuse({ refusal: checked.refusal, status: keyRefused(checked.refusal).status });
+    const answer = await store(c, checked, manager?.teamId);
+    if (answer.refusal) return refuse({ ...answer, status: 400 });
+    const { organizationId } = checked;
+    const scopes = checked.scopes.filter((scope) => config.qentrah.scopes.includes(scope));
+    const connected = { organizationId, scopes, method: "api_key", own: answer.own, ...manager } as const;
+    // The key is stored by now, so the form must not come again.
+    const error = await tellApp(c, connected, onConnected).then(
+      () => null,
+      (thrown: unknown) => noteError(c, thrown).code,
+    );
+    return c.redirect(withOutcome(returnTo, error), 303);
   } catch (thrown) {
     const error = prepareError(c, thrown);
     return keyPage(c, { returnTo, organization, error, status: error.status });

@@ -1,6 +1,7 @@
 import { continuesAccount } from "../access/account.ts";
+import { requireManager } from "../access/members.ts";
 import { KIB } from "../bytes.ts";
-import { type AppContext, accountOf, runtimeOf } from "../http/context.ts";
+import { type AppContext, accountOf, type KnownMember, memberOf, runtimeOf } from "../http/context.ts";
 import { clearCookie, readCookie, readCookies, writeCookie } from "../http/cookies.ts";
 import { type Binding, digest, open, seal } from "../platform/sealing.ts";
 import type { Challenge } from "../qentrah/oauth.ts";
@@ -16,6 +17,8 @@ const MAX_CODES = 5;
 /** With long `return_to` values, five would pass the 16 KiB of headers that many proxies allow. */
 const MAX_BYTES = 8 * KIB;
 
+export type Manager = Pick<KnownMember, "teamId" | "accountId">;
+
 export interface Pending extends Challenge {
   format: 1;
   returnTo: string;
@@ -28,6 +31,8 @@ export interface Pending extends Challenge {
   asksLogin?: true;
   /** The account of the mounting app that began it, where that app uses `bindToAccount`. */
   account?: string;
+  /** The manager who began it, where that app uses `admitMembers`. */
+  manager?: Manager;
 }
 
 async function shortHash(text: string): Promise<string> {
@@ -73,11 +78,23 @@ async function sealPending(c: AppContext, pending: Pending): Promise<[name: stri
 
 export async function savePending(
   c: AppContext,
-  started: Challenge & Pick<Pending, "returnTo" | "asksLogin">,
+  started: Challenge & Pick<Pending, "returnTo" | "asksLogin" | "manager">,
 ): Promise<void> {
   const [name, cookie] = await sealPending(c, { format: 1, ...started, account: accountOf(c), startedAt: Date.now() });
   await makeRoom(c, cookie.length);
   writeCookie(c, name, cookie, LIFE_MS / SECOND);
+}
+
+export function managerIn(member: KnownMember | undefined): Manager | undefined {
+  return member && { teamId: member.teamId, accountId: member.accountId };
+}
+
+/** The app's own cookie may miss the return from Qentrah. If it has come, it must be of the manager who began. */
+async function continuesManager(c: AppContext, { manager }: Pending): Promise<boolean> {
+  const present = await memberOf(c);
+  if (!present) return present === undefined || manager !== undefined;
+  if (present.teamId !== manager?.teamId || present.accountId !== manager.accountId) return false;
+  return Boolean(await requireManager(c));
 }
 
 /** The authorization that this browser started with this `state`, if there is one. */
@@ -85,12 +102,15 @@ export async function findPending(c: AppContext, state: string): Promise<Pending
   const name = await nameFor(state);
   const cookie = readCookie(c, name);
   const pending = cookie ? await openPending(c, name, cookie) : null;
-  return pending?.state === state && continuesAccount(c, pending.account) ? pending : null;
+  const continues = pending?.state === state && (await continuesManager(c, pending));
+  return continues && continuesAccount(c, pending.account) ? pending : null;
 }
 
 export async function markFinished(c: AppContext, pending: Pending, person: string, code?: string): Promise<void> {
   const codes = [...(pending.codes ?? []), ...(code ? [await shortHash(code)] : [])].slice(-MAX_CODES);
-  writeCookie(c, ...(await sealPending(c, { ...pending, codes, person, startedAt: Date.now() })), LIFE_MS / SECOND);
+  // A manager who has been removed must not keep a sign-in open by finishing it again and again.
+  const startedAt = pending.manager && pending.codes ? pending.startedAt : Date.now();
+  writeCookie(c, ...(await sealPending(c, { ...pending, codes, person, startedAt })), LIFE_MS / SECOND);
 }
 
 export async function wasFinishedWith({ codes }: Pending, code: string): Promise<boolean> {

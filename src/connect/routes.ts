@@ -5,9 +5,10 @@ import type { AppEnv } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { notFound, onlyMethods } from "../http/error-response.ts";
 import { errorPage } from "./arrival.ts";
-import { callback, type OnConnected, start } from "./authorize.ts";
+import { callback, start } from "./authorize.ts";
 import { ownGrants, revokeOwnGrant } from "./connected-apps.ts";
 import { keyForm, submitKey } from "./key.ts";
+import type { OnConnected } from "./on-connected.ts";
 import { disconnect, logout, session } from "./session.ts";
 
 export function connectRoutes(onConnected?: OnConnected): Hono<AppEnv> {

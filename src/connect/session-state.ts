@@ -4,7 +4,10 @@ export interface HeldOrganization {
   /** What this session calls Qentrah with. `null` once this browser's session has ended. */
   method: "oauth" | "api_key" | null;
   scopes: string[];
-  /** When this browser's session with it ends, in ISO 8601. `null` once it has. */
+  /**
+   * When this browser's session with it ends, in ISO 8601. `null` once it has. For a member it is when the consent is
+   * estimated to end, and `null` where no end is known.
+   */
   expiresAt: string | null;
   /** Only in a session that was made with an API key. */
   key?: {
@@ -26,4 +29,6 @@ export interface SessionState {
   /** Every organization that this browser holds, last authorized first. */
   organizations: HeldOrganization[];
   authorizeUrl: string;
+  /** Only where the app admits members. It is `null` when nobody is signed in to the app. */
+  member?: { manages: boolean } | null;
 }

@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { configIn, type ParsedSettings, settingsOf } from "../config.ts";
+import { lazy } from "../lazy.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { type LogFields, log } from "../telemetry/log.ts";
 
@@ -17,6 +18,19 @@ interface Visit {
   notes?: LogFields;
   /** A hash of the mounting app's account that this request is made under. */
   account?: string;
+  /** Under `admitMembers`: asks the mounting app who is signed in, the first time only. */
+  askMember?: () => Promise<KnownMember | null>;
+  /** Its answer, once a route has needed it. */
+  member?: KnownMember | null;
+}
+
+/** What the mounting app has said of a person, after it has been checked. */
+export interface KnownMember {
+  teamId: string;
+  accountId: string;
+  /** Sorted. `null` is the read scopes of the connection. */
+  scopes: string[] | null;
+  manages: boolean;
 }
 
 export type AppContext = Context<AppEnv>;
@@ -45,6 +59,28 @@ export function accountOf(c: AppContext): string | undefined {
 
 export function setAccount(c: AppContext, account: string | undefined): void {
   visitOf(c).account = account;
+}
+
+export function hasTeams(c: AppContext): boolean {
+  return visitOf(c).askMember !== undefined;
+}
+
+/** Gives `null` when nobody is signed in, and `undefined` without `admitMembers`. */
+export function memberOf(c: AppContext): Promise<KnownMember | null> | undefined {
+  return visitOf(c).askMember?.();
+}
+
+/** The member that this request has been found to come from. It asks nobody. */
+export function knownMemberOf(c: AppContext): KnownMember | undefined {
+  return visitOf(c).member ?? undefined;
+}
+
+export function findMemberWith(c: AppContext, ask: () => Promise<KnownMember | null>): void {
+  const visit = visitOf(c);
+  visit.askMember = lazy(async () => {
+    visit.member = await ask();
+    return visit.member;
+  });
 }
 
 /** Adds to the request's log line. */

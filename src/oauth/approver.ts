@@ -1,6 +1,7 @@
 import { subjectOf } from "../access/approvals.ts";
-import { askStanding } from "../access/leases.ts";
+import { requireManager } from "../access/members.ts";
 import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
+import { askStandingAs } from "../access/teams.ts";
 import { toEdgeError } from "../errors.ts";
 import { opensData } from "../grants/audiences.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
@@ -23,12 +24,16 @@ function needsSignIn(thrown: unknown): boolean {
   return code !== "scope_denied" && (action === "authorize" || action === "reconnect");
 }
 
-/** `null` when the person must go through Qentrah first. The object is asked afresh, never a cache. */
+/**
+ * `null` when the person must go through Qentrah first. The object is asked afresh, never a cache. Under `admitMembers`
+ * it throws for anyone but a manager.
+ */
 export async function findApprover(c: AppContext, organizationId?: string): Promise<Approver | null> {
   const runtime = runtimeOf(c);
+  const manager = await requireManager(c);
   try {
     const session = chooseSession(await readSessions(c, runtime.config), organizationId);
-    const standing = await askStanding(runtime, session);
+    const standing = await askStandingAs(runtime, session, manager);
     if (standing.status === "reconnect_required") return null;
     return { session, standing, subject: await subjectOf(session, standing) };
   } catch (thrown) {

@@ -1,6 +1,6 @@
 import { type Client, isApproved } from "../grants/clients.ts";
 import { carry, park, requestUnder } from "../grants/parked-requests.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, memberOf, runtimeOf } from "../http/context.ts";
 import { readCookie, writeCookie } from "../http/cookies.ts";
 import { limitRate } from "../http/limits.ts";
 import { digest } from "../platform/sealing.ts";
@@ -71,7 +71,11 @@ export async function authorize(c: AppContext): Promise<Response> {
   try {
     request = await parseRequest(runtime, parameters, client, redirectUri);
     // No code is ever given without the consent page.
-    if (isSilent(parameters)) throw failed((await approverFor(c, request)) ? "silent_request" : "login_needed");
+    if (isSilent(parameters)) {
+      const member = await memberOf(c);
+      const approver = (member === undefined || member?.manages) && (await approverFor(c, request));
+      throw failed(approver ? "silent_request" : "login_needed");
+    }
   } catch (thrown) {
     if (!(thrown instanceof OAuthError)) throw thrown;
     const reply = { redirectUri, state: parameters.getAll("state").find(Boolean) };

@@ -54,6 +54,8 @@ export async function openConsent(c: AppContext, sealed: string): Promise<{ form
   if (!opened.ok || Date.now() >= opened.value.expiresAt) throw failed("request_expired");
   const form = opened.value;
   const approver = await findApprover(c, form.organizationId);
-  if (approver?.session.holder.id === form.sessionId) return { form, approver };
-  throw failed("session_ended");
+  if (approver?.session.holder.id !== form.sessionId) throw failed("session_ended");
+  // A manager's scopes may have been narrowed since the page was shown.
+  if (grantable(approver, form.scopes).length < form.scopes.length) throw failed("request_expired");
+  return { form, approver };
 }

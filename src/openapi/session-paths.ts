@@ -30,6 +30,11 @@ const session = heldOrganization.extend({
   status: z.enum([...heldOrganization.shape.status.options, "disconnected"]),
   organizations: z.array(heldOrganization),
   authorizeUrl: z.string().describe("Where to send the browser to sign in."),
+  member: z
+    .object({ manages: z.boolean().describe("They may connect, reconnect and disconnect.") })
+    .nullable()
+    .optional()
+    .describe("Only where the app admits its teams' members. It is null when nobody is signed in to the app."),
 }) satisfies z.ZodType<SessionState>;
 
 const grant = z.object({
@@ -74,9 +79,14 @@ export function sessionPaths({ agentAccess }: Config, schemas: NamedSchemas): Re
   const done = schemas.responses(NO_CONTENT);
   return {
     [`${ROOT}/session`]: {
-      get: entry("getSession", "Describe what this browser holds.", schemas.responses({ 200: state }), {
-        security: [{ session: [] }, {}],
-      }),
+      get: entry(
+        "getSession",
+        "Describe what this browser holds, or its team's organization.",
+        schemas.responses({ 200: state }),
+        {
+          security: [{ session: [] }, {}],
+        },
+      ),
     },
     ...(agentAccess && grantPaths(schemas)),
     [`${ROOT}/disconnect`]: {

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
-import { chooseIds, disconnect, endSessions, removeKey, saveKey } from "../access/connections.ts";
+import { chooseIds, claimForTeam, disconnect, endSessions, removeKey, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
+import { TEAM_ID_RULE, teamIdIn } from "../access/members.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { withLastDelivery } from "../events/role.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
@@ -13,7 +14,8 @@ import { checkKey, holdsKey } from "../qentrah/keys.ts";
 import { DAY } from "../time.ts";
 import { type Overview, summaryOf } from "../vault/overview.ts";
 import { askConnection } from "../vault/role.ts";
-import { countConnections, countSealedWithOtherKeys, listConnections } from "../vault/rows.ts";
+import { countConnections, countSealedWithOtherKeys, listConnections, teamsOf } from "../vault/rows.ts";
+import type { ClaimAnswer } from "../vault/rules/claims.ts";
 import { consentEndOf, STATUSES } from "../vault/rules/connection.ts";
 import { termsOf } from "../vault/terms.ts";
 import { askWatch, withWatch } from "../watch/role.ts";
@@ -56,8 +58,34 @@ async function list(c: AppContext): Promise<Response> {
   const page = { status, consentedBy: days ? consentedBy(c, days) : undefined, after, limit: limit + 1 };
   const terms = termsOf(runtimeOf(c).config);
   const rows = await listConnections(c.env, page);
-  const summaries = rows.map((row) => summaryOf(row, consentEndOf(row.method, row.authorizedAt, terms)));
+  const teams = await teamsOf(
+    c.env,
+    rows.map(({ organizationId }) => organizationId),
+  );
+  const summaries = rows.map((row) =>
+    summaryOf({ ...row, teamId: teams.get(row.organizationId) }, consentEndOf(row.method, row.authorizedAt, terms)),
+  );
   return c.json(pageOf(summaries, limit, ({ organizationId }) => organizationId));
+}
+
+function parseTeamId(value: unknown): string {
+  const teamId = teamIdIn(value);
+  if (teamId === undefined) throw invalidRequest(`teamId ${TEAM_ID_RULE}.`);
+  return teamId;
+}
+
+/** The operator is refused only for the sake of a team. */
+function requireTaken({ refusal }: ClaimAnswer): void {
+  if (refusal === "team_has_another") throw invalidRequest("That team has another organization. Disconnect it first.");
+  if (refusal) throw invalidRequest("That connection has a team. Name its teamId, or disconnect it first.");
+}
+
+async function putTeam(c: AppContext): Promise<Response> {
+  const teamId = parseTeamId((await readJsonBody(c.req.raw))?.teamId);
+  const { organizationId, status } = await overview(c);
+  if (status === "disconnected") throw invalidRequest("That connection has ended, so it cannot be given to a team.");
+  requireTaken(await claimForTeam(runtimeOf(c), teamId, { type: "adopted", organizationId, teamId }));
+  return c.json(await overview(c));
 }
 
 async function putKey(c: AppContext): Promise<Response> {
@@ -67,13 +95,14 @@ async function putKey(c: AppContext): Promise<Response> {
   if (!qentrah.methods.includes("api_key")) {
     throw invalidRequest("Connecting with an API key is off. Add api_key to QENTRAH_CONNECT.");
   }
-  const { key } = (await readJsonBody(c.req.raw)) ?? {};
+  const { key, teamId: named } = (await readJsonBody(c.req.raw)) ?? {};
+  const teamId = named === undefined || named === null ? undefined : parseTeamId(named);
   const checked = await checkKey(runtime.config, { organization, key: typeof key === "string" ? key : "" });
   if (!checked.ok) {
     const error = prepareError(c, keyRefused(checked.refusal));
     return c.json({ ...errorBodyOf(error, runtime.config), reason: checked.refusal }, error.status as 400);
   }
-  await saveKey(runtime, checked);
+  requireTaken(await saveKey(runtime, checked, { teamId }));
   return c.json(await overview(c));
 }
 
@@ -154,6 +183,8 @@ export function adminRoutes(): Hono<AppEnv> {
     .all(onlyMethods("PUT"))
     .delete(`${one}/keys/:keyId`, deleteKey)
     .all(onlyMethods("DELETE"))
+    .put(`${one}/team`, putTeam)
+    .all(onlyMethods("PUT"))
     .put(`${one}/scoped-ids`, putScopedIds)
     .all(onlyMethods("PUT"))
     .post(`${one}/reconcile`, reconcile)

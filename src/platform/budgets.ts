@@ -3,7 +3,9 @@ import { MIB } from "../bytes.ts";
 /** The memory of each isolate cache. Together they stay within 16 MiB of an isolate's 128. */
 export const CACHE_BYTES = {
   cookies: 3 * MIB,
-  leases: 4 * MIB,
+  leases: 3.5 * MIB,
+  teams: 0.375 * MIB,
+  checks: 0.125 * MIB,
   standings: 0.5 * MIB,
   bearers: 0.75 * MIB,
   clientDocuments: 0.125 * MIB,

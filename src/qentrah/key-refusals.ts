@@ -18,7 +18,6 @@ const REFUSALS: Record<KeyRefusal, [ErrorCode, string]> = {
   monthly_quota: ["rate_limited", MONTHLY_QUOTA],
   maybe_monthly_quota: ["upstream_error", MAYBE_MONTHLY_QUOTA],
   keys_unsupported: ["upstream_unsupported", "This Qentrah server does not take API keys."],
-  too_many_keys: ["invalid_request", "That organization has as many personal keys here as it can have."],
   qentrah_down: ["upstream_error", "Qentrah could not check the key. Try again in a moment."],
 };
 

@@ -8,7 +8,7 @@ import { isMaskedException, TOKEN_REFUSED } from "./api-errors.ts";
 import { isId } from "./ids.ts";
 import type { Qentrah } from "./transport.ts";
 
-/** Where a member of an organization makes a key, below the base URL. */
+/** Where an owner of an organization makes a key, below the base URL. */
 export const KEY_SETTINGS_PATH = "/en/settings/api-keys";
 
 const MAX_NAME_LENGTH = 100;
@@ -27,8 +27,7 @@ export type KeyRefusal =
   | "monthly_quota"
   | "maybe_monthly_quota"
   | "keys_unsupported"
-  | "qentrah_down"
-  | "too_many_keys";
+  | "qentrah_down";
 
 export interface CheckedKey {
   organizationId: string;

@@ -3,7 +3,7 @@ import { MINUTE, SECOND } from "../time.ts";
 import type { Ports, SealedConnection } from "./ports.ts";
 import type { Connection } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
-import { isKnownFormat, upgrade } from "./rules/upgrade.ts";
+import { formatOf, isKnownFormat, upgrade } from "./rules/upgrade.ts";
 
 /**
  * Whether a copy in the object's storage is certain to be the newest. It is not while a refresh is unanswered: an object
@@ -85,7 +85,7 @@ export class Copies {
 
   /** The new state holds at once in memory; the promise resolves when it is durable in the object. */
   commit(next: Connection): Promise<void> {
-    const state: Connection = { ...next, format: next.keys.length > 0 ? 2 : 1, version: this.nextVersion() };
+    const state: Connection = { ...next, format: formatOf(next), version: this.nextVersion() };
     this.#state = state;
     this.#highest = state.version;
     this.#locked = false;

@@ -13,11 +13,12 @@ import {
   type Standing,
   sessionOf,
 } from "./rules/admission.ts";
-import { type Connection, tokensInUse } from "./rules/connection.ts";
+import { type Claim, type ClaimAnswer, teamOf } from "./rules/claims.ts";
+import { type Connection, ownKey, tokensInUse } from "./rules/connection.ts";
 import type { Moment } from "./rules/history.ts";
 import { purgeTimeOf, remainsOf } from "./rules/housekeeping.ts";
-import { isLastHold, type OfferedKey } from "./rules/keys.ts";
-import { type Consent, editionHasChanged, type Report } from "./rules/lifecycle.ts";
+import { isLastHold } from "./rules/keys.ts";
+import { editionHasChanged, type Report } from "./rules/lifecycle.ts";
 import { dependsOn } from "./rules/spares.ts";
 import { type Event, type Step, step } from "./rules/step.ts";
 
@@ -27,8 +28,8 @@ export interface HeldKey {
   disconnectEndsConnection: boolean;
 }
 
-/** Who may disconnect: a browser's session, or the operator. */
-export type Disconnector = Extract<Holder, { kind: "session" }> | "admin";
+/** Who may disconnect: a browser's session, a member who is known to manage the team, or the operator. */
+export type Disconnector = Extract<Holder, { kind: "session" | "member" }> | "admin";
 
 /**
  * Carries out the rules for one organization. Calls interleave at every `await`, so each decision is taken on the
@@ -81,18 +82,18 @@ export class Keeper {
     return leaseFor(this.#state() as Connection, admitted.value, read, this.#ports.terms);
   }
 
-  async authorize(consent: Consent): Promise<void> {
-    await this.#loadForSignIn();
-    await this.#apply({ type: "authorized", consent, mayHaveHistory: this.#copies.mayBeBehind });
+  async claim(claim: Claim): Promise<ClaimAnswer> {
+    await (claim.type === "adopted" ? this.#copies.loadForChange() : this.#loadForSignIn());
+    const { state, refused } = await this.#apply({ ...claim, mayHaveHistory: this.#copies.mayBeBehind });
     await this.#copies.mirrored();
+    const isOwn = claim.type !== "key_offered" || (state !== null && ownKey(state)?.secret === claim.key.secret);
+    return refused ?? { own: isOwn };
   }
 
-  /** `false` when the organization has no room for another key. */
-  async addKey(key: OfferedKey): Promise<boolean> {
-    await this.#loadForSignIn();
-    const { noRoom } = await this.#apply({ type: "key_offered", key, mayHaveHistory: this.#copies.mayBeBehind });
-    await this.#copies.mirrored();
-    return !noRoom;
+  /** It waits as a claim does, and so is answered after any that came before it. */
+  async team(): Promise<string | undefined> {
+    await this.#copies.loadForChange();
+    return teamOf(this.#state());
   }
 
   removeKey(serial: number): Promise<void> {

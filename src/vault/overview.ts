@@ -14,6 +14,7 @@ import { sessionsOf } from "./rules/keys.ts";
 
 export interface Summary {
   organizationId: string;
+  teamId?: string;
   method: Method;
   status: Status;
   reason: string | null;
@@ -30,6 +31,8 @@ export interface ListedKey {
   sessions: number;
   /** It is the organization's own credential. */
   own: boolean;
+  /** It has been that, and returns when its successor goes. */
+  reserve: boolean;
   addedAt: string;
 }
 
@@ -50,9 +53,9 @@ export interface Overview extends Summary {
 }
 
 export function summaryOf(listed: ListedConnection, endsAt: number | null): Summary {
-  const { organizationId, method, status, reason, authorizedAt } = listed;
+  const { organizationId, teamId, method, status, reason, authorizedAt } = listed;
   const expiresAt = endsAt === null ? null : isoTime(endsAt);
-  return { organizationId, method, status, reason, authorizedAt: isoTime(authorizedAt), expiresAt };
+  return { organizationId, teamId, method, status, reason, authorizedAt: isoTime(authorizedAt), expiresAt };
 }
 
 function listedKey(state: Connection, key: Key, terms: Terms, now: number): ListedKey {
@@ -62,6 +65,7 @@ function listedKey(state: Connection, key: Key, terms: Terms, now: number): List
     scopes: withinTerms("api_key", key.scopes, terms),
     sessions: sessionsOf(state, key.serial, now).length,
     own: key === ownKey(state),
+    reserve: key.reservedAt !== undefined,
     addedAt: isoTime(key.addedAt),
   };
 }

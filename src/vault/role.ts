@@ -4,6 +4,7 @@ import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import type { Disconnector, Keeper } from "./keeper.ts";
 import { type Overview, overviewOf } from "./overview.ts";
+import type { Claim, ClaimAnswer } from "./rules/claims.ts";
 import type { OfferedKey } from "./rules/keys.ts";
 import type { Consent, Report } from "./rules/lifecycle.ts";
 import { termsOf } from "./terms.ts";
@@ -21,20 +22,35 @@ export class ConnectionRole implements TokenHolding {
     this.#keeper = keeper;
   }
 
-  async authorize(consent: Consent & { method?: string }): Promise<void> {
+  /** During a deploy, an object that still runs an earlier release gives no answer. */
+  async authorize(consent: Consent & { method?: string }): Promise<ClaimAnswer | undefined> {
     // During a deploy, a Worker of release 0.2.0 sends a key this way.
     if (consent.method === "api_key") {
-      await this.addKey({ ...consent, secret: consent.tokens.accessToken, name: null });
-      return;
+      return this.claim({ type: "key_offered", key: { ...consent, secret: consent.tokens.accessToken, name: null } });
     }
-    await Promise.all([
-      this.#keeper().authorize(consent),
+    const [answer] = await Promise.all([
+      this.#keeper().claim({ type: "authorized", consent }),
       consent.user && this.#otherOrganizations.enrol(consent.user),
     ]);
+    return answer;
   }
 
-  addKey(key: OfferedKey): Promise<boolean> {
-    return this.#keeper().addKey(key);
+  /** Release 0.3.0 gives and takes only whether there was room. */
+  async addKey(key: OfferedKey): Promise<ClaimAnswer | boolean> {
+    const answer = await this.claim({ type: "key_offered", key });
+    return answer.refusal !== "too_many_keys" && answer;
+  }
+
+  /** A team's claims come this way. An earlier release, which would not see the team in them, lacks the method. */
+  async claim(claim: Claim): Promise<ClaimAnswer> {
+    const answer = await this.#keeper().claim(claim);
+    const user = claim.type === "authorized" && !answer.refusal && claim.consent.user;
+    if (user) await this.#otherOrganizations.enrol(user);
+    return answer;
+  }
+
+  team(): Promise<string | undefined> {
+    return this.#keeper().team();
   }
 
   removeKey(serial: number): Promise<void> {

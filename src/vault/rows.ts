@@ -1,11 +1,12 @@
 import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
 import type { Method } from "../editions/edition.ts";
+import { storageFaultOf } from "../errors.ts";
 import { databaseOf, promptly, query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
 import type { Ports } from "./ports.ts";
 import { NEVER, type Status } from "./rules/connection.ts";
 import { dueTimeOf } from "./rules/housekeeping.ts";
-import { connections } from "./schema.ts";
+import { connections, teams } from "./schema.ts";
 
 /** Stored in `user_hash` for a connection by key. No hash looks like it, so the method needs no column of its own. */
 const BY_KEY = "api_key" satisfies Method;
@@ -13,7 +14,7 @@ const method = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 
 const status = sql<Status>`${connections.status}`;
 const isListed = ne(connections.status, "purged");
 
-/** An organization's row. Each call is one conditional statement, since D1 has no interactive transactions. */
+/** An organization's row. Each write is conditional, since D1 has no interactive transactions. */
 export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
   const own = eq(connections.organizationId, organizationId);
   const { version, keyId, sealed } = connections;
@@ -32,13 +33,18 @@ export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
         authorizedAt: state.authorization.at,
         dueAt: Math.min(dueTimeOf(state), NEVER),
       };
-      await promptly(
-        databaseOf(env)
-          .insert(connections)
-          .values({ organizationId, ...row })
-          .onConflictDoUpdate({ target: connections.organizationId, set: row, setWhere: lte(version, copy.version) })
-          .run(),
-      );
+      const database = databaseOf(env);
+      const writing = database
+        .insert(connections)
+        .values({ organizationId, ...row })
+        .onConflictDoUpdate({ target: connections.organizationId, set: row, setWhere: lte(version, copy.version) });
+      if (state.teamId === undefined) return void (await promptly(writing.run()));
+      const team = { teamId: state.teamId, version: copy.version };
+      const listing = database
+        .insert(teams)
+        .values({ organizationId, ...team })
+        .onConflictDoUpdate({ target: teams.organizationId, set: team, setWhere: lte(teams.version, copy.version) });
+      await promptly(database.batch([writing, listing]));
     },
     async erase(upTo) {
       await promptly(
@@ -50,11 +56,38 @@ export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
   };
 }
 
+/** The ids are one JSON value, since D1 binds at most 100. */
+function isAmong(organizationIds: string[]): SQL {
+  return sql`${connections.organizationId} in (select value from json_each(${JSON.stringify(organizationIds)}))`;
+}
+
 const onlyId = { id: connections.organizationId };
 
 export async function organizationsOfUser(env: Env, user: string): Promise<string[]> {
   const rows = await promptly(databaseOf(env).select(onlyId).from(connections).where(eq(connections.userHash, user)));
   return rows.map(({ id }) => id);
+}
+
+export async function organizationsOfTeam(env: Env, teamId: string): Promise<string[]> {
+  const rows = await promptly(databaseOf(env).select().from(teams).where(eq(teams.teamId, teamId)));
+  return rows.map(({ organizationId }) => organizationId);
+}
+
+/** The team of each of these organizations that has one. */
+export async function teamsOf(env: Env, organizationIds: string[]): Promise<Map<string, string>> {
+  const isCurrent = and(eq(connections.organizationId, teams.organizationId), eq(connections.version, teams.version));
+  const rows = await query(env, (database) =>
+    database
+      .select({ id: teams.organizationId, teamId: teams.teamId })
+      .from(teams)
+      .innerJoin(connections, isCurrent)
+      .where(isAmong(organizationIds)),
+  ).catch((thrown: unknown) => {
+    // A deployment without teams works without their migration.
+    if (storageFaultOf(thrown) === "missing_table") return [];
+    throw thrown;
+  });
+  return new Map(rows.map(({ id, teamId }) => [id, teamId]));
 }
 
 /** The organizations sealed with one secret, those due soonest first. */
@@ -120,6 +153,7 @@ export function countConnections(env: Env, consentedBy = 0): Promise<Count[]> {
 
 export interface ListedConnection {
   organizationId: string;
+  teamId?: string;
   method: Method;
   status: Status;
   reason: string | null;
@@ -159,13 +193,11 @@ export function organizationRows(
   const { organizationId } = connections;
   // The + keeps SQLite on the primary key, which reads one page. By the index on status it would sort every row.
   const status = sql<ListedOrganization["status"]>`+${connections.status}`;
-  // One JSON value, since D1 binds at most 100.
-  const isAmong = among ? sql`${organizationId} in (select value from json_each(${JSON.stringify(among)}))` : undefined;
   return query(env, (database) =>
     database
       .select({ organizationId, status })
       .from(connections)
-      .where(and(gt(organizationId, after), inArray(status, [...NOT_ENDED]), isAmong))
+      .where(and(gt(organizationId, after), inArray(status, [...NOT_ENDED]), among ? isAmong(among) : undefined))
       .orderBy(asc(organizationId))
       .limit(limit),
   );

@@ -22,3 +22,17 @@ export const connections = sqliteTable(
     index("connections_key_due").on(table.keyId, table.dueAt),
   ],
 );
+
+/** Finds a team's organization when the team's object is lost. Only a connection that has a team writes to it. */
+export const teams = sqliteTable(
+  "connection_teams",
+  {
+    organizationId: text("organization_id")
+      .primaryKey()
+      .references(() => connections.organizationId, { onDelete: "cascade" }),
+    teamId: text("team_id").notNull(),
+    /** The row is out of date unless this is the connection's version. */
+    version: integer("version").notNull(),
+  },
+  (table) => [index("connection_teams_team").on(table.teamId)],
+);

@@ -1,5 +1,4 @@
 import { type Caller, cachedLease, lastLease, loadLease } from "../access/leases.ts";
-import { scopeDenied } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import type { Input } from "../qentrah/input.ts";
@@ -8,7 +7,7 @@ import { Ahead } from "./ahead.ts";
 import { type Answer, bytesOf, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
 import { isCached } from "./read-cache.ts";
-import type { LeasedCall } from "./send.ts";
+import { type LeasedCall, requireScope } from "./send.ts";
 import { isIdOf } from "./tables.ts";
 import { write } from "./write.ts";
 
@@ -22,7 +21,7 @@ function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input
 }
 
 function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
-  if (!call.lease.scopes.includes(call.scope)) throw scopeDenied(call.scope, call.runtime.config.qentrah.scopes);
+  requireScope(call, call.lease);
   return (operation.method === "GET" ? read : write)(call, operation, input);
 }
 

@@ -5,16 +5,17 @@ import type { Runtime } from "../platform/env.ts";
 import { type ApiAnswer, callApi } from "../qentrah/api.ts";
 import { TOKEN_REFUSED } from "../qentrah/api-errors.ts";
 import type { ApiRequest } from "../qentrah/requests.ts";
-import type { Lease } from "../vault/rules/admission.ts";
+import { isAllowed, type Lease } from "../vault/rules/admission.ts";
 import type { Report } from "../vault/rules/lifecycle.ts";
 import type { Ahead } from "./ahead.ts";
+import { noteAccepted } from "./check-times.ts";
 
-/** A caller whose lease is in hand, and the scope that its call needs. */
+/** A caller whose lease is in hand, and the scope that its call needs, unless the call is our own. */
 export interface LeasedCall {
   runtime: Runtime;
   caller: Caller;
   lease: Lease;
-  scope: string;
+  scope: string | null;
   /** The same request, if it has already left. */
   ahead?: Ahead;
 }
@@ -26,8 +27,13 @@ const VERDICTS: Partial<Record<ErrorCode, Report["verdict"]>> = {
   connection_not_found: "not_found",
 };
 
-export function requireScope(lease: Lease, scope: string): void {
-  if (!lease.scopes.includes(scope)) throw scopeDenied(scope);
+export function requireScope({ runtime, caller: { holder }, scope }: LeasedCall, lease: Lease): void {
+  if (scope === null || lease.scopes.includes(scope)) return;
+  const askedFor = runtime.config.qentrah.scopes;
+  if (holder.kind !== "member" || isAllowed(holder, scope) || !askedFor.includes(scope))
+    throw scopeDenied(scope, askedFor);
+  const message = `This needs the scope ${scope}, which this app has not given you.`;
+  throw new EdgeError("scope_denied", { message, action: "contact_admin" });
 }
 
 /** What the vault must be told of this answer, if it does not know already. */
@@ -37,8 +43,8 @@ function verdictOf(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["ve
 }
 
 /**
- * When the organization's own key is refused, another may take its place. A caller who is bound to the refused key gets
- * no lease.
+ * When the organization's own credential is refused, a key may take its place. A caller who is bound to the refused one
+ * gets no lease.
  */
 async function successorOf({ runtime, caller, lease }: LeasedCall): Promise<Lease | undefined> {
   const next = await loadLease(runtime, caller, lease).catch(() => undefined);
@@ -59,7 +65,7 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
     if (token !== lease.token) return send(call, request);
     if (isSecondTry) throw new EdgeError("upstream_error");
     const renewed = await loadLease(runtime, caller, lease);
-    requireScope(renewed, scope);
+    requireScope(call, renewed);
     return send({ runtime, caller, lease: renewed, scope }, request, true);
   }
 
@@ -72,12 +78,13 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
       () => false,
     );
     // While the vault still holds the refused key, another's answer could be cached where that key's holder finds it.
-    const successor = isReported && lease.method === "api_key" && (await successorOf(call));
+    const successor = isReported && verdict !== "accepted" && verdict !== "paused" && (await successorOf(call));
     if (successor) {
-      requireScope(successor, scope);
+      requireScope(call, successor);
       return send({ ...call, lease: successor, ahead: undefined }, request);
     }
   }
-  if (answer.ok) return answer.value;
-  throw new EdgeError(answer.error, answer);
+  if (!answer.ok) throw new EdgeError(answer.error, answer);
+  noteAccepted(caller.organizationId, lease.authorization);
+  return answer.value;
 }

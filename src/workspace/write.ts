@@ -62,7 +62,7 @@ async function targetOf(
 }
 
 export async function write(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {
-  const { runtime, caller, scope } = call;
+  const { runtime, caller } = call;
   const { edition } = runtime.config.qentrah;
   if (!isOffered(operation, edition, call.lease.method)) {
     throw new EdgeError("upstream_unsupported", { message: NO_UPSERT });
@@ -70,7 +70,7 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
   const stored = await targetOf(call, operation, input);
   // The check took time, and may have replaced the token.
   const lease = input.id ? (cachedLease(caller) ?? (await loadLease(runtime, caller))) : call.lease;
-  requireScope(lease, scope);
+  requireScope(call, lease);
   if (operation.kind === "upsert" && lease.idsUnknown) throw new EdgeError("unavailable", { message: IDS_UNKNOWN });
   // A caller who may not read the record must not learn what it holds: from the answer, an error or `meta.ignored`.
   const mayRead = lease.scopes.includes(`${operation.row.one}:read`);

@@ -60,9 +60,17 @@ test("two people who share a browser each keep their own organization", async ()
   expect(await held()).toEqual([first.organization]);
 });
 
-test("a session that was made under no account does not pass to whoever signs in", async () => {
+test("a session from before the middleware counts as none, signed in or out", async () => {
   const { browser, signIn } = sharedBrowser(undefined);
   browser.cookies = (await connect()).browser.cookies;
+  expect(await outcomesOf(browser)).toEqual(NOBODY);
+  signIn("badr");
+  expect(await outcomesOf(browser)).toEqual(NOBODY);
+});
+
+test("a session that was made while signed out does not pass to whoever signs in", async () => {
+  const { browser, signIn } = sharedBrowser(undefined);
+  await connectTenant(browser);
   expect(await outcomesOf(browser)).toEqual(SIGNED_IN);
   signIn("badr");
   expect(await outcomesOf(browser)).toEqual(NOBODY);

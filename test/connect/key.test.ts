@@ -210,7 +210,7 @@ test("a host app's hook and guard work over a key", async () => {
   const host = new Browser(APP_URL, (request) => app.fetch(request, currentEnv(), { waitUntil() {} }));
   const scopes = ["organization:read", "client:read"];
   const { organization } = await connectByKey(host, sandbox, { clients: 2, scopes });
-  expect(linked).toEqual([{ organizationId: organization, scopes }]);
+  expect(linked).toEqual([{ organizationId: organization, scopes, method: "api_key", own: true }]);
   expect((await host.call("/mine")).body.data).toHaveLength(2);
 });
 

@@ -49,7 +49,7 @@ test("a connection, a session cookie and a pending cookie of format 1 open whole
 
 test("a connection in a later format is left as it is", async () => {
   const { value } = await open(secrets, binding, stored.row.sealed);
-  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 3 }) };
+  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 4 }) };
   await resetObject(organization, { wipe: true });
   await restoreRow(later);
   expect(await objectOf(organization).endSessions()).toMatchObject({ ok: false, error: "misconfigured" });

@@ -14,6 +14,7 @@ const ARABIC: Record<ErrorCode, string> = {
   connection_revoked: "أُلغي الاتصال في Qentrah. أعد الاتصال للمتابعة.",
   scope_denied: "لا يملك هذا الاتصال الصلاحية اللازمة. أعد الاتصال لمنحها.",
   wrong_organization: "لم تمنح التفويض لتلك المؤسسة. أعد الاتصال واخترها.",
+  manager_required: "لا يمكن تنفيذ ذلك إلا لمن سجّل دخوله إلى هذا التطبيق ويدير فريقه.",
   connection_paused: "الاتصال متوقف مؤقتًا. يمكن للمسؤول استئنافه من Qentrah.",
   app_not_approved: "لم تعتمد Qentrah هذا التطبيق، أو أنها علّقته.",
   missing_bearer: "لم يصل رمز الوصول إلى Qentrah، فقد أُزيل في الطريق إليها.",
@@ -50,7 +51,15 @@ export const errors = {
 
 /** By the value of `qentrah_error`. */
 export const callback = {
-  access_denied: ["Access was not allowed, so nothing new was connected.", "لم يُسمح بالوصول، فلم يُنشأ اتصال جديد."],
+  access_denied: [
+    "Access was not allowed, so nothing new was connected. Only an owner of the organization in Qentrah can allow it.",
+    "لم يُسمح بالوصول، فلم يُنشأ اتصال جديد. لا يستطيع السماح به إلا مالك المؤسسة في Qentrah.",
+  ],
+  wrong_organization: [
+    "That organization cannot be connected: your team has another, or another team has this one. Check which organization is active in Qentrah, then authorize again.",
+    "لا يمكن ربط تلك المؤسسة: إما أن فريقك متصل بمؤسسة أخرى، وإما أن فريقًا آخر متصل بها. تحقّق من المؤسسة النشطة في Qentrah ثم أعد التفويض.",
+  ],
+  manager_required: ofWorker.manager_required,
   invalid_state: [
     "That authorization took too long, was already used, or began in another browser. Start it again.",
     "انتهت مهلة هذا التفويض، أو سبق استخدامه، أو بدأ في متصفح آخر. ابدأه من جديد.",

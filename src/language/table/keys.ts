@@ -4,11 +4,13 @@ import { errors } from "./errors.ts";
 export const keyForm = {
   title: ["Connect with an API key", "الاتصال بمفتاح API"],
   intro: [
-    "Make a key in Qentrah, under {settings}. It needs the permission {scope}. Qentrah then shows the key and an API URL.",
-    "أنشئ مفتاحًا في Qentrah من {settings}، وامنحه الصلاحية {scope}. ستعرض Qentrah بعد ذلك المفتاح وعنوان API.",
+    "An owner of the organization makes a key in Qentrah, under {settings}. It needs the permission {scope}. Qentrah then shows the key and an API URL.",
+    "ينشئ مالك المؤسسة مفتاحًا في Qentrah من {settings}، ويمنحه الصلاحية {scope}. ستعرض Qentrah بعد ذلك المفتاح وعنوان API.",
   ],
   settings: ["organization settings, API keys", "قسم مفاتيح API في إعدادات المؤسسة"],
+  keyInTheWay: ["Qentrah lists it as {name}.", "يظهر في Qentrah باسم {name}."],
   connect: ["Connect", "اتصال"],
+  notYours: ["This takes a manager of your team", "يتطلب هذا أحد مديري فريقك"],
   notSignedIn: ["You were not signed in", "لم يتم تسجيل دخولك"],
 } satisfies Section;
 
@@ -49,6 +51,18 @@ export const keyRefusals = {
   too_many_keys: [
     "This organization already has 20 personal keys here. Ask a colleague to disconnect theirs, or the app's operator to remove one.",
     "لدى هذه المؤسسة 20 مفتاحًا شخصيًا هنا بالفعل. اطلب من أحد زملائك قطع اتصال مفتاحه، أو من مشغّل التطبيق إزالة أحدها.",
+  ],
+  team_has_another: [
+    "Your team is connected to another organization. Paste a key of that one, or disconnect it first.",
+    "فريقك متصل بمؤسسة أخرى. الصق مفتاحًا يخصها، أو اقطع اتصالها أولًا.",
+  ],
+  held_by_consent: [
+    "Someone outside your team has connected this organization by authorizing this app, and a key cannot replace that. An owner can revoke the app in Qentrah, or ask the app's operator to disconnect it.",
+    "ربط شخص من خارج فريقك هذه المؤسسة بتفويض هذا التطبيق، ولا يحل المفتاح محل التفويض. يمكن للمالك إلغاء تفويض التطبيق في Qentrah، أو أن يطلب من مشغّل التطبيق قطع الاتصال.",
+  ],
+  held_by_key: [
+    "Someone outside your team has connected this organization with another key. Revoke that key in Qentrah, then paste yours again.",
+    "ربط شخص من خارج فريقك هذه المؤسسة بمفتاح آخر. ألغِ ذلك المفتاح في Qentrah، ثم الصق مفتاحك مرة أخرى.",
   ],
   qentrah_down: [
     "Qentrah is not answering, so the key could not be checked. Try again in a moment.",

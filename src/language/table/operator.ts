@@ -125,6 +125,8 @@ export const events = {
   "connection.resumed": ["Resumed", "استُؤنف الاتصال"],
   "refresh.failed": ["A refresh failed", "فشل تجديد رمز الوصول"],
   "key.added": ["A personal key was added", "أُضيف مفتاح شخصي"],
+  "key.returned": ["A key returned from the reserve", "عاد مفتاح احتياطي إلى الاستخدام"],
+  "team.set": ["It was given to a team", "أُسند إلى فريق"],
   "key.removed": ["A key was removed", "أُزيل مفتاح"],
   "sessions.ended": ["Sessions ended", "أُنهيت الجلسات"],
 } satisfies Section;

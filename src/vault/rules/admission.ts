@@ -29,7 +29,14 @@ export type Holder =
   /** An app that a person approved. It uses the same credential as the session that approved it. */
   | ({ kind: "grant"; scopes: string[] } & Approval)
   /** A caller that the operator vouches for. It uses the organization's own credential, and `null` is all its scopes. */
-  | { kind: "service"; scopes: string[] | null };
+  | { kind: "service"; scopes: string[] | null }
+  /** Anyone whom the partner's app vouches for. They use the own credential too, and `null` is its read scopes. */
+  | { kind: "member"; teamId: string; scopes: string[] | null };
+
+/** Whether a service or a member may use a scope that the connection holds. */
+export function isAllowed({ kind, scopes }: Extract<Holder, { kind: "service" | "member" }>, scope: string): boolean {
+  return scopes?.includes(scope) ?? (kind === "service" || scope.endsWith(":read"));
+}
 
 /** What a valid holder may do, and until when. */
 export interface Standing {
@@ -38,6 +45,9 @@ export interface Standing {
   method: Method;
   /** The overlap of what the holder was granted and what its credential holds. */
   scopes: string[];
+  /** Names the credential, as in a lease. It is also about the time when that was stored. */
+  authorization: number;
+  teamId?: string;
   /** What a grant that this holder approves must store. */
   generation: Generation;
   /** A hash that names the person behind a session. */
@@ -88,11 +98,13 @@ export function sessionOf(state: Connection | null, holder: Holder): Session | u
 }
 
 export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Admitted> {
+  if (holder.kind === "member" && holder.teamId !== state?.teamId) return failure("connection_not_found");
   if (!state || state.status === "disconnected") return failure(whyEnded(state?.reason));
-  const { status, generation, authorization } = state;
-  const own = { status, generation, method: authorization.method, scopes: scopesOf(state, terms) };
-  if (holder.kind === "service") {
-    const scopes = own.scopes.filter((scope) => holder.scopes?.includes(scope) ?? true);
+  const { status, generation, authorization, teamId } = state;
+  const { method, serial } = authorization;
+  const own = { status, generation, method, authorization: serial, teamId, scopes: scopesOf(state, terms) };
+  if (holder.kind === "service" || holder.kind === "member") {
+    const scopes = own.scopes.filter((scope) => isAllowed(holder, scope));
     const term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
     return success({ standing: { ...own, ...term, scopes, user: null, provedLogin: false }, key: undefined });
   }
@@ -107,7 +119,7 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   const key = state.keys.find(({ serial }) => serial === credential);
   if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
 
-  const used = key ? standingOfKey(key, terms) : own;
+  const used = { ...own, ...(key && standingOfKey(key, terms)) };
   const granted = session ? withinTerms(session.method, session.scopes, terms) : right.scopes;
   const standing = {
     ...used,
@@ -121,9 +133,12 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   return success({ standing, key });
 }
 
-function standingOfKey(key: Key, terms: Terms): Pick<Standing, "status" | "generation" | "method" | "scopes"> {
+function standingOfKey(
+  key: Key,
+  terms: Terms,
+): Pick<Standing, "status" | "generation" | "method" | "authorization" | "scopes"> {
   const scopes = withinTerms("api_key", key.scopes, terms);
-  return { status: "connected", generation: key.generation, method: "api_key", scopes };
+  return { status: "connected", generation: key.generation, method: "api_key", authorization: key.serial, scopes };
 }
 
 const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {

@@ -51,6 +51,8 @@ export interface Authorization {
   scopes: string[];
   /** `connection.expiring` has been raised for it. */
   warned: boolean;
+  /** Of a key: whether a consent came before it in this connection. */
+  followsConsent?: boolean;
 }
 
 /** A refresh token that a later consent replaced, and that has never been presented. */
@@ -98,6 +100,10 @@ export interface Key {
   byOperator: boolean;
   /** While only grants use it: when the last of them ends. */
   keptUntil: number | null;
+  /** The session that it was last pasted in, by which its browser is known after that session has ended. */
+  pastedIn?: string;
+  /** While it is in reserve: the version that replaced it as the organization's own. */
+  reservedAt?: number;
 }
 
 export interface Session {
@@ -148,7 +154,9 @@ export interface HistoryEntry {
     | "refresh.failed"
     | "sessions.ended"
     | "key.added"
-    | "key.removed";
+    | "key.removed"
+    | "key.returned"
+    | "team.set";
   at: number;
   reason: string | null;
 }
@@ -160,6 +168,7 @@ export interface Delivery extends Attempts {
   at: number;
   data: {
     organizationId: string;
+    teamId?: string;
     method: Method;
     status: Status;
     reason: string | null;
@@ -170,8 +179,8 @@ export interface Delivery extends Attempts {
 
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */
 export interface Connection {
-  /** 2 while it holds a key, so that an earlier release, which would let anyone use any credential, leaves it alone. */
-  format: 1 | 2;
+  /** The earliest that no release would misread. See `formatOf`. */
+  format: 1 | 2 | 3;
   organizationId: string;
   /** Rises with every change, and is never below the time of that change in milliseconds. */
   version: number;
@@ -184,7 +193,7 @@ export interface Connection {
   authorization: Authorization;
   /** `null` unless a consent is in use, or the reason is `oauth_unsupported`. */
   tokens: Tokens | null;
-  /** The personal keys, and the organization's own credential if that is a key. The oldest first. */
+  /** The personal keys, those in reserve, and the organization's own credential if that is a key. The oldest first. */
   keys: Key[];
   earlierGrants?: EarlierGrants;
   /** The partner's id for the team that holds the connection. It stays on one that has ended, to say whose that was. */

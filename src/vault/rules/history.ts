@@ -38,10 +38,10 @@ export function announce(state: Connection, type: WebhookEventType, moment: Mome
   const { now, version, webhook, terms } = moment;
   const noted = note(state, type, state.reason, now);
   if (!webhook) return noted;
-  const { organizationId, status, reason } = state;
+  const { organizationId, teamId, status, reason } = state;
   const { method, endsAt } = state.authorization;
   const expiresAt = tokensInUse(state) && endsAt ? isoTime(endsAt) : null;
-  const data = { organizationId, method, status, reason, scopes: scopesOf(state, terms), expiresAt };
+  const data = { organizationId, teamId, method, status, reason, scopes: scopesOf(state, terms), expiresAt };
   const id = `evt_${organizationId}_${version}`;
   // One change can raise two events.
   const isSecond = state.outbox.at(-1)?.id === id;

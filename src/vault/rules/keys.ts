@@ -10,8 +10,9 @@ import {
   withinTerms,
 } from "./connection.ts";
 import { type Moment, note } from "./history.ts";
-import { connectWith, end, requireReconnect } from "./lifecycle.ts";
-import { addSession, isRepeated, keyGeneration, type SignIn } from "./sessions.ts";
+import { end, loseCredential, makeOwn } from "./lifecycle.ts";
+import { reserveOwnKey, reservesOf } from "./reserves.ts";
+import { addSession, isByOperator, keyGeneration, type SignIn } from "./sessions.ts";
 
 /* A key belongs to whoever pasted it. One of the keys may also serve as the organization's own credential. */
 
@@ -37,16 +38,20 @@ export function sessionsOf({ sessions }: Connection, key: number | undefined, no
   return sessions.filter((session) => session.key === key && now < session.expiresAt);
 }
 
+function isPersonal({ authorization }: Connection, { serial, reservedAt }: Key): boolean {
+  return serial !== authorization.serial && !reservedAt;
+}
+
 /** When the last grant that is bound to a credential ends, or 0 if there is none. */
 function lastGrantEnd(state: Connection, credential: number | "own", moment: Moment): number {
   const bound = moment.approvals().filter((approval) => credentialOfGrant(state, approval) === credential);
   return bound.reduce((last, { expiresAt }) => Math.max(last, expiresAt), 0);
 }
 
-/** The keys that are the organization's own, or that a session or a grant still uses. */
+/** The keys that are the organization's own or in reserve, or that a session or a grant still uses. */
 function keysInUse(state: Connection, moment: Moment): Key[] {
   return state.keys.flatMap((key) => {
-    const isNeeded = key === ownKey(state) || sessionsOf(state, key.serial, moment.now).length > 0;
+    const isNeeded = key === ownKey(state) || key.reservedAt || sessionsOf(state, key.serial, moment.now).length > 0;
     const keptUntil = isNeeded ? null : lastGrantEnd(state, key.serial, moment);
     if (keptUntil !== null && keptUntil <= moment.now) return [];
     return [keptUntil === key.keptUntil ? key : { ...key, keptUntil }];
@@ -67,41 +72,48 @@ export function eraseUnusedKeys(state: Connection, moment: Moment): Connection {
   return isSame ? state : afterLastKey({ ...state, keys }, moment);
 }
 
-function makeOwn(state: Connection, { serial, scopes }: Key, moment: Moment): Connection {
-  return connectWith(state, { serial, method: "api_key", user: null, scopes }, null, moment);
-}
-
-/** Whether a pasted key also becomes the organization's own. It must take nothing from those who use that. */
+/**
+ * Whether a pasted key also becomes the organization's own. A team's manager decides for all who use that. Anyone
+ * else's key must take nothing from them.
+ */
 function takesOver(state: Connection, key: Key): boolean {
   const own = ownKey(state);
+  if (own?.byOperator) return own.serial === key.serial;
+  if (state.teamId !== undefined) return true;
   if (!own) return !tokensInUse(state);
-  return own.serial === key.serial || (!own.byOperator && own.scopes.every((scope) => key.scopes.includes(scope)));
+  return own.serial === key.serial || own.scopes.every((scope) => key.scopes.includes(scope));
 }
 
 /** `null` when the organization has no room for another personal key. Nobody's key is pushed out to make some. */
 export function addKey(state: Connection, offered: OfferedKey, moment: Moment): Connection | null {
-  if (isRepeated(state, offered)) return state;
   const { now, version } = moment;
   const { secret, name, scopes } = offered;
-  const byOperator = offered.session.expiresAt === 0;
+  const byOperator = isByOperator(offered);
   const known = state.keys.find((key) => key.secret === secret);
   const key: Key = {
     ...(known ?? { serial: version, generation: keyGeneration(version, moment), addedAt: now, keptUntil: null }),
     secret,
     name,
     scopes,
-    byOperator: byOperator || (known !== undefined && known === ownKey(state) && known.byOperator),
+    byOperator: byOperator || Boolean(known?.byOperator && !isPersonal(state, known)),
+    pastedIn: offered.session.id,
   };
-  const keys = known ? state.keys.map((other) => (other === known ? key : other)) : [...state.keys, key];
-  const added = addSession({ ...state, keys }, offered, key.serial, moment);
   const becomesOwn = byOperator || takesOver(state, key);
+  const keys = known ? state.keys.map((other) => (other === known ? key : other)) : [...state.keys, key];
+  const stored = { ...state, keys };
+  const cleared = becomesOwn ? reserveOwnKey(stored, offered, key.serial, moment) : stored;
+  const added = addSession(cleared, offered, key.serial, moment);
   const next = becomesOwn ? makeOwn(added, key, moment) : known ? added : note(added, "key.added", null, now);
-  const personal = keysInUse(next, moment).filter(({ serial }) => serial !== next.authorization.serial);
+  const personal = keysInUse(next, moment).filter((held) => isPersonal(next, held));
   return known || byOperator || personal.length <= MAX_PERSONAL_KEYS ? next : null;
 }
 
-/** By the scopes that may be used here. Of equals, the newest. */
-function widest(keys: Key[], terms: Terms): Key | undefined {
+/**
+ * The personal key that takes the place of the organization's own: the widest by the scopes that may be used here, and
+ * of equals the newest. Beside a consent or in a team, nobody has offered theirs for that.
+ */
+function personalSuccessor({ keys, authorization, teamId }: Connection, terms: Terms): Key | undefined {
+  if (reservesOf({ keys }).length > 0 || authorization.followsConsent || teamId !== undefined) return undefined;
   const width = ({ scopes }: Key): number => withinTerms("api_key", scopes, terms).length;
   return keys.toSorted((a, b) => width(a) - width(b)).at(-1);
 }
@@ -116,7 +128,7 @@ export function isLastHold(state: Connection, serial: number, moment: Moment): b
   return sessionsOf(state, undefined, moment.now).length === 0 && lastGrantEnd(state, "own", moment) <= moment.now;
 }
 
-/** Its sessions and grants end with it. If it was the organization's own, the widest of the others takes its place. */
+/** Its sessions and grants end with it. If it was the organization's own, another may take its place. */
 export function removeKey(state: Connection, serial: number, why: KeyEnd, moment: Moment): Connection {
   const key = state.keys.find((held) => held.serial === serial);
   if (!key) return state;
@@ -129,9 +141,9 @@ export function removeKey(state: Connection, serial: number, why: KeyEnd, moment
   const sessions = state.sessions.map((session) => (session.key === serial ? { ...session, keyEnd: why } : session));
   const next = note({ ...state, keys, sessions }, "key.removed", why, moment.now);
   if (!wasOwn) return afterLastKey(next, moment);
-  const successor = widest(keys, moment.terms);
+  const successor = personalSuccessor(next, moment.terms);
   if (successor) return makeOwn(next, successor, moment);
-  return requireReconnect(next, why === "expired" ? why : "key_removed", moment);
+  return loseCredential(next, why === "expired" ? why : "key_removed", moment);
 }
 
 /** What `disconnect` does in a session that was made with a key. */

@@ -4,13 +4,15 @@ import {
   type Connection,
   consentEndOf,
   type EndReason,
+  type Key,
   type LapseReason,
   type Terms,
   type Tokens,
   tokensInUse,
 } from "./connection.ts";
 import { announce, type Moment, note } from "./history.ts";
-import { addSession, isRepeated, type SignIn } from "./sessions.ts";
+import { keepReserves, reserveOwnKey, reservesOf } from "./reserves.ts";
+import { addSession, type SignIn } from "./sessions.ts";
 import { sparesAfterConsent } from "./spares.ts";
 
 /** A consent at Qentrah. */
@@ -65,9 +67,9 @@ export function emptyConnection(
 }
 
 /** Gives the organization a new credential of its own. What that replaces is never revoked. */
-export function connectWith(
+function connectWith(
   state: Connection,
-  credential: Pick<Authorization, "serial" | "method" | "user" | "scopes">,
+  credential: Pick<Authorization, "serial" | "method" | "user" | "scopes" | "followsConsent">,
   tokens: Tokens | null,
   moment: Moment,
 ): Connection {
@@ -86,25 +88,35 @@ export function connectWith(
   return announce(next, state.status === "disconnected" ? "connection.created" : "connection.renewed", moment);
 }
 
+export function makeOwn(state: Connection, { serial, scopes }: Key, moment: Moment): Connection {
+  const before = state.authorization;
+  const followsConsent = state.status !== "disconnected" && (before.followsConsent ?? before.method === "oauth");
+  const taken = keepReserves(state, (key) => key.serial !== serial);
+  return connectWith(taken, { serial, method: "api_key", user: null, scopes, followsConsent }, null, moment);
+}
+
 /** A consent always becomes the organization's own credential. Tokens that it replaces may be kept as spares. */
 export function authorize(state: Connection, consent: Consent, moment: Moment): Connection {
-  if (isRepeated(state, consent)) return state;
+  const serial = moment.version;
   const { user, scopes, clientId = moment.terms.clientId } = consent;
   const spares = sparesAfterConsent(state, { scopes, clientId }, moment.now);
   const tokens = storeTokens(consent.tokens, { clientId, spares }, moment);
-  const connected = connectWith(state, { serial: moment.version, method: "oauth", user, scopes }, tokens, moment);
+  const cleared = reserveOwnKey(state, consent, serial, moment);
+  const connected = connectWith(cleared, { serial, method: "oauth", user, scopes }, tokens, moment);
   return addSession(connected, consent, undefined, moment);
 }
 
-/** Leaves the organization with no credential of its own. */
-export function requireReconnect(state: Connection, reason: LapseReason | EndReason, moment: Moment): Connection {
+/** The organization's own credential has gone. A key returns from the reserve, or else it must reconnect. */
+export function loseCredential(state: Connection, reason: LapseReason | EndReason, moment: Moment): Connection {
+  const [reserve] = reservesOf(state);
+  if (reserve) return makeOwn(note(state, "key.returned", reason, moment.now), reserve, moment);
   const next: Connection = { ...state, status: "reconnect_required", reason, statusSince: moment.now, tokens: null };
   return announce(next, "connection.reconnect_required", moment);
 }
 
 /** Drops a consent's tokens. Its sessions and grants work again after a reconnect. */
 export function lapse(state: Connection, reason: LapseReason, moment: Moment): Connection {
-  return state.tokens ? requireReconnect(state, reason, moment) : state;
+  return state.tokens ? loseCredential(state, reason, moment) : state;
 }
 
 /** The connection uses a consent though the edition has no OAuth, or is held back for that though it now has. */
@@ -148,7 +160,7 @@ function endConsent(state: Connection, reason: EndReason, moment: Moment): Conne
   if (state.keys.length === 0) return end(state, reason, moment);
   const sessions = state.sessions.filter(({ key }) => key !== undefined);
   const authorization = { ...state.authorization, user: null };
-  return requireReconnect({ ...state, generation: moment.version, sessions, authorization }, reason, moment);
+  return loseCredential({ ...state, generation: moment.version, sessions, authorization }, reason, moment);
 }
 
 /** What Qentrah's API made of an access token or a key. The numbers are those of the lease. */

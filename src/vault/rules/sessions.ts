@@ -14,6 +14,12 @@ export interface SignIn {
   session: Pick<Session, "id" | "expiresAt" | "provedLogin">;
   /** The session that this browser had for the organization until now. */
   replaces: string | null;
+  /** The team that it is brought for, by one of its managers or by the operator. */
+  teamId?: string;
+}
+
+export function isByOperator({ session }: SignIn): boolean {
+  return session.expiresAt === 0;
 }
 
 /** The Worker repeats a call when the object is reset under it, and by then the credential may be rotated or removed. */

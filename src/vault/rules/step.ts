@@ -1,28 +1,17 @@
 import type { Attempts } from "../../events/retries.ts";
 import type { RefreshOutcome } from "../../qentrah/token-answers.ts";
+import { type Claim, claim, partiesOf, type Refused } from "./claims.ts";
 import type { Connection, LapseReason } from "./connection.ts";
 import type { Moment } from "./history.ts";
 import { remainsOf, settleEvent, tick } from "./housekeeping.ts";
-import { addKey, eraseUnusedKeys, giveUpKey, type OfferedKey, removeKey } from "./keys.ts";
-import {
-  authorize,
-  type Consent,
-  emptyConnection,
-  end,
-  followEdition,
-  lapse,
-  type Report,
-  reportOnTokens,
-} from "./lifecycle.ts";
+import { eraseUnusedKeys, giveUpKey, removeKey } from "./keys.ts";
+import { emptyConnection, end, followEdition, lapse, type Report, reportOnTokens } from "./lifecycle.ts";
 import { type Attempt, endRefresh, markPresented } from "./refresh.ts";
 import { endSessions, logOut } from "./sessions.ts";
 import { keepSpares, surelyLive, takeSpare } from "./spares.ts";
 
 /** `mayHaveHistory`: the object is empty and D1 could not be read, so the organization may have connected before. */
-type Arrival = { mayHaveHistory: boolean } & (
-  | { type: "authorized"; consent: Consent }
-  | { type: "key_offered"; key: OfferedKey }
-);
+type Arrival = Claim & { mayHaveHistory: boolean };
 
 export type Event =
   | Arrival
@@ -50,21 +39,23 @@ export interface Step {
   state: Connection | null;
   /** Refresh tokens to revoke once the state is stored. No stored state holds them then, so each is sent at most once. */
   revoke?: string[];
-  /** The key was not stored, because the organization has too many. */
-  noRoom?: boolean;
+  /** Why a claim was not taken. */
+  refused?: Refused;
 }
 
 /** Every change to a connection: a pure function, with no clock, storage or network. */
 export function step(state: Connection | null, event: Event, moment: Moment): Step {
-  const before = state ?? ("mayHaveHistory" in event ? firstConnection(event, moment) : null);
+  const before =
+    state ?? (event.type === "authorized" || event.type === "key_offered" ? firstConnection(event, moment) : null);
   if (!before) return { state };
   const next = change(before, event, moment);
+  if (next.refused) return { state, refused: next.refused };
   const mayFreeKeys = next.state !== before || event.type === "ticked" || event.type === "grants_ended";
   return mayFreeKeys ? { ...next, state: eraseUnusedKeys(next.state, moment) } : next;
 }
 
 function firstConnection(event: Arrival, moment: Moment): Connection {
-  const { organizationId } = event.type === "authorized" ? event.consent : event.key;
+  const { organizationId } = partiesOf(event);
   return emptyConnection({ organizationId, scopedIds: event.mayHaveHistory ? "pending" : true }, moment);
 }
 
@@ -74,13 +65,17 @@ function applyReport(state: Connection, report: Report, moment: Moment): Connect
   return verdict === "accepted" || verdict === "paused" ? state : removeKey(state, authorization, verdict, moment);
 }
 
+function revocable(state: Connection, moment: Moment): string[] {
+  return surelyLive(state, moment).map(({ refresh }) => refresh);
+}
+
 function change(state: Connection, event: Event, moment: Moment): Step & { state: Connection } {
   switch (event.type) {
     case "authorized":
-      return { state: authorize(state, event.consent, moment) };
-    case "key_offered": {
-      const added = addKey(state, event.key, moment);
-      return { state: added ?? state, noRoom: !added };
+    case "key_offered":
+    case "adopted": {
+      const { displaces, ...claimed } = claim(state, event, moment);
+      return { ...claimed, revoke: displaces ? revocable(state, moment) : [] };
     }
     case "key_given_up":
       return { state: giveUpKey(state, event.serial, moment) };
@@ -111,10 +106,7 @@ function change(state: Connection, event: Event, moment: Moment): Step & { state
     case "sessions_ended":
       return { state: endSessions(state, moment) };
     case "disconnected":
-      return {
-        state: end(state, event.by, moment),
-        revoke: surelyLive(state, moment).map(({ refresh }) => refresh),
-      };
+      return { state: end(state, event.by, moment), revoke: revocable(state, moment) };
     case "ids_chosen":
       return { state: state.scopedIds === event.scopedIds ? state : { ...state, scopedIds: event.scopedIds } };
     case "edition_changed":

@@ -19,8 +19,17 @@ export interface StoredConnection
 /** Release 0.2.0 recorded the operator's key under a random id of this length, and a browser's under a longer hash. */
 const OPERATOR_ID_LENGTH = 22;
 
+/**
+ * A release leaves a later format alone, so what it would misread is stored in one. Release 0.2.0 knows only format 1, and
+ * takes what came from a key for a consent's. Release 0.3.0 would erase a reserve, and let anyone give a team a credential.
+ */
+export function formatOf({ teamId, keys, sessions, earlierGrants }: Connection): Connection["format"] {
+  if (teamId !== undefined || keys.some(({ reservedAt }) => reservedAt)) return 3;
+  return keys.length > 0 || earlierGrants || sessions.some(({ key }) => key !== undefined) ? 2 : 1;
+}
+
 export function isKnownFormat({ format }: StoredConnection): boolean {
-  return format === 1 || format === 2;
+  return format === 1 || format === 2 || format === 3;
 }
 
 function upgradeTokens(tokens: StoredTokens, terms: Terms): Tokens {
@@ -72,5 +81,7 @@ export function upgrade(stored: StoredConnection, terms: Terms): Connection {
     sessions: sessions.map((session) => ({ method: "oauth", ...session })),
     outbox: outbox.map((delivery) => ({ ...delivery, data: { method: "oauth", ...delivery.data } })),
   };
-  return !stored.keys && authorization.method === "api_key" ? bindToKey(state) : state;
+  if (authorization.method !== "api_key") return state;
+  state.authorization.followsConsent ??= state.sessions.some(({ method }) => method === "oauth");
+  return stored.keys ? state : bindToKey(state);
 }

@@ -29,12 +29,16 @@ export function authorize(world, user, organization, scopes = ["client:read"]) {
   return signIn(world, organization, { user }, (session, common) => {
     const tokens = world.qentrah.issue(user, organization, scopes, session);
     world.qentrah.ended.delete(organization);
-    return world.ask(organization, (keeper) => keeper.authorize({ ...common, tokens, scopes }));
+    return world.ask(organization, (keeper) =>
+      keeper.claim({ type: "authorized", consent: { ...common, tokens, scopes } }),
+    );
   });
 }
 
 function offer(world, { organization, secret, scopes }, common) {
-  return world.ask(organization, (keeper) => keeper.addKey({ ...common, secret, scopes, name: null }));
+  return world.ask(organization, (keeper) =>
+    keeper.claim({ type: "key_offered", key: { ...common, secret, scopes, name: null } }),
+  );
 }
 
 export function pasteKey(world, organization, member) {

@@ -1,0 +1,84 @@
+import type { Context, Env as HonoEnv, MiddlewareHandler } from "hono";
+import { EdgeError } from "../errors.ts";
+import { runAppCode } from "../http/app-code.ts";
+import { type AppContext, findMemberWith, type KnownMember, memberOf, setAccount } from "../http/context.ts";
+import { accountHashOf } from "./account.ts";
+
+/** Someone who is signed in to your own app. A number counts as the same id as its text. */
+export interface Member {
+  /** Your id for this customer. A company's own tool gives everyone the same one. */
+  teamId: string | number;
+  /** Your id for this person. */
+  accountId: string | number;
+  /** What they may do, within what the connection holds. By default, its read scopes. */
+  scopes?: readonly string[];
+  /** They may connect, reconnect and disconnect. It adds no scope. Default `false`. */
+  manages?: boolean;
+}
+
+/** Whatever `user && {...}` gives when there is no user. */
+type Nobody = undefined | null | false | "" | 0;
+
+/** A team's id names an object, and both ids travel in a cookie. */
+const MAX_ID_LENGTH = 200;
+export const TEAM_ID_RULE: string = `must be a number, or text of 1 to ${MAX_ID_LENGTH} characters`;
+
+/** `undefined` for what cannot be the id of a team or an account. */
+export function teamIdIn(value: unknown): string | undefined {
+  const id = Number.isSafeInteger(value) ? String(value) : value;
+  return typeof id === "string" && id !== "" && id.length <= MAX_ID_LENGTH && id.isWellFormed() ? id : undefined;
+}
+
+function malformed(fault: string): never {
+  throw new EdgeError("misconfigured", { message: `In the answer of the function given to admitMembers(), ${fault}.` });
+}
+
+function parseMember(answer: unknown): KnownMember | null {
+  if (!answer) return null;
+  const { teamId, accountId, scopes, manages = false } = Object(answer) as Record<keyof Member, unknown>;
+  const isScopes = Array.isArray(scopes) && scopes.every((scope) => typeof scope === "string" && !/\s/.test(scope));
+  return {
+    teamId: teamIdIn(teamId) ?? malformed(`teamId ${TEAM_ID_RULE}`),
+    accountId: teamIdIn(accountId) ?? malformed(`accountId ${TEAM_ID_RULE}`),
+    // In one order, so that members with the same scopes share what an isolate has cached.
+    scopes: isScopes
+      ? [...new Set<string>(scopes)].sort()
+      : scopes === undefined
+        ? null
+        : malformed('scopes must be an array such as ["client:read"]'),
+    manages: typeof manages === "boolean" ? manages : malformed("manages must be true or false"),
+  };
+}
+
+/**
+ * Lets everyone whom your app vouches for use the organization that their team has connected. Place it before our routes
+ * and `requireOrganization()`. The function is called at most once in a request, and only by a route that needs it.
+ *
+ * @example
+ * app.use(admitMembers(async (c) => {
+ *   const user = await signedIn(c);
+ *   return user && { teamId: user.teamId, accountId: user.id, manages: user.isOwner };
+ * }));
+ */
+// biome-ignore lint/suspicious/noExplicitAny: It is Hono's own default, with which `c.get()` takes any name.
+export function admitMembers<E extends HonoEnv = any>(
+  signedIn: (c: Context<E>) => Member | Nobody | Promise<Member | Nobody>,
+): MiddlewareHandler<E> {
+  return (c, next) => {
+    const ours = c as unknown as AppContext;
+    findMemberWith(ours, () => runAppCode(ours, "admit_members.failed", {}, () => signedIn(c)).then(parseMember));
+    return next();
+  };
+}
+
+/**
+ * Guards what only a manager may do, and makes the browser's sessions count under their account alone. Without
+ * `admitMembers` it lets anyone by, and gives `undefined`.
+ */
+export async function requireManager(c: AppContext): Promise<KnownMember | undefined> {
+  const member = await memberOf(c);
+  if (member === undefined) return undefined;
+  if (!member?.manages) throw new EdgeError("manager_required");
+  setAccount(c, await accountHashOf(member.accountId));
+  return member;
+}

@@ -1,0 +1,41 @@
+import { type Caller, loadLease } from "../access/leases.ts";
+import { toEdgeError } from "../errors.ts";
+import type { Runtime } from "../platform/env.ts";
+import { causeOf, log } from "../telemetry/log.ts";
+import { MINUTE } from "../time.ts";
+import type { Standing } from "../vault/rules/admission.ts";
+import { CONFIRMED_MS, nextCheckOf, setNextCheck } from "./check-times.ts";
+import { askChecks } from "./checks-role.ts";
+import { send } from "./send.ts";
+
+/* Qentrah tells nobody that a credential has ended. It only refuses the next call. */
+
+/** Has Qentrah judge the caller's credential now, and tells the vault. `false` when Qentrah gave no verdict. */
+export async function confirm(runtime: Runtime, caller: Caller): Promise<boolean> {
+  try {
+    const lease = await loadLease(runtime, caller);
+    const answer = await send({ runtime, caller, lease, scope: null }, { method: "GET", path: "/me" });
+    await answer.body?.cancel();
+    return true;
+  } catch (thrown) {
+    return toEdgeError(thrown).action !== "retry";
+  }
+}
+
+async function takeCheck(runtime: Runtime, caller: Caller, credential: number): Promise<void> {
+  const { organizationId } = caller;
+  const { isDue, nextAt } = await askChecks(runtime.env, organizationId, (stub) => stub.takeCheck(credential));
+  setNextCheck(organizationId, credential, nextAt);
+  if (!isDue || !(await confirm(runtime, caller))) return;
+  await askChecks(runtime.env, organizationId, (stub) => stub.putOffCheck(credential, Date.now() + CONFIRMED_MS));
+}
+
+/** Has a credential checked that Qentrah has not confirmed for an hour. The request does not wait for that. */
+export function confirmInTime(runtime: Runtime, caller: Caller, { authorization: credential }: Standing): void {
+  const { organizationId } = caller;
+  // A serial is the time when the credential was stored, just after Qentrah had accepted it.
+  if (Date.now() < Math.max(credential + CONFIRMED_MS, nextCheckOf(organizationId, credential))) return;
+  setNextCheck(organizationId, credential, Date.now() + MINUTE);
+  const checking = takeCheck(runtime, caller, credential);
+  runtime.ctx.waitUntil(checking.catch((thrown) => log("warn", "background.failed", causeOf(thrown))));
+}
