@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { version } from "../../package.json";
 import { runCommand } from "../../src/cli/commands.ts";
+import { VERSION } from "../../src/version.ts";
 import { folder, command as inOwnProcess, ROOT } from "./command.ts";
 
 /** What the command would print and exit with, without the cost of a process. */
@@ -20,6 +21,10 @@ async function command(args, cwd = folder()) {
     process.chdir(ROOT);
   }
 }
+
+it("has the same version in the Worker as in package.json", () => {
+  expect(VERSION).toBe(version);
+});
 
 describe("the command line", () => {
   it("lists every command under --help", async () => {
