@@ -5,7 +5,7 @@ import { errorBodyOf } from "../http/error-response.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import { causeOf, log } from "../telemetry/log.ts";
-import { listOrganizations, type OrganizationPage, type OrganizationQuery } from "./organizations.ts";
+import { type OrganizationPage, type OrganizationQuery, organizationPage } from "./organizations.ts";
 import { serviceCaller } from "./workspace-for.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
@@ -46,6 +46,6 @@ export class QentrahWorkspace extends WorkerEntrypoint<Env> {
 
   listOrganizations(input?: OrganizationQuery): Promise<WorkspaceResult<OrganizationPage>> {
     const { env, ctx } = this;
-    return answer({ env, ctx }, "list_organizations", () => listOrganizations(env, input, null));
+    return answer({ env, ctx }, "list_organizations", () => organizationPage(env, input, null));
   }
 }

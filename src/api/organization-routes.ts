@@ -13,7 +13,7 @@ import { envelope } from "../http/envelope.ts";
 import { onlyMethods } from "../http/error-response.ts";
 import { digest } from "../platform/sealing.ts";
 import { API_ROOT } from "./addresses.ts";
-import { listOrganizations } from "./organizations.ts";
+import { organizationPage } from "./organizations.ts";
 
 /** The organizations that the request's token may use. `null` is all of them. */
 async function organizationsOfBearer(c: AppContext): Promise<string[] | null> {
@@ -38,7 +38,7 @@ async function list(c: AppContext): Promise<Response> {
   const among = await organizationsOfBearer(c).catch(async (thrown: unknown) => {
     throw await challenge(c, thrown, { audience: "api" });
   });
-  return c.json(await listOrganizations(c.env, c.req.query(), among));
+  return c.json(await organizationPage(c.env, c.req.query(), among));
 }
 
 /** Mount it before the data routes, which answer every other path below their root. */

@@ -33,7 +33,7 @@ function parseQuery(input: unknown): { after: string; limit: number } {
 }
 
 /** One page for a caller who may use the organizations `among`, or all of them. */
-export async function listOrganizations(env: Env, input: unknown, among: string[] | null): Promise<OrganizationPage> {
+export async function organizationPage(env: Env, input: unknown, among: string[] | null): Promise<OrganizationPage> {
   const { after, limit } = parseQuery(input ?? {});
   const rows = await organizationRows(env, { after, limit: limit + 1, among });
   const data = rows.slice(0, limit);

@@ -8,6 +8,7 @@ import type { Env } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { causeOf, log } from "../telemetry/log.ts";
+import { type OrganizationPage, type OrganizationQuery, organizationPage } from "./organizations.ts";
 import { call, type Workspace } from "./workspace-methods.ts";
 
 /** Code that the operator has deployed, which may use all that a connection holds. */
@@ -48,4 +49,19 @@ export function workspaceOf<E extends EditionName>(env: Env, caller: () => Calle
  */
 export function workspaceFor<E extends EditionName = DefaultEdition>(env: Env, organizationId: string): Workspace<E> {
   return workspaceOf<E>(env, () => serviceCaller(organizationId));
+}
+
+/**
+ * One page of the organizations whose connection has not ended, for a cron or a queue. A failure is an `EdgeError`.
+ *
+ * @example
+ * const { data, nextCursor } = await listOrganizations(env, { limit: 100 });
+ * for (const { organizationId } of data) await workspaceFor(env, organizationId).listClients();
+ */
+export async function listOrganizations(env: Env, query?: OrganizationQuery): Promise<OrganizationPage> {
+  try {
+    return await organizationPage(env, query, null);
+  } catch (thrown) {
+    throw errorForApp(env, "list_organizations", thrown, true);
+  }
 }

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import { expect, test } from "vitest";
-import { createApp, EdgeError, requireOrganization, workspaceFor } from "../../src/index.ts";
+import { createApp, EdgeError, listOrganizations, requireOrganization, workspaceFor } from "../../src/index.ts";
 import { connectTenant } from "../support/browser.ts";
 import { APP_URL, captureLogs, configure, connect, currentEnv, newBrowser, throwing } from "../support/edge.ts";
 import { visitorOf } from "../support/host-app.ts";
@@ -14,6 +14,27 @@ test("a cron reads and writes an organization's data with no request and no sess
   const { data } = await workspace.createClient({ fields: { name: "Zoë" } });
   expect((await workspace.listClients({ search: "zoe" })).data).toEqual([data]);
   expect((await workspace.getOrganization()).organizationId).toBe(organization);
+});
+
+test("a cron pages through the organizations, and gets only errors of ours", async () => {
+  const connected = [await connect(), await connect()].map(({ organization }) => organization);
+  const listed = [];
+  let cursor = null;
+  do {
+    const page = await listOrganizations(currentEnv(), { limit: 1, cursor });
+    expect(page.data).toHaveLength(1);
+    listed.push(...page.data);
+    cursor = page.nextCursor;
+  } while (cursor);
+  expect(listed).toEqual(expect.arrayContaining(connected.map((id) => ({ organizationId: id, status: "connected" }))));
+  expect(await listOrganizations(currentEnv())).toEqual({ data: listed, nextCursor: null });
+
+  const logs = captureLogs();
+  const errors = [await failureOf(listOrganizations(currentEnv(), { limit: 0 }))];
+  configure({ DB: { prepare: throwing("made-up-secret") } });
+  errors.push(await failureOf(listOrganizations(currentEnv())));
+  expect(errors.map((error) => error instanceof EdgeError && error.code)).toEqual(["invalid_request", "unavailable"]);
+  expect(logs.join() + errors.map(({ stack }) => stack)).not.toContain("made-up-secret");
 });
 
 test("whatever is wrong rejects with an EdgeError, and nothing of a foreign error reaches the app", async () => {
