@@ -11,7 +11,7 @@ function npm(words: string, cwd: string): void {
   if (status !== 0) throw new CommandError(`${stdout}${stderr}\nNothing was written, because npm ${words} failed.`);
 }
 
-/** Packs a copy that has no scripts: npm would run `prepare`, whose tools an installed package does not have. */
+/** Packs a copy that has no scripts: npm would run `prepack`, whose tools an installed package does not have. */
 export function packSelf(): Buffer {
   if (FROM_SOURCE) npm("run build", PACKAGE_ROOT);
   const copy = mkdtempSync(join(tmpdir(), "qentrah-edge-pack-"));
