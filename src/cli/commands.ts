@@ -1,5 +1,6 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { UsageError } from "./command-error.ts";
+import { swallowedByNpm } from "./npm-flags.ts";
 import { manifest } from "./own-package.ts";
 
 interface Arguments {
@@ -61,7 +62,7 @@ const COMMANDS: Record<string, Command> = {
   migrate: {
     summary: "Copy in the migrations that an upgrade brought, and apply all to the local database.",
     options: { env },
-    run: async ({ text }) => (await import("./migrations.ts")).migrate(text("env")),
+    run: async ({ text }) => (await import("./migrations/index.ts")).migrate(text("env")),
   },
   deploy: {
     summary: "Create the D1 database if needed, migrate it, deploy the Worker and name the missing secrets.",
@@ -139,6 +140,8 @@ export async function runCommand(words: string[]): Promise<number> {
   if (["--version", "-v"].includes(name)) return show(manifest.version);
   const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
   if (!command) throw new UsageError(`The command must be one of ${Object.keys(COMMANDS).join(", ")}. Try --help.`);
+  const swallowed = swallowedByNpm(command.options, [name, ...args], process.env);
+  if (swallowed) throw new UsageError(swallowed);
   const given = parse(name, command, args);
   return given.flag("help") ? show(helpOf(name, command)) : command.run(given);
 }

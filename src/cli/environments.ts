@@ -1,3 +1,4 @@
+import type { Clash } from "./clash.ts";
 import { type Database, type Environment, findDatabase, type Project } from "./project.ts";
 
 /** A database as Cloudflare lists it. */
@@ -6,12 +7,7 @@ export interface Listed {
   uuid: string;
 }
 
-export interface Clash {
-  text: string;
-  cure: string;
-}
-
-function labelOf({ envName }: Environment): string {
+export function labelOf({ envName }: Environment): string {
   return envName === undefined ? "the top level" : `env.${envName}`;
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import ignore from "ignore";
-import type { Clash } from "./environments.ts";
+import type { Clash } from "./clash.ts";
 
 const PRIVATE = /(^|\/)\.(dev\.vars|env)/i;
 

@@ -13,6 +13,8 @@ const Database = z.object({
   database_id: z.string().optional(),
   jurisdiction: z.string().optional(),
   migrations_dir: z.string().default("migrations"),
+  migrations_pattern: z.string().optional(),
+  migrations_table: z.string().optional(),
 });
 
 const Bindings = z.array(z.object({ name: z.string() })).default([]);
@@ -24,9 +26,11 @@ const Assets = z.object({
   run_worker_first: z.union([z.boolean(), z.array(z.string())]).optional(),
 });
 
-/** An environment inherits only the first four from the top level. */
+/** An environment inherits from the top level only the keys above `vars`. */
 const Environment = z.object({
   name: z.string().optional(),
+  main: z.string().optional(),
+  triggers: z.object({ crons: z.array(z.string()).optional() }).optional(),
   account_id: z.string().optional(),
   assets: Assets.optional(),
   observability: Switch.extend({
@@ -86,9 +90,9 @@ export function chosenEnvironment(env: string | undefined): string | undefined {
 }
 
 function environmentsOf({ env, ...top }: z.infer<typeof WranglerConfig>): Environment[] {
-  const { name, account_id, assets, observability } = top;
+  const { name, main, triggers, account_id, assets, observability } = top;
   const named = Object.entries(env).map(([envName, own]) => {
-    return { name: name && `${name}-${envName}`, account_id, assets, observability, ...own, envName };
+    return { name: name && `${name}-${envName}`, main, triggers, account_id, assets, observability, ...own, envName };
   });
   return [{ ...top, envName: undefined }, ...named];
 }

@@ -3,6 +3,8 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import type { z } from "zod";
 import { CommandError } from "./command-error.ts";
 import { PACKAGE_ROOT } from "./own-package.ts";
 
@@ -23,7 +25,7 @@ export interface WranglerOptions {
   nodeFlags?: string[];
 }
 
-type StepOptions = WranglerOptions & { /** The sentence to end on if wrangler fails. */ failure: string };
+export type StepOptions = WranglerOptions & { /** The sentence to end on if wrangler fails. */ failure: string };
 
 /** The package.json of a package, as code in `directory` would find it. */
 export function findManifest(name: string, directory: string): string | undefined {
@@ -65,6 +67,16 @@ export function askWrangler(args: string[], options: StepOptions): Promise<strin
   return outputOf(spawnWrangler(args, ["ignore", "pipe", "pipe"], { ...options, env }), options.failure);
 }
 
+/** Notices, such as the one about a proxy, may come before the JSON. */
+export async function askJson<T>(args: string[], shape: z.ZodType<T>, options: StepOptions): Promise<T> {
+  const printed = await askWrangler([...args, "--json"], options);
+  try {
+    return shape.parse(JSON.parse(printed.slice(printed.search(/^[[{]/m))));
+  } catch {
+    throw new CommandError(`wrangler's answer could not be read. ${options.failure}`);
+  }
+}
+
 /** Waits for a program's standard output. If it fails, the error has all that it printed, and then `failure`. */
 export async function outputOf(child: ChildProcess, failure: string): Promise<string> {
   const stdout: Buffer[] = [];
@@ -80,8 +92,17 @@ export async function outputOf(child: ChildProcess, failure: string): Promise<st
   );
 }
 
-/** Hands the terminal to wrangler. */
-export async function showWrangler(args: string[], options: StepOptions): Promise<void> {
-  const [code] = await once(spawnWrangler(args, "inherit", options), "close");
+/** Hands the terminal to wrangler. With `mask`, its output passes through that line by line, and it can ask nothing. */
+export async function showWrangler(
+  args: string[],
+  options: StepOptions,
+  mask?: (line: string) => string,
+): Promise<void> {
+  const child = spawnWrangler(args, mask ? ["ignore", "pipe", "pipe"] : "inherit", options);
+  if (mask && child.stdout && child.stderr) {
+    createInterface(child.stdout).on("line", (line) => console.log(mask(line)));
+    createInterface(child.stderr).on("line", (line) => console.error(mask(line)));
+  }
+  const [code] = await once(child, "close");
   if (code !== 0) throw new CommandError(options.failure);
 }

@@ -55,14 +55,21 @@ export async function mockCloudflare({ dashboardVars = [], databases = [], refus
 
   async function upload(worker, form) {
     state.events.push("upload");
-    const { bindings, observability, assets, main_module: mainModule } = JSON.parse(form.get("metadata"));
-    const keptSecrets = state.bindings.filter(
-      ({ name, type }) => worker === state.worker && type === "secret_text" && !bindings.some((b) => b.name === name),
+    const {
+      bindings,
+      observability,
+      assets,
+      main_module: mainModule,
+      keep_bindings,
+    } = JSON.parse(form.get("metadata"));
+    const kept = state.bindings.filter(
+      ({ name, type }) =>
+        worker === state.worker && keep_bindings?.includes(type) && !bindings.some((b) => b.name === name),
     );
     const modules = {};
     for (const [name, part] of form) if (name !== "metadata") modules[name] = await new Response(part).text();
     const served = Object.entries(assets ? manifest : {}).map(([path, { hash }]) => [path, files.get(hash)]);
-    Object.assign(state, { bindings: [...bindings, ...keptSecrets], observability, worker, modules, mainModule });
+    Object.assign(state, { bindings: [...bindings, ...kept], observability, worker, modules, mainModule });
     Object.assign(state, { assets: Object.fromEntries(served), assetsConfig: assets?.config });
     return { result: { id: "made-up", deployment_id: VERSION_ID.replaceAll("-", ""), startup_time_ms: 1 } };
   }

@@ -86,14 +86,20 @@ function releasedProject(webhookUrl) {
     "public/mine.txt": "mine",
     "migrations/0100_notes.sql": "CREATE TABLE notes (text TEXT); INSERT INTO notes VALUES ('first');",
     "src/index.ts": `
-      import { createApp, scheduled } from ${source};
+      import { createApp, listOrganizations, scheduled } from ${source};
       export { Organization } from ${source};
       const app = createApp().get("/mine", async (c) => {
         console.log("My own line.");
         const notes = await c.env.DB.prepare("SELECT group_concat(text) AS notes FROM notes").first("notes");
         return c.text(\`one \${c.env.GREETING} \${notes}\`);
       });
-      export default { fetch: app.fetch, scheduled };`,
+      export default {
+        fetch: app.fetch,
+        async scheduled(controller, env, ctx) {
+          await scheduled(controller, env, ctx);
+          console.log(\`At \${controller.cron}: \${(await listOrganizations(env)).data.length} organizations.\`);
+        },
+      };`,
   };
 }
 
@@ -133,9 +139,26 @@ describe("demo", { timeout: 400_000 }, () => {
       (await new Browser(first.url).call("/api/qentrah/clients", { headers: { Cookie: kit.cookie } })).body.data,
     ).toHaveLength(1);
 
+    await textAt("/cdn-cgi/local/scheduled?cron=0+6+*+*+*");
+    await expect.poll(() => first.output).toContain("At 0 6 * * *: 2 organizations.");
+
+    // One that is still blank, as its generator leaves it, must not be recorded with the other.
+    const patient = { timeout: 120_000, interval: 200 };
+    const blank = join(cwd, "migrations/0101_more.sql");
+    writeFileSync(blank, "-- Custom SQL migration file");
+    project["migrations/0102_live.sql"] = project["migrations/0101_more.sql"] = "INSERT INTO notes VALUES ('live');";
+    edit("migrations/0102_live.sql", "INTO", "NOT");
+    await expect.poll(() => first.output, patient).toContain("could not be migrated");
+    edit("migrations/0102_live.sql", "", "");
+    await expect.poll(() => textAt("/mine"), patient).toBe("one hello first,live");
+
+    edit(".dev.vars", "\n", "\nQENTRAH_SCOPES=organization:read client:read offline_access\n");
+    const asked = () => new Browser(first.url).start().then((url) => new URL(url).searchParams.get("scope"), String);
+    await expect.poll(asked, patient).toBe("organization:read client:read offline_access");
+
     edit("src/index.ts", "`one ", "`two ");
     edit("wrangler.toml", '"hello"', '"welcome"');
-    await expect.poll(() => textAt("/mine"), { timeout: 120_000, interval: 200 }).toBe("two welcome first");
+    await expect.poll(() => textAt("/mine"), patient).toBe("two welcome first,live");
 
     // Ctrl-C goes to the whole process group.
     await expectAllToEnd(first, () => process.kill(-first.child.pid, "SIGINT"));
@@ -151,9 +174,10 @@ describe("demo", { timeout: 400_000 }, () => {
     expect(files.sort()).toEqual(Object.keys(project).sort());
     expect(readdirSync(join(cwd, ".wrangler"))).toEqual(["demo"]);
 
-    writeFileSync(join(cwd, "migrations/0101_more.sql"), "INSERT INTO notes VALUES ('second');");
+    edit(".dev.vars", "", "");
+    writeFileSync(blank, "INSERT INTO notes VALUES ('second');");
     const second = await startDemo(cwd, port, { args: ["--edition", "ESTATE"] });
-    expect(await textAt("/mine")).toBe("two welcome first,second");
+    expect(await textAt("/mine")).toBe("two welcome first,live,second");
     expect((await browser.call("/api/qentrah/clients?search=Made+Up")).body.data[0].name).toBe("Made Up");
     expect([first.adminToken, second.apiKey]).toEqual([undefined, first.apiKey]);
     await expectToServe(second, editions.estate);

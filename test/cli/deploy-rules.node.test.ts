@@ -1,9 +1,11 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { leftovers } from "../../src/cli/deploy/leftovers.ts";
 import { readSecretsFile, warnOfReadings } from "../../src/cli/deploy/secrets-file.ts";
 import { keepingConnections } from "../../src/cli/deploy/session-secret.ts";
 import { HIDDEN, missingSettings } from "../../src/cli/deploy/settings.ts";
+import { judgeValues } from "../../src/cli/deploy/values.ts";
 import { needsListing, sharedDatabase } from "../../src/cli/environments.ts";
 import { privateAssets } from "../../src/cli/private-assets.ts";
 import { keyIdOf } from "../../src/platform/sealing.ts";
@@ -61,6 +63,7 @@ describe("the settings that a deploy lacks", () => {
     [{ QENTRAH_EDITION: HIDDEN }, [], ID],
     [{ QENTRAH_CONNECT: HIDDEN, SESSION_SECRET: undefined }, ["SESSION_SECRET"], ID],
     [{ QENTRAH_CLIENT_ID: HIDDEN, EVENTS_WEBHOOK_URL: "https://hooks.example" }, ["EVENTS_WEBHOOK_SECRET"], []],
+    [{ QENTRAH_CLIENT_ID: HIDDEN, WATCH: "clients" }, ["EVENTS_WEBHOOK_URL"], []],
   ])("with %j are surely %j and perhaps %j", (settings, surely, perhaps) => {
     expect(missingSettings({ ...others, ...settings })).toEqual({ surely, perhaps });
   });
@@ -116,6 +119,53 @@ describe("a secrets file", () => {
     [Buffer.from("\ufeffA=1", "utf16le"), "not UTF-8"],
   ])("is refused as %j", (text, message) => {
     expect(() => read(text)).toThrow(message);
+  });
+});
+
+describe("the values that a deploy would upload", () => {
+  const judge = (text, vars = {}) => judgeValues({ vars, configFile: "wrangler.toml" }, read(text));
+
+  // What these need may be in the dashboard, or a secret of an earlier deploy.
+  it.each([
+    "WATCH=documents",
+    "QENTRAH_CLIENT_ID=\nEVENTS_WEBHOOK_SECRET=",
+    "EVENTS_WEBHOOK_URL=https://hooks.example",
+    '# why\r\n\r\nexport MY_KEY="one\ntwo words\n\nthree"\nA: 1\nA: 1',
+  ])("pass as %j", (text) => {
+    expect(judge(text)).toEqual({ refusal: undefined, doubts: [] });
+  });
+
+  it.each([
+    ["WATCH=documents", { QENTRAH_EDITION: "estate" }, "In secrets, WATCH may list only"],
+    ["WATCH=pets", {}, "WATCH may list only"],
+    ["WATCH=documents\nPARTNER_APP_URL=", {}, "PARTNER_APP_URL is not set. Give it a value"],
+    ["WATCH=clients\nEVENTS_WEBHOOK_URL=", {}, "WATCH needs EVENTS_WEBHOOK_URL"],
+    ["A=1", { SESSION_HOURS: 999 }, "In wrangler.toml, SESSION_HOURS must"],
+    ["admin-token=x", {}, "Did you mean ADMIN_TOKEN?"],
+    ["A=1\r\nthe rest of a long secret\r\nB=2", {}, "line 2 is not"],
+  ])("are refused as %j beside %j", (text, vars, fault) => {
+    expect(judge(text, vars).refusal.cure.split("\n")).toEqual([expect.stringContaining(fault)]);
+  });
+
+  it("are only doubted under a name that may be the partner's own", () => {
+    expect(judge("BATCH=5", { app_name: "x" })).toMatchObject({ refusal: undefined, doubts: { length: 2 } });
+  });
+});
+
+describe("the settings that stay live", () => {
+  const project = { vars: { APP_NAME: "Mine" }, configFile: "wrangler.toml" };
+  const file = { path: "secrets", values: { ADMIN_TOKEN: "x" } };
+
+  it.each([
+    [{ APP_NAME: "Mine", MINE: "x", WATCH: "", ADMIN_TOKEN: "x", SESSION_SECRET: HIDDEN }, file, undefined],
+    [{ WATCH: HIDDEN }, undefined, undefined],
+    [{ WATCH: HIDDEN }, file, "wrangler secret delete WATCH --env a"],
+    [{ WATCH: "clients" }, undefined, 'WATCH = "" under vars'],
+    [{ SESSION_SECRET_PREVIOUS: HIDDEN }, file, "once /admin/rotation says remaining: 0"],
+    [{ PARTNER_APP_URL: "https://app.example" }, file, "The Worker needs it"],
+    [{ SESSION_SECRET: "made-up" }, undefined, "Upload it with --secrets-file"],
+  ])("among %j, given the file %j, get the remedy %j", (live, given, remedy) => {
+    expect(leftovers(live, project, given, " --env a")).toEqual(remedy && expect.stringContaining(remedy));
   });
 });
 

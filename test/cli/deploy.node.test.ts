@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { build } from "../../src/cli/deploy/build.ts";
 import { projectFiles } from "../../src/cli/init/files.ts";
-import { migrationNames } from "../../src/cli/migrations.ts";
+import { migrationNames } from "../../src/cli/migrations/own.ts";
 import { RUN_WORKER_FIRST } from "../../src/cli/worker-first.ts";
 import { keyIdOf } from "../../src/platform/sealing.ts";
 import { databaseId, mockCloudflare } from "./cloudflare-mock.ts";
@@ -15,6 +15,9 @@ const ENTRY = "export class Organization {}\nexport default { fetch: () => new R
 
 const TOML = projectFiles("portal")["wrangler.toml"];
 const REQUIRED = ["QENTRAH_WORKSPACE_API_URL", "QENTRAH_CLIENT_ID", "PARTNER_APP_URL", "SESSION_SECRET"];
+
+/** Makes a made-up secret as long as the Worker wants. */
+const PAD = "-0123456789".repeat(3);
 
 /** A project that has none of the migrations yet, as after an upgrade. */
 function project(files = {}) {
@@ -67,8 +70,8 @@ describe("deploy, with the real wrangler against a mock of Cloudflare", { timeou
     const cloudflare = await mockCloudflare({ dashboardVars: ["PARTNER_APP_URL", "QENTRAH_WORKSPACE_API_URL"] });
     const cwd = project({
       "wrangler.toml": readFileSync(join(ROOT, "test/cli/released-wrangler.toml"), "utf8"),
-      "secrets.json": '{"QENTRAH_CONNECT": "api_key", "SESSION_SECRET": "made-secret"}',
-      "secrets.env": "SESSION_SECRET=made$up-secret\nQENTRAH_CLIENT_SECRET=made#up$HOME\nAPP_NAME=Portal",
+      "secrets.json": `{"QENTRAH_CONNECT": "api_key", "SESSION_SECRET": "made-secret${PAD}"}`,
+      "secrets.env": `SESSION_SECRET=made$up-secret${PAD}\nQENTRAH_CLIENT_SECRET=made#up$HOME\nAPP_NAME=Portal`,
     });
     const temporary = folder();
     const env = { ...cloudflare.env, TMPDIR: temporary };
@@ -89,15 +92,15 @@ describe("deploy, with the real wrangler against a mock of Cloudflare", { timeou
     expect([second.code, cloudflare.events.splice(0)], second.output).toEqual([0, ["upload"]]);
 
     // wrangler reads made$up-secret as made-secret.
-    await sealWith(cloudflare, "made-secret");
+    await sealWith(cloudflare, `made-secret${PAD}`);
     writeFileSync(join(cwd, "wrangler.toml"), withStaging(TOML));
     // wrangler loads this by itself, and must not migrate one environment and upload another.
     writeFileSync(join(cwd, ".env"), "CLOUDFLARE_ENV=staging");
     const args = ["deploy", "--secrets-file", "secrets.env", "--location", "apac"];
     const third = await command(args, cwd, { ...env, SESSION_SECRET: "made-in-the-shell", APP_NAME: "Shell" });
     expect(secretsOf(cloudflare), third.output).toEqual({
-      SESSION_SECRET: "made$up-secret",
-      SESSION_SECRET_PREVIOUS: "made-secret",
+      SESSION_SECRET: `made$up-secret${PAD}`,
+      SESSION_SECRET_PREVIOUS: `made-secret${PAD}`,
       QENTRAH_CLIENT_SECRET: "made#up$HOME",
       QENTRAH_CONNECT: "api_key",
       APP_NAME: "Portal",
@@ -261,13 +264,52 @@ describe("deploy, with the real wrangler against a mock of Cloudflare", { timeou
     const cwd = project({
       "wrangler.toml": `${TOML}\n[assets]\ndirectory = "public"\nnot_found_handling = "single-page-application"`,
       "public/index.html": "",
-      "secrets.env": "SESSION_SECRET=made$up",
+      "secrets.env": `SESSION_SECRET=made$up${PAD}`,
     });
     const args = ["deploy", "--dry-run", "--location=eeur", "--secrets-file=secrets.env"];
     const { code, output } = await commandHere(args, cwd);
     expect(output).toContain("create the D1 database portal in eeur");
     expect(output).toMatch(/Warning: The assets answer.*Warning: .* another SESSION_SECRET/s);
     expect([code, existsSync(join(cwd, "migrations"))]).toEqual([0, false]);
+  });
+
+  it("names every bad value, name and line of a secrets file before it contacts anyone", async () => {
+    const cloudflare = await mockCloudflare();
+    const cwd = project({ bad: "SESSION_SECRET=made-up\nQENTRAH_CLIENTID=made-up\n\nWATCH clients" });
+    const { code, output } = await commandHere(["deploy", "--secrets-file", "bad"], cwd, cloudflare.env);
+    expect(output).toMatch(/SESSION_SECRET must have.*line 4 is not.*Did you mean QENTRAH_CLIENT_ID/s);
+    expect(output).not.toMatch(/made-up|clients/);
+    expect([code, cloudflare.events]).toEqual([1, []]);
+  });
+
+  it("never prints a secret under vars nor lets it lose a connection, and names what a later deploy leaves on", async () => {
+    const cloudflare = await mockCloudflare({ databases: ["portal"] });
+    const toml = withId(TOML).replace(
+      '"portal"\ndatabase_id',
+      '"portal"\nmigrations_dir = "drizzle"\nmigrations_pattern = "drizzle/*/migration.sql"\ndatabase_id',
+    );
+    const cwd = project({ secrets: `SESSION_SECRET=in-use${PAD}` });
+    const setVars = (lines, base = toml) => writeFileSync(join(cwd, "wrangler.toml"), `${base}\n[vars]\n${lines}`);
+
+    setVars(`SESSION_SECRET = "in-use${PAD}"\nAGENT_ACCESS = true\nMINE = "shown"`, toml.replace(/^crons.*/m, ""));
+    for (const args of [["--dry-run"], []]) {
+      const { output } = await command(["deploy", ...args], cwd, cloudflare.env);
+      expect(output).toMatch(/Warning: wrangler.toml has SESSION_SECRET under vars.*Warning: .* has no cron/s);
+      expect(output).toContain('env.MINE ("shown")');
+      expect(output).not.toContain("in-use");
+    }
+    expect(cloudflare.databases[0].applied).toContain("0000_connections/migration.sql");
+    expect(cloudflare.events.splice(0)).toContain("upload");
+
+    await sealWith(cloudflare, `in-use${PAD}`);
+    setVars(`SESSION_SECRET = "a-colleagues${PAD}"`);
+    expect((await deployBuilt([], cwd, cloudflare.env)).output).toContain("could lose them");
+    expect(cloudflare.events).toEqual([]);
+
+    setVars("");
+    const { output } = await command(["deploy", "--secrets-file", "secrets"], cwd, cloudflare.env);
+    expect(output.match(/^ {2}- .*/gm)).toEqual([expect.stringMatching(/AGENT_ACCESS\. To remove it, .* = ""/)]);
+    expect(secretsOf(cloudflare)).toEqual({ SESSION_SECRET: `in-use${PAD}` });
   });
 
   it("refuses a location that D1 does not have", async () => {

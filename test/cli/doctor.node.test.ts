@@ -4,7 +4,7 @@ import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { describe, expect, inject, it, onTestFinished } from "vitest";
 import { unstable_getMiniflareWorkerOptions } from "wrangler";
 import { checkSite } from "../../src/cli/doctor/sites.ts";
-import { migrationNames } from "../../src/cli/migrations.ts";
+import { ownMigrations } from "../../src/cli/migrations/own.ts";
 import { RUN_WORKER_FIRST } from "../../src/cli/worker-first.ts";
 import { freePort, startStack } from "../support/stack.ts";
 import { command, commandHere, folder, ROOT, serve, withStaging } from "./command.ts";
@@ -16,7 +16,7 @@ const GOOD = {
   PARTNER_APP_URL: "https://API.partner.example/",
   SESSION_SECRET: "made-up-session-secret-of-enough-length",
 };
-const MIGRATIONS = Object.fromEntries(migrationNames().map((name) => [`migrations/${name}`, ""]));
+const MIGRATIONS = Object.fromEntries(ownMigrations().map(({ name, sql }) => [`migrations/${name}`, sql]));
 const WEBHOOK = { EVENTS_WEBHOOK_URL: "https://hooks.example", EVENTS_WEBHOOK_SECRET: `whsec_${"madeUp00".repeat(4)}` };
 const WRANGLER_TOML = readFileSync(join(ROOT, "wrangler.toml"), "utf8");
 
@@ -82,6 +82,31 @@ describe("doctor, in a folder", () => {
     const { code, output } = await doctor(files);
     expect(output).toContain(text);
     expect(code).toBe(1);
+  });
+
+  it("sends a clone to .dev.vars for its secret, and refuses one under the vars of any environment", async () => {
+    const clone = { ...MIGRATIONS, ".dev.vars.example": "" };
+    const withVars = (lines) => doctor({ ...clone, "wrangler.toml": `${WRANGLER_TOML}\n[vars]\n${lines}` });
+    const { output } = await withVars("SESSION_HOURS = 999");
+    expect(output).toMatch(/SESSION_SECRET is not set\.\n +Copy \.dev\.vars\.example to \.dev\.vars/);
+    expect(output).toMatch(/SESSION_HOURS must .*\n +Set it in wrangler\.toml/);
+
+    const vars = Object.entries(GOOD).map(([name, value]) => `${name} = "${value}"\n`);
+    const committed = await withVars(
+      `${vars.join("")}METRICS_TOKEN = ""\n[env.a.vars]\nADMIN_TOKN = "made-up-admin-secret"`,
+    );
+    expect(committed.output).toContain(
+      "problem  wrangler.toml has QENTRAH_CLIENT_SECRET, SESSION_SECRET, ADMIN_TOKN (env.a) under",
+    );
+    expect(committed.code).toBe(1);
+  });
+
+  it("warns of a line that sets nothing, and of an environment with no cron", async () => {
+    const toml = `${withStaging(WRANGLER_TOML)}\n[env.staging.triggers]\ncrons = []`;
+    const files = { ...MIGRATIONS, ".dev.vars": `${devVars()}WATCH clients`, "wrangler.toml": toml };
+    const { code, output } = await doctor(files, ["--env=staging"]);
+    expect(output).toMatch(/warning {2}Line 6 of \.dev\.vars is ignored.*warning {2}wrangler.toml has no cron/s);
+    expect(code).toBe(0);
   });
 
   it("takes an environment's [vars]", async () => {

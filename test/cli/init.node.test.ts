@@ -10,7 +10,7 @@ import { command, folder, ROOT } from "./command.ts";
 
 describe("init", () => {
   it("writes a project that carries the package, the real configuration and a secret that it does not print", async () => {
-    const cwd = folder();
+    const cwd = folder({ "Café Portal/README.md": "mine" });
     const { code, output } = await command(["init", "Café Portal"], cwd);
     expect(output).toContain('cd "Café Portal"');
     expect(code).toBe(0);
@@ -27,6 +27,12 @@ describe("init", () => {
     expect(SESSION_SECRET).toMatch(/^[\w-]{43}$/);
     expect(output).not.toContain(SESSION_SECRET);
     expect(statSync(join(project, ".dev.vars")).mode & 0o077).toBe(0);
+
+    expect(read("README.md")).toBe("mine");
+    execFileSync("git", ["init", "--quiet"], { cwd: project });
+    const committed = execFileSync("git", ["ls-files", "-o", "--exclude-standard"], { cwd: project, encoding: "utf8" });
+    expect(committed.match(/^\.dev.*/gm)).toEqual([".dev.vars.example"]);
+    expect(parseVars(read(".dev.vars.example"))).toEqual({ ...parseVars(read(".dev.vars")), SESSION_SECRET: "" });
 
     const tarball = JSON.parse(read("package.json")).dependencies["qentrah-edge"].replace("file:", "");
     const packed = execFileSync("tar", ["-tzf", tarball], { cwd: project, encoding: "utf8" });
@@ -61,13 +67,20 @@ describe("init", () => {
         .sort(),
     ).toEqual([
       ".dev.vars",
+      ".dev.vars.example",
       ".gitignore",
+      "README.md",
       "package.json",
       "pnpm-workspace.yaml",
       "src/index.ts",
       "tsconfig.json",
       "wrangler.toml",
     ]);
+  });
+
+  it("leaves npm pack's tarball no script that npm would warn of at its install", () => {
+    const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+    expect(Object.keys(scripts).filter((name) => /^(prepare|(pre|post)?install)$/.test(name))).toEqual([]);
   });
 
   it("makes a new secret each time", () => {

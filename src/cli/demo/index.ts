@@ -1,16 +1,16 @@
 import { resolve } from "node:path";
 import type { Sandbox } from "../../../sandbox/index.ts";
-import { CALLBACK_PATH } from "../../config.ts";
+import { CALLBACK_PATH, type Settings } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
 import { type EditionName, editions } from "../../editions/index.ts";
 import { settingsFor } from "../../testing/settings.ts";
 import { CommandError } from "../command-error.ts";
-import { scopesOf } from "../scopes.ts";
 import { findWrangler } from "../wrangler.ts";
 import { workingKey } from "./key.ts";
 import { parseEdition, parsePort } from "./options.ts";
 import { requireFreePort } from "./port.ts";
 import { startReceiver } from "./receiver.ts";
+import { scopesFor } from "./scopes.ts";
 import { findSource } from "./source.ts";
 import { readState, saveState, stateDirectory } from "./state.ts";
 import { stopSignal } from "./stop-signal.ts";
@@ -51,19 +51,20 @@ export async function demo(portText: string, editionText: string | undefined): P
     saveState(directory, { ...state, apiKey, sandboxPort: Number(new URL(sandbox.url).port) });
     const ownAdminToken = process.env.ADMIN_TOKEN?.trim();
     const ADMIN_TOKEN = ownAdminToken || state.adminToken;
-    const settings = {
+    const settings = (): Settings => ({
       ...settingsFor(sandbox.url, editionName, url),
-      QENTRAH_SCOPES: scopesOf(edition).join(" "),
+      QENTRAH_SCOPES: scopesFor(source, edition).value,
       SESSION_SECRET: state.sessionSecret,
       AGENT_ACCESS: "true",
       ADMIN_TOKEN,
       METRICS_TOKEN: process.env.METRICS_TOKEN,
       ...receiver.settings,
-    };
+    });
     const adminToken = ownAdminToken ? undefined : state.adminToken;
     const welcome = welcomeText({
       url,
       running: source.description,
+      scopes: scopesFor(source, edition).note,
       sandboxUrl: sandbox.url,
       editionName,
       methods,

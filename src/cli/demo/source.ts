@@ -22,6 +22,7 @@ const Config = z.looseObject({
         binding: z.string(),
         migrations_dir: z.string().optional(),
         migrations_pattern: z.string().optional(),
+        migrations_table: z.string().optional(),
       }),
     )
     .default([]),
@@ -33,6 +34,8 @@ export type Config = z.infer<typeof Config>;
 export interface Source {
   /** Its wrangler configuration. Paths in that are relative to the file. */
   file: string;
+  /** The environment of that file. The top level has none. */
+  envName?: string | undefined;
   /** Reads that file as it is now. */
   read(): Config;
   /** `own` is the package's Worker. A project is served by the tool that builds it. */
@@ -64,15 +67,17 @@ export function findSource(): Source {
   if (!environment) return ownSource(`${project.configFile} has no Durable Object binding named ORGANIZATIONS`);
 
   const file = resolve(project.configFile);
-  const read = (): Config => readConfig(file, environment.envName);
+  const { envName } = environment;
+  const read = (): Config => readConfig(file, envName);
   const { main } = read();
   if (!main) throw new CommandError(`${project.configFile} has no main, which names the Worker's entry file.`);
   return usesVitePlugin()
     ? {
         file,
+        envName,
         read,
         kind: "vite",
         description: `${main} and the app in this folder with Vite, and reloading on a change`,
       }
-    : { file, read, kind: "wrangler", description: `${main}, and reloading on a change` };
+    : { file, envName, read, kind: "wrangler", description: `${main}, and reloading on a change` };
 }

@@ -12,6 +12,8 @@ export interface Welcome extends LocalQentrah {
   url: string;
   /** Which Worker this is, to follow "Running". */
   running: string;
+  /** Which scopes it asks for, in sentences. */
+  scopes: string;
   /** Only one that the demo made up: the operator's own is never shown. */
   adminToken: string | undefined;
 }
@@ -30,13 +32,14 @@ function howToConnect({ methods, apiKey }: LocalQentrah): string {
 }
 
 export function welcomeText(welcome: Welcome): string {
-  const { url, running, sandboxUrl, editionName, adminToken } = welcome;
+  const { url, running, scopes, sandboxUrl, editionName, adminToken } = welcome;
   const operator = {
     "Operator's page": `${url}/_qentrah-edge/admin`,
     ...(adminToken && { "Admin token": adminToken }),
   };
   return [
     `qentrah-edge is ready, with a local Qentrah (edition ${editionName}) that holds made-up data.\nRunning ${running}.`,
+    scopes,
     `To manage the connections, use ${adminToken ? "this made-up token" : "your ADMIN_TOKEN"}:\n${rows(operator)}`,
     howToConnect(welcome),
     rows({ Open: url, "Sandbox control": sandboxUrl, MCP: `${url}/mcp` }),

@@ -1,6 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 import { once } from "node:events";
-import { unwatchFile, watchFile } from "node:fs";
+import { existsSync, unwatchFile, watchFile } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { Settings } from "../../config.ts";
@@ -10,7 +10,7 @@ import { FROM_SOURCE, PACKAGE_ROOT } from "../own-package.ts";
 import { findVite } from "../vite.ts";
 import { OFFLINE, spawnWrangler } from "../wrangler.ts";
 import { configPath, writeConfig } from "./config.ts";
-import { migrateDemo } from "./database.ts";
+import { keepMigrated, migrateDemo } from "./database.ts";
 import { isolated, localFlags, storageOf } from "./isolation.ts";
 import { relayOutput } from "./output.ts";
 import type { Source } from "./source.ts";
@@ -20,7 +20,8 @@ export interface WorkerOptions {
   source: Source;
   directory: string;
   port: number;
-  settings: Settings;
+  /** Asked again when one of the project's files of settings changes. */
+  settings(): Settings;
   stop: AbortSignal;
   onReady(): void;
 }
@@ -70,21 +71,25 @@ async function untilReady(child: ChildProcess, port: number, { kind }: Source): 
 
 /** Migrates the demo's database, then serves until `stop`. When this settles, the server and workerd have ended. */
 export async function serveWorker({ source, directory, port, settings, stop, onReady }: WorkerOptions): Promise<void> {
-  writeConfig(directory, source, settings);
-  await migrateDemo(directory, source);
+  writeConfig(directory, source, settings());
+  const migrated = await migrateDemo(directory, source);
   if (stop.aborted) return;
 
   const child = (source.kind === "vite" ? startVite : startWrangler)(directory, port);
   relayOutput(child);
-  watchFile(source.file, { interval: 500 }, () => {
+  const reload = (): void => {
     try {
-      writeConfig(directory, source, settings);
+      writeConfig(directory, source, settings());
       // Wrangler sees the demo's copy change, but Vite watches nothing under .wrangler/.
       if (source.kind === "vite") child.send("restart");
     } catch (thrown) {
       console.error((thrown as Error).message);
     }
-  });
+  };
+  const watched = [source.file, ...[".dev.vars", ".env"].filter((file) => existsSync(file))];
+  for (const file of watched) watchFile(file, { interval: 500 }, reload);
+  const over = new AbortController();
+  const migrating = keepMigrated(directory, source, migrated, AbortSignal.any([stop, over.signal]));
   const exited = once(child, "exit");
   const ended = Promise.race([
     once(stop, "abort"),
@@ -97,10 +102,12 @@ export async function serveWorker({ source, directory, port, settings, stop, onR
     if (!stop.aborted) onReady();
     await ended;
   } finally {
-    unwatchFile(source.file);
+    for (const file of watched) unwatchFile(file);
+    over.abort();
     child.kill("SIGTERM");
     const impatient = setTimeout(() => child.kill("SIGKILL"), 5 * SECOND);
     await exited;
     clearTimeout(impatient);
+    await migrating;
   }
 }

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { UsageError } from "../command-error.ts";
 import { needsListing, sharedDatabase } from "../environments.ts";
-import { applyMigrations, copyNewMigrations } from "../migrations.ts";
+import { applyMigrations } from "../migrations/apply.ts";
+import { copyNewMigrations, targetOf } from "../migrations/index.ts";
 import { type Database, type Project, projectFlags } from "../project.ts";
-import { askWrangler } from "../wrangler.ts";
-import { askJson, NOT_DEPLOYED, refuse } from "./steps.ts";
+import { askJson, askWrangler } from "../wrangler.ts";
+import { NOT_DEPLOYED, refuse } from "./steps.ts";
 
 const Listing = z.array(z.object({ name: z.string(), uuid: z.string() }));
 const KeyIds = z.array(z.object({ results: z.array(z.object({ key_id: z.string().optional() })) }));
@@ -42,14 +43,14 @@ export async function prepareDatabase(
   project: Project & { database: Database },
   location: string | undefined,
 ): Promise<{ isNew: boolean }> {
-  const { database_id, database_name: name = "", jurisdiction, migrations_dir } = project.database;
+  const { database_id, database_name: name = "", jurisdiction } = project.database;
   const flags = projectFlags(project);
   const listed = needsListing(project)
-    ? await askJson(["d1", "list", ...flags], Listing, failureOf("The D1 databases could not be listed."))
+    ? await askJson(["d1", "list", ...flags], Listing, { failure: failureOf("The D1 databases could not be listed.") })
     : [];
   refuse(sharedDatabase(project, listed));
 
-  copyNewMigrations(migrations_dir);
+  const own = copyNewMigrations(project.database);
   const isNew = !database_id && !listed.some((database) => database.name === name);
   if (isNew) {
     await askWrangler(
@@ -58,13 +59,16 @@ export async function prepareDatabase(
         failure: failureOf("The D1 database could not be created."),
       },
     );
-    console.log(`Created the D1 database ${name}.`);
+    const [, place] = placeOf(project.database, location);
+    // npm takes a --location that has no -- before it, and leaves nothing by which we could stop.
+    const unplaced = `near this machine, since no --location was given. To move it while it is empty, delete it and deploy again with -- --location <hint>`;
+    console.log(`Created the D1 database ${name} ${place ? `in ${place}` : unplaced}.`);
   }
   if (location && (!isNew || jurisdiction)) {
     const reason = isNew ? "its jurisdiction places the database" : "the database exists, and is not moved";
     console.log(`--location has no effect, because ${reason}.`);
   }
-  await applyMigrations(project, "remote", failureOf("The migrations could not be applied."));
+  await applyMigrations(targetOf(project, "remote", failureOf("The migrations could not be applied.")), own);
   console.log("The D1 database is up to date.");
   return { isNew };
 }
@@ -73,6 +77,7 @@ export async function prepareDatabase(
 export async function storedKeyIds(project: Project): Promise<string[]> {
   const sql = "SELECT key_id FROM connections UNION SELECT key_id FROM oauth_signing_keys";
   const args = ["d1", "execute", "DB", "--remote", "--command", sql, ...projectFlags(project)];
-  const answers = await askJson(args, KeyIds, failureOf("SESSION_SECRET could not be compared with the one in use."));
+  const failure = failureOf("SESSION_SECRET could not be compared with the one in use.");
+  const answers = await askJson(args, KeyIds, { failure });
   return answers.flatMap(({ results }) => results.flatMap(({ key_id }) => key_id ?? []));
 }

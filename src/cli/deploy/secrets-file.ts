@@ -2,13 +2,16 @@ import { existsSync } from "node:fs";
 import { parse } from "dotenv";
 import { expand } from "dotenv-expand";
 import { CommandError } from "../command-error.ts";
-import { decode, dotEnvFiles } from "../doctor/dev-vars.ts";
+import { decode, dotEnvFiles, unreadLines } from "../doctor/dev-vars.ts";
 
 export type Secrets = Record<string, string>;
 
 export interface SecretsFile {
+  path: string;
   /** As written. */
   values: Secrets;
+  /** The numbers of the lines that are not NAME=value. */
+  unreadLines: number[];
   /** What wrangler makes of the same file, with this shell and without it. Releases up to 0.2.0 uploaded that. */
   wranglerReadings: Secrets[];
 }
@@ -59,11 +62,14 @@ export function readSecretsFile(file: string, envName: string | undefined): Secr
   if (!existsSync(file)) throw new CommandError("The file given as --secrets-file is not there.");
   const text = decode(file);
   if (text === undefined) throw new CommandError(`${file} is not UTF-8. Save it again with that encoding.`);
-  if (text.trimStart().startsWith("{")) return { values: parseJson(file, text), wranglerReadings: [] };
+  if (text.trimStart().startsWith("{")) {
+    return { path: file, values: parseJson(file, text), unreadLines: [], wranglerReadings: [] };
+  }
   const values = parseAsWritten(text);
   if (Object.keys(values).length === 0) throw new CommandError(`${file} has no line of the form NAME=value.`);
   const environments = [wranglerEnvironment(envName), {}];
-  return { values, wranglerReadings: environments.map((environment) => readAsWrangler(text, environment)) };
+  const wranglerReadings = environments.map((environment) => readAsWrangler(text, environment));
+  return { path: file, values, unreadLines: unreadLines(text), wranglerReadings };
 }
 
 /** A warning for the values that may differ from those that the same file put on the Worker before. */

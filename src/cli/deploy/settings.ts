@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { parseSettings, type SettingName, type Settings } from "../../config.ts";
 import { EDITION_NAMES } from "../../editions/index.ts";
-import { askJson } from "./steps.ts";
+import { isSet } from "../settings-rules.ts";
+import { askJson } from "../wrangler.ts";
 
 /** Stands for the value of a secret, which Cloudflare never shows. */
 export const HIDDEN = "(hidden)";
@@ -12,14 +13,18 @@ const Version = z.object({ resources: z.object({ bindings: z.array(Binding) }) }
 /** The version's bindings also hold what was set in the dashboard, which `wrangler secret list` leaves out. */
 export async function deployedSettings(worker: string, versionId: string, flags: string[]): Promise<Settings> {
   const failure = "The Worker is deployed, but its settings could not be listed.";
-  const { resources } = await askJson(["versions", "view", versionId, "--name", worker, ...flags], Version, failure);
+  const { resources } = await askJson(["versions", "view", versionId, "--name", worker, ...flags], Version, {
+    failure,
+  });
   return Object.fromEntries(resources.bindings.map(({ name, text, json }) => [name, text ?? json ?? HIDDEN]));
 }
 
 function unsetIn(settings: Settings): SettingName[] {
   const parsed = parseSettings(settings);
   const bad = parsed.ok ? [] : parsed.problems.map(({ setting }) => setting);
-  return bad.filter((name) => String(settings[name] ?? "").trim() === "");
+  // The Worker blames WATCH for the lack of a webhook. A hidden WATCH may be empty.
+  if (isSet(settings.WATCH) && settings.WATCH !== HIDDEN) bad.push("EVENTS_WEBHOOK_URL");
+  return bad.filter((name) => !isSet(settings[name]));
 }
 
 /** What is needed depends on the edition and the ways to connect. Where those are hidden, each possibility is tried. */

@@ -43,17 +43,22 @@ function privateFolder(): { directory: string; remove(): void } {
 }
 
 /** Wrangler takes the secrets as written only from JSON. It reports the new version in its output file, as lines of JSON. */
-export async function upload(args: string[], secrets: Secrets | undefined): Promise<z.infer<typeof Deployed>> {
+export async function upload(
+  args: string[],
+  secrets: Secrets | undefined,
+  mask: ((line: string) => string) | undefined,
+): Promise<z.infer<typeof Deployed>> {
   const { directory, remove } = privateFolder();
   const report = join(directory, "report.ndjson");
   const secretsFile = join(directory, "secrets.json");
   writeFileSync(report, "");
   try {
     if (secrets) writeFileSync(secretsFile, JSON.stringify(secrets), { mode: 0o600 });
-    await showWrangler([...args, ...(secrets ? ["--secrets-file", secretsFile] : [])], {
+    const options = {
       env: { WRANGLER_OUTPUT_FILE_PATH: report },
       failure: "The database is migrated, but the deploy did not finish. It is safe to run this again.",
-    });
+    };
+    await showWrangler([...args, ...(secrets ? ["--secrets-file", secretsFile] : [])], options, mask);
     const lines = readFileSync(report, "utf8").split("\n").filter(Boolean);
     const [deployed] = lines.flatMap((line) => Deployed.safeParse(JSON.parse(line)).data ?? []);
     if (!deployed) throw new CommandError(NOT_DEPLOYED);

@@ -20,6 +20,17 @@ export function decode(file: string): string | undefined {
   }
 }
 
+/** The numbers of the lines that dotenv drops: each sets nothing, and is no part of a value that runs over several. */
+export function unreadLines(text: string): number[] {
+  const lines = text.split(/\r\n?|\n/);
+  const reading = (some: string[]): string => JSON.stringify(parse(some.join("\n")));
+  const whole = reading(lines);
+  return lines.flatMap((line, index) => {
+    const isRead = /^\s*(#|$)/.test(line) || reading([line]) !== "{}" || reading(lines.toSpliced(index, 1)) !== whole;
+    return isRead ? [] : [index + 1];
+  });
+}
+
 function isSet(name: string, value: string): boolean {
   return process.env[name]?.toLowerCase() === value;
 }

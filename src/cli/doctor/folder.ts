@@ -1,11 +1,30 @@
-import { parseSettings } from "../../config.ts";
+import { existsSync } from "node:fs";
+import { parseSettings, type SettingName } from "../../config.ts";
 import { CommandError } from "../command-error.ts";
-import { chosenEnvironment, findProject } from "../project.ts";
-import { checkConfiguration, checkMigrations } from "./bindings.ts";
-import { readLocalSettings } from "./dev-vars.ts";
-import { problem, type Report } from "./findings.ts";
+import { chosenEnvironment, findProject, type Project } from "../project.ts";
+import { SECRET_NAMES } from "../settings-rules.ts";
+import { checkConfiguration } from "./bindings.ts";
+import { decode, readLocalSettings, unreadLines } from "./dev-vars.ts";
+import { type Finding, problem, type Report, warning } from "./findings.ts";
+import { checkMigrations } from "./migrations.ts";
 import { checkRouting } from "./routing.ts";
 import { examineSettings } from "./settings.ts";
+
+/** The configuration is committed, so nobody is sent there with a secret, or with a setting that is not there already. */
+function whereToSet(setting: SettingName, value: unknown, files: string[], project: Project | undefined): string {
+  const isFromVars = project && setting in project.vars && project.vars[setting] === value;
+  if (isFromVars && !SECRET_NAMES.includes(setting)) return `Set it in ${project.configFile}.`;
+  if (files.length > 0) return `Set it in ${files.join(" or ")}.`;
+  return existsSync(".dev.vars.example")
+    ? "Copy .dev.vars.example to .dev.vars, and set it there."
+    : "Set it in a new file named .dev.vars.";
+}
+
+function checkLines(file: string): Finding[] {
+  return unreadLines(decode(file) ?? "").map((line) =>
+    warning(`Line ${line} of ${file} is ignored.`, "Write it as NAME=value, or begin it with a #."),
+  );
+}
 
 export async function examineFolder(env: string | undefined, spa: string | undefined): Promise<Report> {
   const project = findProject(env);
@@ -21,12 +40,13 @@ export async function examineFolder(env: string | undefined, spa: string | undef
   }
 
   const places = [...files, ...(project && Object.keys(project.vars).length > 0 ? [project.configFile] : [])];
+  const cureFor = (setting: SettingName): string => whereToSet(setting, values[setting], files, project);
   const [report, migrations] = await Promise.all([
-    examineSettings(values, places, spa),
+    examineSettings(values, { places, cureFor }, spa),
     project ? checkMigrations(project) : [],
   ]);
   const configuration = project
     ? [...checkConfiguration(project), ...checkRouting(project, parseSettings(values).doors)]
     : [];
-  return { ...report, findings: [...report.findings, ...configuration, ...migrations] };
+  return { ...report, findings: [...report.findings, ...files.flatMap(checkLines), ...configuration, ...migrations] };
 }

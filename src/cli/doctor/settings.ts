@@ -1,16 +1,15 @@
-import leven from "leven";
 import {
   type Config,
   KEY_PATH,
   type ParsedSettings,
   parseSettings,
-  SETTING_NAMES,
   type SettingName,
   type SettingProblem,
   type Settings,
 } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
 import { me } from "../../qentrah/operations.ts";
+import { meantBy, STAND_INS } from "../settings-rules.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { checkQentrah } from "./qentrah.ts";
 import { checkScopes } from "./scopes.ts";
@@ -18,16 +17,6 @@ import { checkSite, notAllowed } from "./sites.ts";
 import { checkWatching } from "./watching.ts";
 
 const RANDOM = "Use 32 random characters or more, such as the output of: openssl rand -base64 32";
-
-/** Take the place of bad settings, so that one run can still judge the good ones. They are never shown or called. */
-const STAND_INS: Settings = {
-  QENTRAH_WORKSPACE_API_URL: "https://stand-in.invalid",
-  QENTRAH_CLIENT_ID: "stand-in",
-  PARTNER_APP_URL: "https://stand-in.invalid",
-  SESSION_SECRET: "stand-in".repeat(4),
-  EVENTS_WEBHOOK_URL: "https://stand-in.invalid",
-  EVENTS_WEBHOOK_SECRET: `whsec_${"standIn0".repeat(4)}`,
-};
 
 /** Dropping a bad setting can make another one required, so this goes on until none is left. */
 function configWithout(settings: Settings, dropped: SettingName[] = []): Config | undefined {
@@ -51,11 +40,8 @@ function problemsIn(parsed: ParsedSettings): SettingProblem[] {
   return all.filter(({ setting }) => !isUndecided || setting !== "QENTRAH_CLIENT_ID");
 }
 
-/** Other names are left alone: they may be the partner's own, or a piece of a secret on a broken line. */
 function checkSpelling(name: string): Finding[] {
-  if (SETTING_NAMES.some((known) => known === name)) return [];
-  const spelled = name.toUpperCase().replace(/[.-]/g, "_");
-  const meant = SETTING_NAMES.find((known) => leven(spelled, known) <= 2 || known === `QENTRAH_${spelled}`);
+  const meant = meantBy(name);
   return meant ? [warning(`${name} is not a setting, so it is ignored.`, `Did you mean ${meant}?`)] : [];
 }
 
@@ -74,16 +60,23 @@ function checkSpas({ appUrl, origins, externalIssuer }: Config, spa: string | un
   return externalIssuer && !spa ? findings.map(soften) : findings;
 }
 
-/** `places` are the files that the values came from. */
-export async function examineSettings(values: Settings, places: string[], spa: string | undefined): Promise<Report> {
+export interface Origins {
+  /** The files that the values came from. */
+  places: string[];
+  /** A sentence that says where to set this one. */
+  cureFor(setting: SettingName): string;
+}
+
+export async function examineSettings(
+  values: Settings,
+  { places, cureFor }: Origins,
+  spa: string | undefined,
+): Promise<Report> {
   const parsed = parseSettings(values);
   const problems = problemsIn(parsed);
-  const where = places.length > 0 ? places.join(" or ") : "a new file named .dev.vars";
   const findings = [
     ...(parsed.ok ? [ok(`The settings in ${places.join(" and ") || "the environment"} are valid.`)] : []),
-    ...problems.map(({ setting, message }) =>
-      problem(message, `Set it in ${where}.${hintFor(setting, parsed.edition)}`),
-    ),
+    ...problems.map(({ setting, message }) => problem(message, cureFor(setting) + hintFor(setting, parsed.edition))),
     ...Object.keys(values).flatMap(checkSpelling),
   ];
 

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { migrationNames } from "../migrations.ts";
+import { migrationNames } from "../migrations/own.ts";
 import { manifest, ownFile, PACKAGE_ROOT } from "../own-package.ts";
 import { newSecret } from "../secret.ts";
 import { RUN_WORKER_FIRST } from "../worker-first.ts";
@@ -116,9 +116,12 @@ export function projectFiles(name: string, { spa = false } = {}): Record<string,
   const template = spa ? SPA : WORKER;
   const copied = filesIn(template.folder).map((path) => [path, ownFile(join(template.folder, path))]);
   const migrations = migrationNames().map((file) => [`migrations/${file}`, ownFile(`migrations/${file}`)]);
+  const ignored = ["node_modules/", ...template.ignored, ".wrangler/", ".dev.vars*", "!.dev.vars.example", ".env*"];
+  const example = borrowed(".dev.vars.example");
   return {
-    ".gitignore": `${["node_modules/", ...template.ignored, ".wrangler/", ".dev.vars*", ".env*"].join("\n")}\n`,
-    ".dev.vars": borrowed(".dev.vars.example").replace(/^SESSION_SECRET=.*/m, `SESSION_SECRET=${newSecret()}`),
+    ".gitignore": `${ignored.join("\n")}\n`,
+    ".dev.vars.example": example,
+    ".dev.vars": example.replace(/^SESSION_SECRET=.*/m, `SESSION_SECRET=${newSecret()}`),
     "package.json": packageJson(name, template),
     "pnpm-workspace.yaml": pnpmSettings(),
     "wrangler.toml": wranglerToml(name, template),

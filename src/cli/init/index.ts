@@ -4,6 +4,9 @@ import { CommandError } from "../command-error.ts";
 import { projectFiles, TARBALL } from "./files.ts";
 import { packSelf } from "./tarball.ts";
 
+/** A project works without these, so a folder that has its own keeps them. */
+const OPTIONAL = ["README.md", ".dev.vars.example"];
+
 /** A name that npm, Workers and D1 all take. */
 function nameOf(directory: string): string {
   const words =
@@ -42,6 +45,7 @@ function nextSteps(directory: string): string {
 export function init(target: string, options: { spa: boolean }): number {
   const directory = resolve(target);
   const files = projectFiles(nameOf(directory), options);
+  for (const path of OPTIONAL) if (isTaken(join(directory, path))) delete files[path];
   const taken = [...Object.keys(files), TARBALL].filter((path) => isTaken(join(directory, path)));
   if (taken.length > 0) {
     throw new CommandError(

@@ -1,0 +1,80 @@
+import { z } from "zod";
+import { CommandError } from "../command-error.ts";
+import { askJson, askWrangler, type StepOptions } from "../wrangler.ts";
+import type { Placed } from "./folder.ts";
+
+/** The database that is bound as DB, and how wrangler reaches it. */
+export interface Target {
+  flags: string[];
+  options: StepOptions;
+  /** Where wrangler records what it has applied, if not in its usual table. */
+  migrationsTable?: string | undefined;
+}
+
+const Names = z.array(z.object({ results: z.array(z.object({ name: z.string() })) }));
+
+function execute({ flags }: Target, sql: string): string[] {
+  return ["d1", "execute", "DB", "--command", sql, ...flags];
+}
+
+/** Its tables, views and indexes, which share their names, in any case. */
+export async function namesIn(target: Target): Promise<string[]> {
+  const answers = await askJson(execute(target, "SELECT name FROM sqlite_master"), Names, target.options);
+  return answers.flatMap(({ results }) => results.map(({ name }) => name.toLowerCase()));
+}
+
+function takenName(complaint: string): string | undefined {
+  const found = complaint.match(/(?:table|view|index) \W?(\w+)\W? already exists|already an? \w+ named (\w+)/);
+  return (found?.[1] ?? found?.[2])?.toLowerCase();
+}
+
+function explainTaken(name: string, own: Placed[], failure: string): CommandError {
+  const tables = own.flatMap(({ creations }) => creations).filter(({ kind }) => kind === "TABLE");
+  return new CommandError(
+    [
+      failure.split("\n")[0],
+      `Your database or one of your migrations uses the name ${name}, and qentrah-edge needs that name. Your data is untouched.`,
+      `Its tables are ${tables.map((table) => table.name).join(", ")}, and each of its indexes begins with its table's name.`,
+      "Give the binding DB a database of its own, with a new database_name and no database_id, and bind yours under another name with its own migrations_dir. Or rename yours.",
+    ].join("\n"),
+  );
+}
+
+async function recordAsApplied(target: Target, paths: string[]): Promise<void> {
+  const table = (target.migrationsTable ?? "d1_migrations").replaceAll('"', '""');
+  const rows = paths.map((path) => `('${path.replaceAll("'", "''")}')`).join(", ");
+  await askWrangler(execute(target, `INSERT OR IGNORE INTO "${table}" (name) VALUES ${rows}`), target.options);
+}
+
+/** wrangler knows a migration by its path. After a change of layout it would run ours again, so those are recorded. */
+async function applyFolder(target: Target, own: Placed[], recorded: Placed[] = []): Promise<void> {
+  try {
+    await askWrangler(["d1", "migrations", "apply", "DB", ...target.flags], target.options);
+  } catch (thrown) {
+    const name = thrown instanceof CommandError && takenName(thrown.message);
+    const culprit = own.find(({ creations }) => creations.some((creation) => creation.name === name));
+    if (!name || !culprit) throw thrown;
+    const names = await namesIn(target);
+    const present = own.filter(({ creations }) => creations.every((creation) => names.includes(creation.name)));
+    if (!present.includes(culprit) || recorded.includes(culprit)) throw explainTaken(name, own, target.options.failure);
+    await recordAsApplied(
+      target,
+      present.flatMap(({ paths }) => paths),
+    );
+    await applyFolder(target, own, present);
+  }
+}
+
+/** Applies the folder's migrations. wrangler's record may outlive what it records, so the database has the last word. */
+export async function applyMigrations(target: Target, own: Placed[]): Promise<void> {
+  await applyFolder(target, own);
+  const names = await namesIn(target);
+  const missing = own.flatMap(({ creations }) => creations).filter(({ name }) => !names.includes(name));
+  if (missing.length === 0) return;
+  await askWrangler(execute(target, missing.map(({ sql }) => sql).join("\n")), target.options);
+  const tables = missing.flatMap(({ kind, name }) => (kind === "TABLE" ? [name] : []));
+  if (tables.length === 0) return;
+  console.error(
+    `Warning: the database lacked ${tables.join(", ")}, although wrangler had recorded the migration. Each is made now, and is empty.\nIf drizzle-kit push dropped them, see "A table of your own" in the package's docs/deploy.md.`,
+  );
+}
