@@ -1,7 +1,7 @@
 import type { Edition, Method } from "./editions/edition.ts";
 import { DEFAULT_EDITION, EDITION_NAMES, type EditionName, editions } from "./editions/index.ts";
 import { EdgeError } from "./errors.ts";
-import { DAY, HOUR, SECOND } from "./time.ts";
+import { DAY, HOUR, isTimeZone, SECOND } from "./time.ts";
 
 export const SETTING_NAMES = [
   "QENTRAH_WORKSPACE_API_URL",
@@ -73,8 +73,10 @@ export interface Config {
   secrets: [string, ...string[]];
   sessionMs: number;
   readCacheMs: number;
-  /** An IANA name. `undefined` when none is set. */
+  /** An IANA name. `undefined` when none is set, or one that has a problem. */
   timeZone: string | undefined;
+  /** Earlier releases took a zone such as `AST`, so it stops only the queries that depend on it. */
+  timeZoneProblem: string | undefined;
   adminToken: string | undefined;
   metricsToken: string | undefined;
   webhook: { url: string; key: Uint8Array; previousKey?: Uint8Array } | undefined;
@@ -208,6 +210,9 @@ function watchable(edition: Edition, editionName: string): (text: string) => str
   return oneOf(names, `may list only ${names.join(", ")} in the edition ${editionName}`);
 }
 
+const UNCLEAR_ZONE =
+  "TIME_ZONE is an abbreviation, which can stand for several zones. Set it to an IANA name, such as Asia/Riyadh.";
+
 function timeZone(text: string): string {
   try {
     return new Intl.DateTimeFormat("en", { timeZone: text }).resolvedOptions().timeZone;
@@ -270,6 +275,8 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const previousKey = optional("EVENTS_WEBHOOK_SECRET_PREVIOUS", webhookKey);
   const externalUrl = optional("EXTERNAL_ISSUER_URL", verbatimIssuer);
   const organizationClaim = optional("EXTERNAL_ORGANIZATION_CLAIM", word) ?? "organization_id";
+  const zone = optional("TIME_ZONE", timeZone);
+  const isZoneClear = zone !== undefined && isTimeZone(String(settings.TIME_ZONE).trim());
   const config: Config = {
     qentrah: {
       baseUrl: base,
@@ -289,7 +296,8 @@ export function parseSettings(settings: Settings): ParsedSettings {
     secrets: [required("SESSION_SECRET", secret), ...(previousSecret ? [previousSecret] : [])],
     sessionMs: Math.ceil((optional("SESSION_HOURS", sessionHours) ?? 336) * HOUR),
     readCacheMs: (optional("READ_CACHE_SECONDS", cacheSeconds) ?? 0) * SECOND,
-    timeZone: optional("TIME_ZONE", timeZone),
+    timeZone: isZoneClear ? zone : undefined,
+    timeZoneProblem: zone && !isZoneClear ? UNCLEAR_ZONE : undefined,
     adminToken: optional("ADMIN_TOKEN", word),
     metricsToken: optional("METRICS_TOKEN", word),
     webhook: webhookUrl && key ? { url: webhookUrl, key, previousKey } : undefined,

@@ -23,7 +23,7 @@ import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { Watching } from "./watch/watching.ts";
 import { ChecksRole } from "./workspace/checks-role.ts";
-import { WindowRole } from "./workspace/window-role.ts";
+import { fullLists, WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
@@ -71,7 +71,7 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
   const keeper = lazy(() => new Keeper(objectPorts({ env, ctx, config: configOf(env) }, home)));
 
   const roles = {
-    caller: new CallerRole(storage, keeper),
+    caller: new CallerRole(storage, keeper, () => fullLists(storage)),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
     deliveries: new DeliveriesRole(storage),

@@ -25,6 +25,18 @@ export function offsetAt(epochMs: number, zone: Zone): number {
   return (sign === "-" ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE);
 }
 
+/** Whether this is an IANA name, or a fixed offset such as `+03:00`. */
+export function isTimeZone(name: string): boolean {
+  // The runtime also knows some abbreviations, and takes AST for Alaska where a caller means Arabia.
+  if (!/^[\w/:+-]{2,64}$/.test(name) || /^(?!GMT|[CEW]ET)[a-z]{2}t$/i.test(name)) return false;
+  try {
+    offsetAt(0, name);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** ISO 8601 as the zone's clocks show it, such as `2027-01-05T22:00:00+03:00`. */
 export function isoInZone(epochMs: number, zone = "UTC"): string {
   const offset = offsetAt(epochMs, zone);

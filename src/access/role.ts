@@ -11,15 +11,18 @@ import type { Holder, Lease, Standing } from "../vault/rules/admission.ts";
 export class CallerRole {
   readonly #tables: GrantTables;
   readonly #keeper: () => Keeper;
+  readonly #fullLists: () => string[];
 
-  constructor(storage: DurableObjectStorage, keeper: () => Keeper) {
+  constructor(storage: DurableObjectStorage, keeper: () => Keeper, fullLists: () => string[]) {
     this.#tables = new GrantTables(storage);
     this.#keeper = keeper;
+    this.#fullLists = fullLists;
   }
 
   /** `refused` is the serial of an access token that Qentrah has just refused. */
-  lease(claim: Holder | TokenClaim, refused: number | null): Promise<Lease> {
-    return this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
+  async lease(claim: Holder | TokenClaim, refused: number | null): Promise<Lease> {
+    const lease = await this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
+    return { ...lease, fullLists: this.#fullLists() };
   }
 
   /** `withKey` adds what a browser is shown of the key that its session was made with. */

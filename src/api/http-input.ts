@@ -20,7 +20,7 @@ function takesSeveral({ row, filterFields }: Operation, name: string): boolean {
 
 /** The members of an operation's input that are in the URL. `_` is how jQuery and others defeat a cache. */
 export function inputInUrl(operation: Operation, parameters: Record<string, string> = {}, query: string): JsonObject {
-  const input = new Map<string, string>();
+  const input = new Map<string, string | string[]>();
   for (const [written, value] of query ? new URLSearchParams(query) : []) {
     if (written === "_") continue;
     if (operation.kind !== "list") {
@@ -28,8 +28,9 @@ export function inputInUrl(operation: Operation, parameters: Record<string, stri
     }
     const name = written.replace(/\[\d*\]$/, "");
     const earlier = input.get(name);
-    if (earlier === undefined || earlier === value) input.set(name, value);
-    else if (takesSeveral(operation, name)) input.set(name, `${earlier},${value}`);
+    const isItem = takesSeveral(operation, name) && (name !== written || earlier !== undefined);
+    if (isItem) input.set(name, [...new Set([earlier ?? [], value].flat())]);
+    else if (earlier === undefined || earlier === value) input.set(name, value);
     // An unknown name is refused later, as unknown.
     else if (Object.hasOwn(operation.input.shape, name)) {
       throw invalidRequest(`${name} was given more than once, and takes only one value.`);

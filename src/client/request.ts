@@ -35,8 +35,11 @@ function localTime(date: Date): string {
 
 export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
   const given = Object.entries(query).filter(([, value]) => value != null);
-  const text = (value: { toJSON?(): string }): string =>
-    value instanceof Date ? localTime(value) : (value.toJSON?.() ?? String(value));
+  const text = (value: { toJSON?(): string }): string => {
+    // As JSON, because an item may hold a comma.
+    if (Array.isArray(value)) return JSON.stringify(value.flatMap((item) => (item == null ? [] : String(item))));
+    return value instanceof Date ? localTime(value) : (value.toJSON?.() ?? String(value));
+  };
   const search = String(new URLSearchParams(given.map(([name, value]) => [name, text(value)])));
   return `${baseUrl.trim().replace(/\/+$/, "")}/api${path}${search && `?${search}`}`;
 }

@@ -73,3 +73,15 @@ export function usedArguments(operation: Operation, given: JsonObject = {}): Jso
   const values = Object.entries(fields).map(([name, value]) => [name, isEmpty(value) ? null : value]);
   return { ...used, fields: Object.fromEntries(values) };
 }
+
+/** The filters that were taken for "unused", though an organization may really call a status `All` or `N/A`. */
+export function possibleLabels(
+  { row, filterFields }: Operation,
+  used: JsonObject,
+  given: JsonObject = {},
+): Record<string, string[]> {
+  const dropped = filterFields.filter((name) => row.fields[name]?.kind === "label" && name in given && !(name in used));
+  const textsIn = (value: unknown): string[] =>
+    [value, parsedIfJson(value)].flat().filter((item) => typeof item === "string");
+  return Object.fromEntries(dropped.map((name) => [name, textsIn(given[name])]));
+}

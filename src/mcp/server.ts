@@ -15,7 +15,7 @@ import { meterOf } from "../telemetry/metrics.ts";
 import { VERSION } from "../version.ts";
 import { performJson } from "../workspace/perform.ts";
 import type { Agent, Rights } from "./agent.ts";
-import { parsedIfJson, usedArguments } from "./arguments.ts";
+import { parsedIfJson, possibleLabels, usedArguments } from "./arguments.ts";
 import { limitToolCalls } from "./call-limit.ts";
 import { resultOf } from "./results.ts";
 import type { Offer } from "./sdk.ts";
@@ -72,7 +72,11 @@ async function callTool(
     if (spender) await limitToolCalls(runtime, caller, spender, operation);
     // A list with an offset always has `meta`.
     const defaults = operation.kind === "list" && { offset: 0 };
-    const input = parseInput(operation, { ...defaults, ...usedArguments(operation, given) });
+    const used = usedArguments(operation, given);
+    const input = {
+      ...parseInput(operation, { ...defaults, ...used }),
+      ifHeld: possibleLabels(operation, used, given),
+    };
     const result = resultOf(runtime.config, operation, input, await performJson(runtime, caller, operation, input));
     meter?.count("mcp_tool_calls_total", { tool, result: "success" });
     return { content: [{ type: "text", text: JSON.stringify(result) }], structuredContent: result };

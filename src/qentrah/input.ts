@@ -22,6 +22,8 @@ export interface Input {
   to?: string;
   updatedSince?: string;
   timeZone?: string;
+  /** Filters that may only be a model's way to say "any". Each counts only if some row has one of its values. */
+  ifHeld?: Record<string, string[]>;
   [name: string]: unknown;
 }
 
@@ -52,9 +54,10 @@ function faultOf(issue: z.core.$ZodIssue, operation: Operation): Fault {
   return { name, rule: ruleOf(issue, operation), isField: member === "fields" && field !== undefined };
 }
 
-function tidy({ kind, row, input, writableFields }: Operation, raw: unknown): unknown {
+function tidy(operation: Operation, raw: unknown): unknown {
+  const { kind, row, writableFields } = operation;
   if (!isJsonObject(raw)) return raw;
-  if (kind === "list") return tidyList(raw, input.shape);
+  if (kind === "list") return tidyList(operation, raw);
   if (!writableFields || !isJsonObject(raw.fields)) return raw;
   checkBody(raw.fields, writableFields);
   const externalId = Number.isSafeInteger(raw.externalId) && { externalId: String(raw.externalId) };

@@ -1,6 +1,7 @@
 import * as z from "zod/v4";
 import type { JsonObject } from "../json.ts";
 import { itemsIn } from "./list-parameters.ts";
+import type { Operation } from "./operations.ts";
 import { asNumber } from "./typed-text.ts";
 
 /* A URL has only text, and a program has numbers, dates and arrays. Each is put into the type that its schema has. */
@@ -18,6 +19,16 @@ function asItems(value: unknown): unknown[] {
   });
 }
 
+/** Only the rows can say how a label filter's text splits. An array goes on as JSON, which keeps its items apart. */
+function asLabels(value: unknown): unknown[] {
+  const items = [value]
+    .flat()
+    .map(asText)
+    .filter((item) => typeof item !== "string" || item.trim() !== "");
+  const isList = Array.isArray(value) && items.length > 0 && items.every((item) => typeof item === "string");
+  return isList ? [JSON.stringify(items)] : items;
+}
+
 function coerce(value: unknown, schema: unknown): unknown {
   const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
   if (inner instanceof z.ZodArray) return asItems(value);
@@ -29,14 +40,16 @@ function coerce(value: unknown, schema: unknown): unknown {
 /** An empty filter is how a form says "any". An empty `search` still asks for `meta`, and an empty `limit` is wrong. */
 function saysNothing(name: string, value: unknown): boolean {
   if (value === "") return name !== "search" && name !== "limit";
-  return value == null || (Array.isArray(value) && value.length === 0);
+  return Array.isArray(value) && value.length === 0;
 }
 
 /** A list's parameters, ready for its schema. */
-export function tidyList(raw: JsonObject, shape: Record<string, unknown>): JsonObject {
+export function tidyList({ row, input: { shape } }: Operation, raw: JsonObject): JsonObject {
   const entries = Object.entries(raw).flatMap(([name, given]) => {
     if (!Object.hasOwn(shape, name)) return [[name, given]];
-    const value = given == null ? given : coerce(typeof given === "string" ? given.trim() : given, shape[name]);
+    if (given == null) return [];
+    const trimmed = typeof given === "string" ? given.trim() : given;
+    const value = row.fields[name]?.kind === "label" ? asLabels(trimmed) : coerce(trimmed, shape[name]);
     return saysNothing(name, value) ? [] : [[name, value]];
   });
   return Object.fromEntries(entries);

@@ -1,9 +1,10 @@
 import * as z from "zod/v4";
 import type { Resource } from "../editions/edition.ts";
 import { commonFields, type Field, type FieldKind } from "../editions/fields.ts";
+import { isTimeZone } from "../time.ts";
 import { unknownName } from "./names.ts";
 import { idSchema, schemaOf } from "./schemas.ts";
-import { faultOfTime, isTimeZone } from "./times.ts";
+import { faultOfTime } from "./times.ts";
 
 /** No edition lists more rows than this, and none has paging. */
 export const MAX_ROWS = 500;
@@ -75,7 +76,7 @@ function whole(min: number, max: number, why = ""): z.ZodOptional<z.ZodInt> {
 }
 
 /** What a program writes for a variable that has no value. A filter by it would find nothing. */
-function faultOfUnset(text: string): string | undefined {
+export function faultOfUnset(text: string): string | undefined {
   const isUnset = /^(undefined|null|nil|nan|\[?object object\]?)$/i.test(text) || text === "None";
   return isUnset ? `is the word ${text}, so the caller's variable had no value. Give one, or leave it out` : undefined;
 }
@@ -107,7 +108,7 @@ const common = {
   time: anyTime.optional(),
   bound: z.number("must be a number, such as 1000000").optional(),
   ids: z.array(recordId).optional().describe("Only rows that belong to a record with one of these ids."),
-  labels: z.array(checked(faultOfUnset)).optional(),
+  labels: z.array(z.string()).optional(),
   limit: whole(1, MAX_ROWS, ", the most that Qentrah lists").describe(`Rows to return; ${DEFAULT_ROWS} by default.`),
   search: z
     .string()

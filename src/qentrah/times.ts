@@ -76,14 +76,3 @@ export function faultOfTime(text: string): Fault | undefined {
   const written = readTime(text);
   return typeof written === "string" ? written : undefined;
 }
-
-export function isTimeZone(name: string): boolean {
-  // The runtime also knows some abbreviations, and takes AST for Alaska where a caller means Arabia.
-  if (!/^[a-z][\w/+-]{1,63}$/i.test(name) || /^(?!GMT|[CEW]ET)[a-z]{2}t$/i.test(name)) return false;
-  try {
-    offsetAt(0, name);
-    return true;
-  } catch {
-    return false;
-  }
-}

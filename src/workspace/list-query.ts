@@ -1,14 +1,16 @@
+import type { Config } from "../config.ts";
 import type { Resource } from "../editions/edition.ts";
-import { invalidRequest } from "../errors.ts";
+import type { Field } from "../editions/fields.ts";
+import { EdgeError, invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import type { Input } from "../qentrah/input.ts";
 import { DEFAULT_ROWS, parseFields, parseSort } from "../qentrah/list-parameters.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { offsetIn, parseTime } from "../qentrah/times.ts";
 import type { Zone } from "../time.ts";
-import { fold } from "./search/fold.ts";
+import { labelTests } from "./label-filter.ts";
 import { matcherOf, type SearchIndex } from "./search/index.ts";
-import { sorted } from "./sort.ts";
+import { orderNeedsZone, sorted } from "./sort.ts";
 import { numberOf, timeOf } from "./values.ts";
 import type { Window } from "./window.ts";
 
@@ -25,13 +27,17 @@ export interface Found {
 
 type Test = (record: JsonObject) => boolean;
 
-/** A list's parameters, with its filters, bounds and times made into tests. */
+/** A list's parameters, with its bounds, times and filters made into tests, but for those by a label. */
 export interface Query {
   input: Input;
   tests: Test[];
   /** Absent when neither the caller nor the settings name one. */
   zone: string | undefined;
+  /** The caller named no zone, and the one in the settings is wrong. */
+  zoneProblem: string | undefined;
 }
+
+type ZoneSettings = Pick<Config, "timeZone" | "timeZoneProblem">;
 
 /** Whether a list has a parameter that Qentrah cannot apply. */
 export function isQuery({ kind, row, filterFields }: Operation, input: Input): boolean {
@@ -41,13 +47,10 @@ export function isQuery({ kind, row, filterFields }: Operation, input: Input): b
   return Object.keys(input).some((name) => input[name] !== undefined && name !== "maxAge" && !isQentrahs(name));
 }
 
-function filterTests({ fields }: Resource, field: string, given: unknown): Test[] {
+function filterTests(field: string, given: unknown): Test[] {
   if (given === undefined) return [];
-  // An organization spells its own labels, so a caller cannot be told the right spelling.
-  const plain = (value: unknown): unknown =>
-    fields[field]?.kind === "label" && typeof value === "string" ? fold(value).replace(/[\s_-]/g, "") : value;
-  const wanted = new Set([given].flat().map(plain));
-  return [(record) => wanted.has(plain(record[field]))];
+  const wanted = new Set<unknown>([given].flat());
+  return [(record) => wanted.has(record[field])];
 }
 
 function boundTests(row: Resource, field: string, input: Input): Test[] {
@@ -81,16 +84,34 @@ function timeTests({ when = "", until }: Resource, input: Input, zone: string | 
   return tests;
 }
 
-/** Throws `invalid_request` for a range that no row could be in. `defaultZone` is the setting `TIME_ZONE`. */
-export function queryOf({ row, filterFields, boundedFields }: Operation, input: Input, defaultZone?: string): Query {
-  const zone = input.timeZone ?? defaultZone;
+function labelsAmong({ row, filterFields }: Operation): string[] {
+  return filterFields.filter((field) => row.fields[field]?.kind === "label");
+}
+
+/** Whether the zone decides which rows are in range: it places a time that has no offset, and every stored date. */
+function rangeNeedsZone({ fields, when = "" }: Resource, { from, to, updatedSince }: Input): boolean {
+  if ((from || to) && fields[when]?.kind === "date") return true;
+  return [from, to, updatedSince].some((text) => text && offsetIn(text) === undefined);
+}
+
+/** Throws for a range that no row could be in, or that a wrong `TIME_ZONE` would place. */
+export function queryOf(operation: Operation, input: Input, settings: ZoneSettings): Query {
+  const { row, filterFields, boundedFields } = operation;
+  const zone = input.timeZone ?? settings.timeZone;
+  const zoneProblem = input.timeZone ? undefined : settings.timeZoneProblem;
+  if (zoneProblem && rangeNeedsZone(row, input)) throw wrongZone(zoneProblem);
+  const labels = labelsAmong(operation);
   // The cheap ones come first.
   const tests = [
-    ...filterFields.flatMap((field) => filterTests(row, field, input[field])),
+    ...filterFields.flatMap((field) => (labels.includes(field) ? [] : filterTests(field, input[field]))),
     ...timeTests(row, input, zone),
     ...boundedFields.flatMap((field) => boundTests(row, field, input)),
   ];
-  return { input, tests, zone };
+  return { input, tests, zone, zoneProblem };
+}
+
+function wrongZone(problem: string): EdgeError {
+  return new EdgeError("misconfigured", { message: `${problem} Until then, this query needs the parameter timeZone.` });
 }
 
 function only(fields: string[], record: JsonObject): JsonObject {
@@ -98,17 +119,22 @@ function only(fields: string[], record: JsonObject): JsonObject {
 }
 
 export function applyQuery(
-  { row }: Operation,
-  { input, tests, zone }: Query,
+  operation: Operation,
+  { input, tests: fixedTests, zone, zoneProblem }: Query,
   { rows, partial, index }: Listing,
 ): Found {
   const { search, sort, offset = 0, limit = DEFAULT_ROWS, fields } = input;
+  const { row } = operation;
+  const byLabel = labelsAmong(operation).flatMap((field) => labelTests(field, row.fields[field] as Field, input, rows));
+  const tests = [...byLabel, ...fixedTests];
   const holdsWords = search ? matcherOf(row, search, index) : () => true;
   const matches = rows.filter(
     (record, position): record is JsonObject =>
       isJsonObject(record) && tests.every((test) => test(record)) && holdsWords(record, position),
   );
-  const page = (sort ? sorted(row, matches, parseSort(sort), zone) : matches).slice(offset, offset + limit);
+  const keys = sort ? parseSort(sort) : [];
+  if (zoneProblem && orderNeedsZone(row, matches, keys)) throw wrongZone(zoneProblem);
+  const page = (sort ? sorted(row, matches, keys, zone) : matches).slice(offset, offset + limit);
   const wanted = typeof fields === "string" ? parseFields(fields) : [];
   const data = wanted.length > 0 ? page.map((record) => only(["id", ...wanted], record)) : page;
   return { data, meta: { scanned: rows.length, matched: matches.length, partial } };

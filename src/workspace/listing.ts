@@ -9,8 +9,8 @@ import { MINUTE } from "../time.ts";
 import { fetchJson } from "./answers.ts";
 import type { LeasedCall } from "./send.ts";
 import { noteTable } from "./tables.ts";
-import { isShort, isSurelyFull, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
-import { askWindows, type Verdict } from "./window-role.ts";
+import { isShort, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
+import { askWindows, isSurelyFull, type Verdict } from "./window-role.ts";
 
 /** A caller's list of one resource. Of `input`, only the parent that it names matters to Qentrah. */
 export interface ListCall {
@@ -48,7 +48,7 @@ export async function isPartial(listCall: ListCall, listed: Listed): Promise<boo
   const { edition } = call.runtime.config.qentrah;
   const name = readRequest(operation, input).path.slice(1);
   const key = `${call.caller.organizationId} ${name}`;
-  if (isSurelyFull(verdicts.get(key))) return true;
+  if (call.lease.fullLists?.includes(name) || isSurelyFull(verdicts.get(key))) return true;
   if (isShort(edition, listed.count)) return false;
 
   const list = async (limit: number): Promise<unknown[]> => (await fetchRows(listCall, limit)).rows;

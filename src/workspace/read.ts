@@ -28,15 +28,16 @@ export interface ReadPlan {
   query: Query | undefined;
 }
 
-/** Throws `invalid_request` for a query that no row could match. */
+/** Throws for a query that cannot be answered rightly. */
 export function planRead(
-  { qentrah, readCacheMs, timeZone }: Config,
+  config: Config,
   organizationId: string,
   lease: Lease,
   operation: Operation,
   input: Input,
 ): ReadPlan {
-  const query = isQuery(operation, input) ? queryOf(operation, input, timeZone) : undefined;
+  const { qentrah, readCacheMs } = config;
+  const query = isQuery(operation, input) ? queryOf(operation, input, config) : undefined;
   let limit: number | undefined;
   if (query) limit = qentrah.edition.maxRows;
   else if (operation.kind === "list") {

@@ -3,6 +3,7 @@ import { commonFields, type Field } from "../editions/fields.ts";
 import type { JsonObject } from "../json.ts";
 import { lazy } from "../lazy.ts";
 import type { SortKey } from "../qentrah/list-parameters.ts";
+import { HOUR } from "../time.ts";
 import { fold } from "./search/fold.ts";
 import { numberOf, timeOf } from "./values.ts";
 
@@ -36,6 +37,15 @@ function compare(a: Value, b: Value, descending: boolean): number {
   if (a === undefined || b === undefined) return a === undefined ? 1 : -1;
   const order = typeof a === "number" && typeof b === "number" ? a - b : collator().compare(`${a}`, `${b}`);
   return descending ? -order : order;
+}
+
+/** Dates alone have one order in every zone. The zone counts only where they stand among times that have an offset. */
+export function orderNeedsZone(row: Resource, records: JsonObject[], keys: SortKey[]): boolean {
+  return keys.some(({ field }) => {
+    if (row.fields[field]?.kind !== "date") return false;
+    const shifts = records.map((record) => timeOf(record[field], 0) - timeOf(record[field], HOUR));
+    return shifts.includes(0) && shifts.includes(HOUR);
+  });
 }
 
 /** Ties keep Qentrah's order, which makes paging stable. `zone` places stored dates. */

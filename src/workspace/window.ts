@@ -1,7 +1,7 @@
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject } from "../json.ts";
 import { HOUR } from "../time.ts";
-import type { Verdict } from "./window-role.ts";
+import { isSurelyFull, SURELY_FULL, type Verdict } from "./window-role.ts";
 
 /*
  * Qentrah lists only a window of a resource: its oldest `maxRows` rows. Deleted rows keep their places in it and are
@@ -27,13 +27,6 @@ export interface Listed {
 export interface Window {
   rows: unknown[];
   partial: boolean;
-}
-
-/** Qentrah never purges a deleted row, so a window that was once full stays full. */
-const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
-
-export function isSurelyFull(verdict: Verdict | undefined): boolean {
-  return verdict?.until === SURELY_FULL.until;
 }
 
 /** A list this short would be partial only if three rows in four had been deleted, which is not worth a call. */
@@ -77,8 +70,9 @@ export async function judgeWindow(
     await verdicts.keepVerdict(name, SURELY_FULL);
     return SURELY_FULL;
   }
-  if (isShort(edition, listed.count)) return { partial: false, until: 0 };
   const known = await verdicts.verdictOn(name);
+  if (isSurelyFull(known)) return SURELY_FULL;
+  if (isShort(edition, listed.count)) return { partial: false, until: 0 };
   if (known && Date.now() < known.until) return known;
   const verdict = { partial: await reachesTheEnd(edition, listed, list), until: Date.now() + HOUR };
   await verdicts.keepVerdict(name, verdict);

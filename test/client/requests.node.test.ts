@@ -70,7 +70,7 @@ test.each([
   ["America/New_York", "2027-01-05T00:00:00.000-05:00"],
   ["Asia/Kolkata", "2027-01-05T00:00:00.000+05:30"],
   ["UTC", "2027-01-05T00:00:00.000Z"],
-])("in %s, a Date is sent as %s, and an array with commas", async (zone, from) => {
+])("in %s, a Date is sent as %s, and an array as JSON", async (zone, from) => {
   vi.stubEnv("TZ", zone);
   onTestFinished(() => vi.unstubAllEnvs());
   const { client, sent } = recording();
@@ -78,7 +78,7 @@ test.each([
   expect(Object.fromEntries(new URL(sent[0].url).searchParams)).toEqual({
     from,
     to: "Invalid Date",
-    status: "open,done",
+    status: '["open","done"]',
   });
 });
 

@@ -209,6 +209,15 @@ test("a list that is partial is announced once", async () => {
   expect(await ring(organization)).toEqual([]);
 });
 
+test("a list that was seen full stays partial when nearly all of it is deleted", async () => {
+  const { ring } = watching();
+  const { browser, organization } = await connect({ clients: 501 });
+  await ring(organization, 0);
+  const ids = (await browser.call("/api/qentrah/clients?limit=490")).body.data.map(({ id }) => id);
+  await Promise.all(ids.map((id) => sandbox.deleteRecord(organization, id)));
+  expect(await ring(organization)).toMatchObject([{ deleted: ids, partial: true }]);
+});
+
 test("a look that a disconnect overtakes stores and sends nothing", async () => {
   const { ring } = watching();
   const { organization } = await connect();

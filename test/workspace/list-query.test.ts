@@ -2,7 +2,7 @@ import { exports } from "cloudflare:workers";
 import * as fc from "fast-check";
 import { expect, inject, test } from "vitest";
 import { forgetOrganization } from "../../src/platform/organization-caches.ts";
-import { advance, configure, connect, newBrowser, objectOf, sandbox, seen } from "../support/edge.ts";
+import { advance, configure, connect, newBrowser, objectOf, probes, sandbox, seen } from "../support/edge.ts";
 import { connectByKey, editionOf } from "../support/editions.ts";
 
 /** Lists these made-up rows of a resource, and gives the ids that a query leaves. */
@@ -206,6 +206,42 @@ test("a stored date is read in timeZone, or else in TIME_ZONE, or else in the of
   ]);
 });
 
+test("with TIME_ZONE=AST, only a query that depends on the zone is refused", async () => {
+  const edition = editionOf("projects");
+  configure({ ...edition.settings, QENTRAH_SCOPES: "organization:read task:read calendar:read", TIME_ZONE: "AST" });
+  const refused = expect.stringMatching(/^TIME_ZONE is an abbreviation.*Asia\/Riyadh.*the parameter timeZone/);
+  const dates = ["2027-01-06", "2027-01-05", "2027-01-05T22:00Z"];
+  const tasks = await listing(
+    "tasks",
+    dates.map((dueDate, at) => ({ dueDate, status: at < 2 ? "todo" : "done", updatedAt: 1 })),
+    edition,
+  );
+  await tasks.are([
+    ["", "012"],
+    ["status=todo&sort=dueDate", "10"],
+    ["updatedSince=0", "012"],
+    ["from=2027-01-06&timeZone=Asia/Riyadh", "02"],
+    ["sort=dueDate", refused],
+    ["updatedSince=2027-01-05", refused],
+    ["from=2027-01-06T00:00Z", refused],
+  ]);
+  const events = await listing("calendar", [{ startAt: Date.UTC(2027, 0, 5, 22) }], edition);
+  await events.are([
+    ["from=2027-01-05T00:00Z&sort=startAt", "0"],
+    ["from=2027-01-06", refused],
+    ["to=2027-01-06T09:00", refused],
+  ]);
+});
+
+test("a fixed offset is a zone, as the setting and as the parameter", async () => {
+  configure({ TIME_ZONE: "+03:00" });
+  const ids = await listing("calendar", [{ startAt: Date.UTC(2027, 0, 5, 22) }]);
+  await ids.are([
+    ["from=2027-01-06", "0"],
+    ["from=2027-01-06&timeZone=-01:00", ""],
+  ]);
+});
+
 const MISTAKES = [
   ["/clients?sort=-nmae", "sort names an unknown field, nmae. The nearest right one is name."],
   ["/clients?fields=name,fone", "fields names an unknown field, fone. The nearest right one is phone."],
@@ -312,6 +348,24 @@ test("a full window is partial, and stays so whatever is deleted", async () => {
   expect([(await list("limit=500")).meta, (await list("sort=-createdAt")).meta]).toEqual([meta, meta]);
   await remove([499]);
   expect([(await list("search=nobody")).meta.partial, await calls()]).toEqual([true, 3]);
+});
+
+test("another isolate calls it partial too, at any length, with no further call to Qentrah or the object", async () => {
+  const { organization, list, remove, calls } = await withClients(501);
+  await list("limit=500");
+  await expect.poll(async () => (await objectOf(organization).verdictOn("clients")).value?.partial).toBe(true);
+  for (const [places, rows] of [
+    [first(490), 10],
+    [first(500).slice(490), 0],
+  ]) {
+    await remove(places);
+    forgetOrganization(organization);
+    probes.objectCalls = [];
+    const [meta, before] = [{ scanned: rows, matched: rows, partial: true }, await calls()];
+    expect([(await list("offset=0")).meta, (await calls()) - before]).toEqual([meta, 1]);
+    expect((await list("")).meta).toEqual(meta);
+    expect(probes.objectCalls.map(({ method }) => method)).toEqual(["lease"]);
+  }
 });
 
 test("399 rows in a full window are partial, at the cost of one call an hour for all isolates", async () => {

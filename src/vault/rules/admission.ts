@@ -77,6 +77,8 @@ export interface Lease {
   scopedIds: boolean;
   /** `scopedIds` is only a guess, so no upsert may be sent. */
   idsUnknown?: boolean;
+  /** The lists that were ever seen full. The object adds them, and the vault knows nothing of them. */
+  fullLists?: string[];
   /** For how many milliseconds the token stays usable. */
   tokenMs: number;
   /** Names the credential: each consent and each key of an organization has a number of its own. */
