@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
+import { json } from "node:stream/consumers";
+import { expect, onTestFinished, test } from "vitest";
 import { wordsIn } from "../../src/language/words.ts";
 import { describeInBrowser } from "../support/chromium.ts";
+import { listen } from "../support/listener.ts";
 import { connectTenant, SETTINGS, sandbox, seen } from "../support/stack.ts";
 import {
   button,
@@ -146,6 +148,27 @@ describeInBrowser("the operator's page", () => {
     await page.getByRole("heading", { name: organization, level: 1 }).waitFor();
     await expect.poll(() => page.locator("main").innerText()).toMatch(/Connected.*API key.*No end/s);
     expect(urls.join() + (await page.content())).not.toContain(key);
+  });
+
+  test("it shows the last delivery, and asks for a reload", async () => {
+    const reloads = [];
+    const receiver = await listen(async (request, response) => {
+      const { data } = await json(request);
+      if (data.reload) reloads.push(data.organizationId);
+      response.writeHead(202).end();
+    });
+    onTestFinished(receiver.close);
+    const EVENTS_WEBHOOK_SECRET = `whsec_${btoa("a made-up key for signing events")}`;
+    await restartWith(site, { WATCH: "clients", EVENTS_WEBHOOK_URL: receiver.url, EVENTS_WEBHOOK_SECRET });
+    const [{ organization }, page] = [await connect(), await signedIn()];
+    const own = () => reloads.filter((id) => id === organization);
+    await expect.poll(own).toHaveLength(1);
+    await open(page, organization);
+    expect(await page.locator("main").innerText()).toMatch(/Last delivery.*HTTP 202/s);
+    await expectSound(page);
+    await button(card(page, "Watched records"), "Ask for a reload").click();
+    await button(page.getByRole("dialog"), "Ask for a reload").click();
+    await expect.poll(own).toHaveLength(2);
   });
 
   test("with a bad setting it still opens, and says which", async () => {

@@ -30,6 +30,7 @@ export interface Overview extends Summary {
   keys: Key[];
   refresh: { inDoubt: boolean; failures: number };
   undeliveredEvents: number;
+  lastDelivery?: { at: string; status: number | null; error: "timeout" | "unreachable" | null } | null;
   watch?: Watched[];
   events: { type: string; at: string; reason: string | null }[];
 }
@@ -62,7 +63,7 @@ export interface Page<Item> {
 }
 
 interface Call {
-  method?: "PUT" | "DELETE";
+  method?: "POST" | "PUT" | "DELETE";
   body?: object;
   signal?: AbortSignal;
 }

@@ -10,7 +10,7 @@ import { connectionPath, type Overview, type Page } from "./api.ts";
 import { given, words } from "./given.ts";
 import { card, failure, methodOf, reasonOf, type Screen, statusTag } from "./parts.ts";
 import { storeKeyButton } from "./store-key.ts";
-import { watchCard } from "./watch.ts";
+import { lastDeliveryOf, watchCard } from "./watch.ts";
 
 type Texts = [title: string, text: string, yes: string, news: string];
 
@@ -40,6 +40,7 @@ function facts(connection: Overview): Node[] {
     [operator.ends, works ? (expiresAt ? moment(expiresAt) : operator.noEnd) : undefined],
     [operator.refreshFailures, refresh.failures > 0 ? numeral(refresh.failures) : undefined],
     [operator.undelivered, undeliveredEvents > 0 ? numeral(undeliveredEvents) : undefined],
+    [operator.watch.lastDelivery, lastDeliveryOf(connection, operator.watch)],
     [operator.scopes, scopes[0] && literal(scopes.join(", "))],
   ]);
   return refresh.inDoubt ? [list, element("p", { class: "warning" }, operator.inDoubt)] : [list];
@@ -139,7 +140,7 @@ export function connection(screen: Screen, organizationId: string): Node[] {
         card(screen, "sessions", operator.sessions, async () => sessions(found)),
         card(screen, "grants", operator.grants, () => grants(screen, organizationId)),
       ),
-      ...watchCard(screen, found.watch, operator.watch),
+      ...watchCard(screen, found, operator.watch),
       card(screen, "events", operator.events, async () => events(found)),
     ];
   }

@@ -1,8 +1,9 @@
 import type { Spoken } from "../../language/phrases.ts";
 import type { watch } from "../../language/table/watch.ts";
-import { details, element, literal } from "../dom.ts";
+import { confirm } from "../dialog.ts";
+import { button, type Child, details, element, literal, named } from "../dom.ts";
 import { moment, numeral } from "../speech.ts";
-import type { Watched } from "./api.ts";
+import { connectionPath, type Overview, type Watched } from "./api.ts";
 import { card, type Screen } from "./parts.ts";
 
 type Words = Spoken<typeof watch>;
@@ -23,11 +24,32 @@ function resourceOf(watched: Watched, words: Words): HTMLElement {
   return element("div", { class: "stack" }, element("h3", {}, literal(resource)), facts, ...warnings);
 }
 
+function reloadButton({ ask, go, place }: Screen, organizationId: string, words: Words): HTMLElement {
+  return button(words.reload, () =>
+    confirm({
+      title: named(words.reloadTitle, organizationId),
+      text: words.reloadText,
+      yes: words.reload,
+      isHarmless: true,
+      act: () => ask(`${connectionPath(organizationId)}/reload`, { method: "POST" }),
+      done: () => go(place, named(words.reloadAsked, organizationId)),
+    }),
+  );
+}
+
 /** Nothing while watching is off. */
-export function watchCard(screen: Screen, watched: Watched[] | undefined, words: Words): Node[] {
-  if (!watched) return [];
+export function watchCard(screen: Screen, { organizationId, status, watch }: Overview, words: Words): Node[] {
+  if (!watch) return [];
+  const actions = status === "disconnected" ? [] : [element("p", {}, reloadButton(screen, organizationId, words))];
   const content = async (): Promise<Node[]> => [
-    element("div", { class: "stack" }, ...watched.map((each) => resourceOf(each, words))),
+    element("div", { class: "stack" }, ...watch.map((each) => resourceOf(each, words)), ...actions),
   ];
   return [card(screen, "watch", words.title, content)];
+}
+
+/** When an event was last sent, and the receiver's status or why it gave none. */
+export function lastDeliveryOf({ lastDelivery }: Overview, words: Words): Child | undefined {
+  if (!lastDelivery) return lastDelivery === null ? words.notYet : undefined;
+  const { at, status, error } = lastDelivery;
+  return element("span", {}, moment(at), " (", error ? words[error] : literal(`HTTP ${status}`), ")");
 }
