@@ -1,5 +1,6 @@
 import { cloudflareTest, readD1Migrations } from "@cloudflare/vitest-plugin";
 import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config";
+import { guides } from "./test/support/guides.ts";
 import { SETTINGS } from "./test/support/settings.ts";
 
 process.env.CLOUDFLARE_CF_FETCH_ENABLED = "false";
@@ -49,7 +50,7 @@ function inWorkerd(files: Files): TestProjectInlineConfiguration {
     },
   }));
   const deps = { optimizer: { ssr: { enabled: true, include: LIBRARIES } } };
-  return { plugins: [plugin], test: { ...inNode(files).test, deps, setupFiles: "test/support/setup.ts" } };
+  return { plugins: [plugin, guides], test: { ...inNode(files).test, deps, setupFiles: "test/support/setup.ts" } };
 }
 
 export default defineConfig({

@@ -3,7 +3,7 @@ import { text } from "node:stream/consumers";
 import { build } from "esbuild";
 import { afterAll, expect, test } from "vitest";
 import { listen } from "../support/listener.ts";
-import { connectTenant, sandbox, seen, startStack } from "../support/stack.ts";
+import { connectTenant, sandbox, startStack } from "../support/stack.ts";
 
 const guide = readFileSync("docs/sync.md", "utf8");
 const SECRET = `whsec_${btoa("a made-up key for signing events")}`;
@@ -51,10 +51,8 @@ test("the guide's example keeps a copy in step, from an organization that was id
     (await browser.call("/api/qentrah/clients")).body.data.toSorted((a, b) => (a.id < b.id ? -1 : 1));
 
   await (await workerOf("qentrah-edge")).scheduled();
-  await expect.poll(async () => (await seen(idle.organization, "api"))[0]?.status).toBe(200);
-  await (await workerOf("backend")).scheduled();
+  await expect.poll(() => copyOf(idle)).toHaveLength(3);
   const loaded = await copyOf(idle);
-  expect(loaded).toHaveLength(3);
 
   await sandbox.addRecord(idle.organization, "clients", { name: "Hind" });
   await sandbox.updateRecord(idle.organization, loaded[0].id, { name: "Noor" });

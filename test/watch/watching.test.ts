@@ -1,5 +1,4 @@
-import { createScheduledController, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
-import { Webhook } from "standardwebhooks";
+import { runDurableObjectAlarm } from "cloudflare:test";
 import { expect, test, vi } from "vitest";
 import { takeSamples } from "../../src/telemetry/metrics.ts";
 import { HOUR, MINUTE, SECOND } from "../../src/time.ts";
@@ -19,44 +18,19 @@ import {
   whenHeld,
 } from "../support/edge.ts";
 import { connectByKey, editionOf, pasteKey } from "../support/editions.ts";
-import worker from "../support/worker.ts";
-
-const URL = "http://127.0.0.1:9/events";
-const SECRET = `whsec_${btoa("a made-up key for signing events")}`;
-const WATCHING = { WATCH: "clients", WATCH_SECONDS: "60", EVENTS_WEBHOOK_URL: URL, EVENTS_WEBHOOK_SECRET: SECRET };
-const NOTHING = { reload: false, created: [], updated: [], deleted: [], partial: false };
-const RELOAD = { ...NOTHING, reload: true };
-
-/** Turns watching on, with the clock an hour ahead so that an alarm rings only when a test rings it. */
-function watching(settings = {}) {
-  configure({ ...WATCHING, ...settings });
-  advance(HOUR);
-  const receiver = { status: 204, received: [] };
-  const realFetch = fetch;
-  vi.spyOn(globalThis, "fetch").mockImplementation(async (url, init) => {
-    if (url !== URL) return realFetch(url, init);
-    const event = new Webhook(SECRET).verify(init.body, init.headers);
-    if (receiver.status === 204) receiver.received.push(event);
-    return new Response(null, { status: receiver.status });
-  });
-
-  /** Lets time pass and rings the alarm. Gives the organization's `records.changed` events since the last call. */
-  receiver.ring = async (organization, ms = MINUTE) => {
-    advance(ms);
-    await runDurableObjectAlarm(objectOf(organization));
-    const own = receiver.received.splice(0).filter(({ data }) => data.organizationId === organization);
-    return own.filter(({ type }) => type === "records.changed").map(({ data }) => data);
-  };
-  return receiver;
-}
-
-const inObject = (organization, work) => runInDurableObject(objectOf(organization), (_, { storage }) => work(storage));
-const stored = (organization) => inObject(organization, ({ kv }) => [...kv.list({ prefix: "watch/" })]);
-const alarmOf = (organization) => inObject(organization, (storage) => storage.getAlarm());
-const overviewOf = async (organization) => (await admin(`/connections/${organization}`)).body.watch;
-const addClient = async (organization, control = sandbox) =>
-  (await control.addRecord(organization, "clients", { name: "Hind" })).id;
-const cron = () => worker.scheduled(createScheduledController(), {}, { waitUntil() {} });
+import {
+  addClient,
+  alarmOf,
+  cron,
+  inObject,
+  NOTHING,
+  overviewOf,
+  RELOAD,
+  stored,
+  WATCHING,
+  watching,
+} from "./receiver.ts";
+import released from "./release-0.3.0.json";
 
 test.each(["estate", "projects", "partners-sandbox"])("in %s, each change is one signed event", async (edition) => {
   const { control, settings } = editionOf(edition);
@@ -300,4 +274,44 @@ test("the sweep reaches idle organizations, again after watching was off or misc
     await sweep();
     expect(await ring(organization, 0)).toMatchObject([{ reload: true, created: [id] }]);
   }
+});
+
+test("a field that is null in every record changes none", async () => {
+  const { ring } = watching();
+  const { browser, organization } = await connect({ clients: 3 });
+  await ring(organization, 0);
+  const { data } = (await browser.call("/api/qentrah/clients")).body;
+  await sandbox.addFault({
+    organization,
+    endpoint: "api",
+    patch: { data: data.map((row) => ({ ...row, tags: null })) },
+  });
+  expect(await ring(organization)).toEqual([]);
+  await sandbox.updateRecord(organization, data[0].id, { name: "Noor" });
+  expect(await ring(organization)).toMatchObject([{ updated: [data[0].id] }]);
+});
+
+test("what release 0.3.0 stored opens whole: its hashes, its queue and an undelivered event", async () => {
+  const { organization, at, storage } = released;
+  const receiver = watching();
+  advance(at - Date.now());
+  let { rows } = released;
+  const toReceiver = vi.mocked(fetch).getMockImplementation();
+  vi.mocked(fetch).mockImplementation(async (url, init) =>
+    url.includes("/clients") ? Response.json({ data: rows }) : toReceiver(url, init),
+  );
+  await inObject(organization, async (own) => {
+    for (const [key, value] of Object.entries(storage)) own.kv.put(key, value);
+    await own.setAlarm(at + MINUTE);
+  });
+
+  advance(MINUTE);
+  await runDurableObjectAlarm(objectOf(organization));
+  expect(receiver.received.splice(0)).toMatchObject([
+    { type: "connection.created" },
+    { data: { ...NOTHING, created: ["b"] } },
+    { data: { ...NOTHING, created: ["c"] } },
+  ]);
+  rows = rows.map((row) => ({ ...row, tags: null, ...(row.id === "b" && { name: "Backfilled" }) }));
+  expect(await receiver.ring(organization)).toMatchObject([{ ...NOTHING, updated: ["b"] }]);
 });
