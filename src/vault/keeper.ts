@@ -93,7 +93,10 @@ export class Keeper {
   /** It waits as a claim does, and so is answered after any that came before it. */
   async team(): Promise<string | undefined> {
     await this.#copies.loadForChange();
-    return teamOf(this.#state());
+    const teamId = teamOf(this.#state());
+    // A team that is told it is free takes another organization, so no reset may undo that.
+    await this.#copies.saved();
+    return teamId;
   }
 
   removeKey(serial: number): Promise<void> {

@@ -2,14 +2,18 @@ import { readFile } from "node:fs/promises";
 import { build } from "esbuild";
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { keySchedules, play, RARE, tokenSchedules } from "./model/schedule.ts";
+import { keySchedules, play, RARE, teamSchedules, tokenSchedules } from "./model/schedule.ts";
 import * as subject from "./model/subject.ts";
 
 const seed = Number(process.env.MODEL_SEED ?? 20_261_220);
 const numRuns = Number(process.env.MODEL_RUNS ?? 3000);
 
 const examples = RARE.map((schedule) => [schedule]);
-const schedules = fc.oneof({ weight: 3, arbitrary: tokenSchedules }, { weight: 1, arbitrary: keySchedules });
+const schedules = fc.oneof(
+  { weight: 3, arbitrary: tokenSchedules },
+  { weight: 1, arbitrary: keySchedules },
+  { weight: 1, arbitrary: teamSchedules },
+);
 
 test(`the vault's invariants hold over ${numRuns} schedules`, { timeout: 3_600_000 }, async () => {
   const holds = async (schedule) => {
@@ -102,18 +106,18 @@ const [KEYS, ADMISSION] = [rules("keys"), rules("admission")];
 const KEY_GUARDS = [
   ["calling with the session's own key", ADMISSION, "admitted.key ?? ownKey(state)", "ownKey(state)", /no right to/],
   ["keeping personal keys from a backend", ADMISSION, "?? ownKey(state)", "?? state.keys[0]", /no right to/],
-  [
-    "binding a grant to its key",
-    ADMISSION,
-    "used = key ? standingOfKey(key, terms) : own",
-    "used = own",
-    /grant.* no right to/,
-  ],
+  ["binding a grant to its key", ADMISSION, "...(key && standingOfKey(key, terms))", "", /grant.* no right to/],
   ["ending a session with its key", ADMISSION, 'if (!key && credential !== "own")', "if (false)", /after its end/],
   ["leaving a consent that works", KEYS, "return !tokensInUse(state);", "return true;", /made to use a key/],
   ["replacing only a key that is covered", KEYS, "own.scopes.every(", "own.scopes.some(", /pastes, that takes from/],
   ["promoting a key when the own one goes", KEYS, "if (successor)", "if (false)", /had a key left/],
-  ["dropping tokens for a key", KEYS, "scopes }, null, moment)", "scopes }, state.tokens, moment)", /beside its key/],
+  [
+    "dropping tokens for a key",
+    rules("lifecycle"),
+    "followsConsent }, null,",
+    "followsConsent }, state.tokens,",
+    /beside its key/,
+  ],
   [
     "disconnecting only one's own key",
     "vault/keeper.ts",
@@ -151,11 +155,43 @@ const KEY_GUARDS = [
     /grant.* after its end/,
   ],
   ["erasing an unused key", rules("step"), "return mayFreeKeys ?", "return false ?", /nothing uses/],
+  ["keeping a reserve", KEYS, " || key.reservedAt || ", " || ", /from its reserve/],
+  ["returning a reserve", rules("lifecycle"), "if (reserve)", "if (false)", /with a key in reserve/],
+  ["promoting no personal key after a consent", KEYS, " || authorization.followsConsent", "", /made to use a key/],
+];
+
+const [CLAIMS, TEAM] = [rules("claims"), "vault/team.ts"];
+const FOREIGN = /a credential that .* brought/;
+
+const TEAM_GUARDS = [
+  ["admitting only the team's members", ADMISSION, "holder.teamId !== state?.teamId", "false", FOREIGN],
+  ["disconnecting before a takeover", CLAIMS, 'displaces ? end(state, "user", moment) : state', "state", FOREIGN],
+  ["dropping spares from before the team", CLAIMS, "keepSpares(next, () => false)", "next", FOREIGN],
+  [
+    "dropping reserves from before the team",
+    CLAIMS,
+    "keepReserves(withoutSpares, () => false)",
+    "withoutSpares",
+    FOREIGN,
+  ],
+  ["leaving a team's consent that works", CLAIMS, "hasTeam && works ?", "false ?", /was taken from/],
+  ["leaving a key that works", CLAIMS, "return key || (", "return (", /was taken from/],
+  ["keeping a team to one organization", TEAM, "if (before && (await holds(before)))", "if (false)", /holds two/],
+  ["taking claims in turn", TEAM, "this.#turn.then(() => this.#claim(claim))", "this.#claim(claim)", /holds two/],
+  [
+    "freeing a team only for good",
+    "vault/keeper.ts",
+    "await this.#copies.saved();\n    return teamId",
+    "return teamId",
+    /holds two/,
+  ],
+  ["finding a lost pointer", TEAM, "of candidates)", "of [])", /cannot find|holds two/],
 ];
 
 describe.each([
   ["tokens", tokenSchedules, TOKEN_GUARDS],
   ["keys", keySchedules, KEY_GUARDS],
+  ["teams", teamSchedules, TEAM_GUARDS],
 ])("with %s", (_, searched, guards) => {
   test.each(guards)(
     "the model notices when the guard for %s is removed",

@@ -14,42 +14,44 @@ export const backendOf = (organization) => ({
 
 export const callersOf = (world, organization) => world.callers.filter((other) => other.organization === organization);
 
-async function signIn(world, organization, { user = null, key }, store) {
-  const id = `session-${world.callers.length}`;
-  const expiresAt = world.now + SESSION_MS;
-  const session = { id, organization, user, key, expiresAt, holder: { kind: "session", id } };
-  // An end that is already under way may be applied after this sign-in.
-  session.mayEnd = [...world.objects.get(organization).endings].some((affects) => affects(session));
-  world.callers.push(session);
-  await store(session, { organizationId: organization, user, session: { id, expiresAt }, replaces: null });
-  session.storedAt = world.now;
+function claim(world, organization, team, claimed) {
+  const call = (object) => object.claim(claimed);
+  return team ? world.teams.ask(team, call) : world.ask(organization, call);
 }
 
-export function authorize(world, user, organization, scopes = ["client:read"]) {
-  return signIn(world, organization, { user }, (session, common) => {
+async function signIn(world, organization, { user = null, key, team }, store) {
+  const id = `session-${world.callers.length}`;
+  const expiresAt = world.now + SESSION_MS;
+  const session = { id, organization, user, key, team, expiresAt, holder: { kind: "session", id } };
+  // An end that is already under way may be applied after this sign-in, and so may another team's takeover.
+  session.mayEnd = world.hasTeams || [...world.objects.get(organization).endings].some((affects) => affects(session));
+  world.callers.push(session);
+  const common = { organizationId: organization, teamId: team, user, session: { id, expiresAt }, replaces: null };
+  const answer = await claim(world, organization, team, store(session, common));
+  if (!answer.refusal) session.storedAt = world.now;
+  return answer;
+}
+
+export function authorize(world, user, organization, scopes = ["client:read"], team = undefined) {
+  return signIn(world, organization, { user, team }, (session, common) => {
     const tokens = world.qentrah.issue(user, organization, scopes, session);
     world.qentrah.ended.delete(organization);
-    return world.ask(organization, (keeper) =>
-      keeper.claim({ type: "authorized", consent: { ...common, tokens, scopes } }),
-    );
+    return { type: "authorized", consent: { ...common, tokens, scopes } };
   });
 }
 
-function offer(world, { organization, secret, scopes }, common) {
-  return world.ask(organization, (keeper) =>
-    keeper.claim({ type: "key_offered", key: { ...common, secret, scopes, name: null } }),
-  );
+const offer = ({ secret, scopes }, common) => ({ type: "key_offered", key: { ...common, secret, scopes, name: null } });
+
+export function pasteKey(world, organization, member, team) {
+  const key = world.qentrah.keyOf(organization, member, team);
+  return signIn(world, organization, { key, team }, (_, common) => offer(key, common));
 }
 
-export function pasteKey(world, organization, member) {
-  const key = world.qentrah.keyOf(organization, member);
-  return signIn(world, organization, { key }, (_, common) => offer(world, key, common));
-}
-
-export function storeKey(world, organization, member) {
-  const key = Object.assign(world.qentrah.keyOf(organization, member), { byOperator: true });
+export function storeKey(world, organization, member, team) {
+  const key = Object.assign(world.qentrah.keyOf(organization, member, team), { byOperator: true });
   const session = { id: `operator-${world.now}`, expiresAt: 0 };
-  return offer(world, key, { organizationId: organization, user: null, session, replaces: null });
+  const common = { organizationId: organization, teamId: team, user: null, session, replaces: null };
+  return claim(world, organization, team, offer(key, common));
 }
 
 /** Runs `end`, which may end the callers that it `affects`, and has ended those already stored if it gives `true`. */
@@ -93,7 +95,7 @@ export async function logOut(world, caller) {
 
 /** The person behind a session approves an app. */
 export async function approve(world, session) {
-  const { organization, key, user } = session;
+  const { organization, key, user, team } = session;
   if (session.holder.kind !== "session") return;
   const standing = await world.ask(organization, (keeper) => keeper.standing(session.holder));
   if (!standing.ok) return;
@@ -101,7 +103,17 @@ export async function approve(world, session) {
   const holder = { kind: "grant", generation, consentedAt, expiresAt, scopes };
   world.objects.get(organization).approvals.add(holder);
   const id = `grant-${world.callers.length}`;
-  world.callers.push({ id, organization, key, user, holder, expiresAt, storedAt: world.now, mayEnd: session.mayEnd });
+  world.callers.push({
+    id,
+    organization,
+    key,
+    user,
+    team,
+    holder,
+    expiresAt,
+    storedAt: world.now,
+    mayEnd: session.mayEnd,
+  });
 }
 
 function judgeRight(world, caller, token) {
@@ -109,6 +121,9 @@ function judgeRight(world, caller, token) {
   world.check(token.organization === organization, `${id} got another organization's token`);
   const hasRight = key ? token === key : !token.isKey || world.ledger.ownKeys.has(token);
   world.check(hasRight, `${id} called with a credential that it has no right to`);
+  const { team: bringer } = token.consent ?? token;
+  const isTheirs = bringer ? bringer === caller.team : world.ledger.wasGiven(token, caller.team);
+  world.check(!caller.team || isTheirs, `${id} used a credential that ${bringer ?? "no team"} brought`);
 }
 
 /** A read as the Worker makes it. Gives "ok" or the code of the error. */
@@ -135,6 +150,7 @@ export async function read(world, caller, refused = null) {
   const endsConsents = answer === "revoked" && (!token.isKey || token.byOperator);
   await ending(world, organization, ({ key }) => (key ? key === token : endsConsents), report);
   for (const holder of holders) holder.ended = true;
-  // Another key may have taken the place of the organization's own.
-  return token.isKey && !caller.key ? read(world, caller) : answer;
+  // A key may have taken the place of the organization's own credential.
+  const next = !caller.key && (await read(world, caller));
+  return token.isKey || next === "ok" ? next || answer : answer;
 }

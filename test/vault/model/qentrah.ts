@@ -21,10 +21,19 @@ export class QentrahModel {
   }
 
   /** The member's key. They make a new one when Qentrah has ended the last. */
-  keyOf(organization, member) {
+  keyOf(organization, member, team) {
     const keys = [...this.accessTokens.values()];
-    const held = keys.find((key) => key.organization === organization && key.member === member && !key.ended);
-    const key = held ?? { secret: `key-${keys.length}`, organization, member, scopes: MEMBERS[member], isKey: true };
+    const held = keys.find(
+      (key) => key.organization === organization && key.member === member && key.team === team && !key.ended,
+    );
+    const key = held ?? {
+      secret: `key-${keys.length}`,
+      organization,
+      member,
+      team,
+      scopes: MEMBERS[member],
+      isKey: true,
+    };
     this.accessTokens.set(key.secret, key);
     return key;
   }

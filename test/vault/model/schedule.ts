@@ -12,6 +12,7 @@ import {
   storeKey,
 } from "./callers.ts";
 import { MEMBERS } from "./qentrah.ts";
+import { judgeTeams, TEAM_ACTIONS, TEAMS, TeamObjects } from "./teams.ts";
 import { DATABASE_DOWN, FAULTS, ORGANIZATIONS, SESSION_MS, STORAGE_FULL, World } from "./world.ts";
 
 // One organization gets most of the traffic, since spares need several things to befall the same one.
@@ -85,11 +86,48 @@ export const keySchedules = fc.array(
   { maxLength: 50, size: "max" },
 );
 
+const team = fc.constantFrom(...TEAMS);
+const contested = fc.constantFrom("a", "a", "b");
+
+/** Two teams that contend for two organizations, one of which was connected before there were teams. */
+export const teamSchedules = fc.array(
+  fc.oneof(
+    command(7, "managerConsents", team, user, contested),
+    command(7, "managerPastes", team, contested, member),
+    command(10, "memberReads", team),
+    command(2, "managerDisconnects", team),
+    command(1, "adopt", team, contested),
+    command(1, "operatorStores", team, contested, member),
+    command(1, "authorize", user, contested),
+    command(2, "pasteKey", contested, member),
+    command(1, "storeKey", contested, member),
+    command(3, "approve", fc.nat(20)),
+    command(5, "read", fc.nat(20)),
+    command(3, "endAtQentrah", contested, refusal),
+    command(3, "endOwnKeyAtQentrah", contested, refusal),
+    command(3, "faultNextRefresh", contested, fc.constantFrom(...Object.keys(FAULTS))),
+    command(4, "wait", fc.constantFrom(31_000, 300_000, 300_000, 15 * 86_400_000)),
+    command(12, "run", fc.nat(20)),
+    command(5, "runSeveral", fc.integer({ min: 2, max: 8 })),
+    command(16, "drain"),
+    command(2, "reset", contested),
+    command(1, "wipe", contested),
+    command(1, "resetTeam", team),
+    command(2, "wipeTeam", team),
+    command(1, "storage", contested, fc.boolean()),
+    command(1, "database", fc.boolean()),
+    command(1, "backUp"),
+    command(1, "restore"),
+  ),
+  { maxLength: 60, size: "max" },
+);
+
 /** Schedules that chance takes thousands of tries to find. They are played first. */
 export const RARE = [
   "authorize,user 1,b; drain; wait,300000; storage,a,1; read,0; drain",
   "authorize,user 2,a; drain; authorize,user 1,b; drain; faultNextRefresh,b,answer lost; wait,300000; read,2; drain; wait,31000; read,2; drain",
   "endAtQentrah,a,expired; read,0; drain; pasteKey,a,narrow; memberActs,a,narrow,disconnects",
+  "managerPastes,blue,b,narrow; drain; managerConsents,red,user 1,b; storage,b,1; drain; managerConsents,blue,user 1,a; drain; reset,b",
 ].map((text) =>
   text.split("; ").map((step) => step.split(",").map((word) => (/^\d+$/.test(word) ? Number(word) : word))),
 );
@@ -120,6 +158,7 @@ function fireAlarm(world, id) {
 }
 
 const ACTIONS = {
+  ...TEAM_ACTIONS,
   authorize,
   pasteKey,
   storeKey,
@@ -149,6 +188,11 @@ const ACTIONS = {
   endKeyAtQentrah(world, id, member, how) {
     world.qentrah.keyOf(id, member).ended = how;
   },
+  endOwnKeyAtQentrah(world, id, how) {
+    const state = world.objects.get(id).local?.sealed;
+    const key = world.ledger.keyIn(state, state?.authorization.serial);
+    if (key) key.ended = how;
+  },
   database({ database }, down) {
     database.down = down;
   },
@@ -170,7 +214,8 @@ const ACTIONS = {
       world.ask(id, (keeper) => keeper.connection()),
     );
   },
-  restore({ database, objects }) {
+  restore({ database, objects, teams }) {
+    teams.loseDatabase();
     database.restored = true;
     for (const { id, local } of objects.values()) {
       if (!local) continue;
@@ -261,7 +306,9 @@ async function judgeErasure(world) {
     if (!object.local?.sealed.keys.length) continue;
     await complete(world, () => fireAlarm(world, object.id));
     const { keys, authorization } = object.local.sealed;
-    const isClean = keys.every(({ serial }) => serial === authorization.serial);
+    const others = keys.filter(({ serial }) => serial !== authorization.serial);
+    const wasOwn = ({ secret }) => world.ledger.ownKeys.has(world.qentrah.accessTokens.get(secret));
+    const isClean = others.length <= 3 && others.every(wasOwn);
     world.check(isClean, `${object.id} keeps a key that nothing uses`);
   }
 }
@@ -289,12 +336,15 @@ async function judgeEnding(world) {
     if (session.mayEnd || !session.storedAt || world.now >= session.expiresAt || outcome === "ok") continue;
     world.check(await isExcused(world, session), `${session.id} lost its connection (${outcome})`);
   }
+  if (world.hasTeams) await judgeTeams(world, complete);
   await judgeErasure(world);
 }
 
 /** Plays one schedule against the exports of subject.ts, and gives the invariants that it broke. */
 export async function play(subject, schedule) {
   const world = new World(subject);
+  world.teams = new TeamObjects(world);
+  world.hasTeams = schedule.some(([name]) => name in TEAM_ACTIONS);
   await complete(world, () => authorize(world, "user 1", "a"));
   for (const [name, ...parameters] of schedule) {
     if (name === "drain") await world.drain();
