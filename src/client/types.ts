@@ -69,15 +69,21 @@ export type ResourceClient<Name extends ResourceName<E>, E extends EditionName =
 >;
 
 export interface ConnectionClient<E extends EditionName = DefaultEdition> {
-  /** What this browser holds. Being signed out is an answer, not an error. */
+  /** What this browser holds, or a member's team. Being signed out is an answer, not an error. */
   session(options?: CallOptions): Promise<SessionState>;
-  /** Leaves for Qentrah's consent page. `returnTo` is read like a link on this page, and defaults to this page. */
+  /**
+   * Leaves for Qentrah's consent page, where only an owner can allow. `returnTo` is read like a link on this page, and
+   * defaults to this page.
+   */
   authorize(options?: { returnTo?: string }): void;
   /** Why the last authorization failed, if it did. It is removed from the address bar, so it is given once. */
   takeCallbackError(): CallbackErrorCode | "unknown" | null;
   /** Ends this browser's session with every organization. */
   logout(options?: CallOptions): Promise<void>;
-  /** Ends the organization's connection, for everyone. In a session made with a key, it removes only that key. */
+  /**
+   * Ends the organization's connection, for everyone. In a session made with a key, it removes only that key. In a team
+   * it takes a manager, and always ends the connection.
+   */
   disconnect(options?: CallOptions): Promise<void>;
   me(options?: CallOptions): Promise<Me>;
   /** A client for another organization that this browser holds. */

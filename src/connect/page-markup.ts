@@ -27,8 +27,8 @@ export function controlsMarkup({ page, common }: Words): Markup {
   return html`<div class="switcher for-workspace">
 <label for="organizations" class="unseen">${common.organization}</label>
 <select id="organizations" dir="auto" hidden></select>
-<button id="add-organization" type="button">${page.addOrganization}</button>
-<button id="sign-out" type="button">${common.signOut}</button>
+<button id="add-organization" class="not-in-teams" type="button">${page.addOrganization}</button>
+<button id="sign-out" class="not-in-teams" type="button">${common.signOut}</button>
 </div>`;
 }
 
@@ -36,12 +36,15 @@ export function controlsMarkup({ page, common }: Words): Markup {
 function welcome({ page }: Words, { appName, ways, language, consentDays }: PageFacts): Markup {
   return html`<section class="card intro welcome for-welcome">
 <h1 tabindex="-1">${page.welcomeTitle}</h1>
-<p>${sentence(page.welcome, { app: named(appName) })} ${ways.oauth && page.consentFirst}</p>
-<div id="ways" class="ways">
+<p>${sentence(page.welcome, { app: named(appName) })}
+<span class="for-connecting">${page.ownersOnly} ${ways.oauth && page.consentFirst}</span></p>
+<p class="for-member">${page.askToConnect}</p>
+<p class="for-nobody">${sentence(page.signInFirst, { app: named(appName) })}</p>
+<div id="ways" class="ways for-connecting">
 ${ways.oauth && html`<a class="button primary" lang="en" href="${ways.oauth}">${AUTHORIZE_LABEL}</a>`}
 ${ways.api_key && html`<a class="button ${ways.oauth ? "" : "primary"}" href="${ways.api_key}">${page.useKey}</a>`}
 </div>
-<p class="small">${consentDays && counted(language, page.lasts, consentDays)} ${page.endAnyTime}</p>
+<p class="small for-connecting">${consentDays && counted(language, page.lasts, consentDays)} ${page.endAnyTime}</p>
 </section>`;
 }
 
@@ -81,9 +84,9 @@ ${welcome(words, facts)}
 <h1 id="organization-name" tabindex="-1">${page.yourOrganization}</h1>
 <p id="standing" class="standing"></p>
 </div>
-<button id="disconnect" class="danger" type="button">${common.disconnect}</button>
+<button id="disconnect" class="danger for-connecting" type="button">${common.disconnect}</button>
 </div>
-<div id="renewal"></div>
+<div id="renewal" class="for-connecting"></div>
 <div id="profile"></div>
 </section>
 <div id="data" class="card records">

@@ -2,7 +2,7 @@ import { Hono } from "hono";
 import { html } from "hono/html";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
-import { type AppContext, type AppEnv, settingsIn } from "../http/context.ts";
+import { type AppContext, type AppEnv, hasTeams, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { ownPathOf, switchLink } from "../http/pages/document.ts";
 import { languageOf } from "../http/pages/language.ts";
@@ -50,13 +50,13 @@ async function page(c: AppContext): Promise<Response> {
     return scriptedPage(c, { language, controls: toOther, main: setupMarkup(words, settings.problems) });
 
   const { config } = settings;
-  const handover = handoverOf(config, language, await claimedIn(c, config));
+  const handover = handoverOf(config, language, hasTeams(c) ? [] : await claimedIn(c, config));
   const consentMs = handover.ways.oauth ? config.qentrah.edition.oauth?.consentMs : undefined;
   const mcpUrl = config.agentAccess ? `${config.appUrl}/mcp` : undefined;
   return scriptedPage(c, {
     language,
     script: { name: "page.js", handover },
-    view: handover.claimed.length > 0 ? "checking" : "welcome",
+    view: hasTeams(c) || handover.claimed.length > 0 ? "checking" : "welcome",
     controls: html`${toOther}${controlsMarkup(words)}`,
     main: mainMarkup(words, { ...handover, language, mcpUrl, consentDays: consentMs ? consentMs / DAY : undefined }),
   });

@@ -40,7 +40,12 @@ function documentOf(config: Config): JsonObject {
     components: {
       schemas: schemas.toComponents(),
       securitySchemes: {
-        session: { type: "apiKey", in: "cookie", name: sessionCookieName(config) },
+        session: {
+          type: "apiKey",
+          in: "cookie",
+          name: sessionCookieName(config),
+          description: "Where the app admits members, its own sign-in takes the place of this cookie.",
+        },
         ...(config.agentAccess && { bearer: { type: "http", scheme: "bearer" }, oauth: oauthSchemeOf(config) }),
       },
     },

@@ -5,6 +5,7 @@ import { grantRow } from "./grant-row.ts";
 import { alertBox, sentenceOf } from "./notices.ts";
 import { panel } from "./panel.ts";
 import { problem } from "./problem.ts";
+import { role } from "./role.ts";
 
 async function copyMcpUrl(): Promise<void> {
   const mcpUrl = byId<HTMLInputElement>("mcp-url");
@@ -22,6 +23,8 @@ async function copyMcpUrl(): Promise<void> {
 export function showAgents(client: QentrahClient, signal: AbortSignal): void {
   const section = document.getElementById("agents");
   if (!section) return;
+  section.hidden = role() === "member";
+  if (section.hidden) return;
   const [area, outcome] = [byId("apps"), byId("revoked")];
 
   async function revoke(id: string, name: string): Promise<void> {
@@ -51,7 +54,6 @@ export function showAgents(client: QentrahClient, signal: AbortSignal): void {
   }
 
   const load = panel({ signal, area, heading: byId("apps-title"), content, failure });
-  section.hidden = false;
   signal.addEventListener("abort", () => {
     area.replaceChildren();
     outcome.replaceChildren();

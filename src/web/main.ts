@@ -6,6 +6,7 @@ import { given, words } from "./given.ts";
 import { alertBox, announce, goodNews } from "./notices.ts";
 import { moveTo, placed, TOP_OF_LIST } from "./place.ts";
 import { problem } from "./problem.ts";
+import { role, takeRole } from "./role.ts";
 import { clearSwitcher, nameOf, onSwitch, showSwitcher } from "./switcher.ts";
 import { connect } from "./ways.ts";
 import { openWorkspace, type Workspace } from "./workspace.ts";
@@ -43,7 +44,9 @@ async function start(likely: string | undefined): Promise<void> {
   const asking = qentrah.session();
   open(likely);
   try {
-    held = (await asking).organizations;
+    const session = await asking;
+    takeRole(session);
+    held = session.organizations;
     show();
   } catch (thrown) {
     const retry = (): Promise<void> => {
@@ -81,13 +84,15 @@ async function recheck(): Promise<void> {
   // Being offline is no sign of having signed out.
   const now = await qentrah.session().catch(() => undefined);
   if (!now || question !== asked) return;
+  const roleBefore = role();
+  takeRole(now);
   const isStillHeld = now.organizations.some(({ organizationId }) => organizationId === workspace?.organizationId);
   const isLost = workspace !== undefined && !isStillHeld;
-  if (!isLost && rightsIn(now.organizations) === rightsIn(held)) return;
+  if (!isLost && role() === roleBefore && rightsIn(now.organizations) === rightsIn(held)) return;
   if (isLost) moveTo({ ...TOP_OF_LIST, resource: "" });
   held = now.organizations;
   open(undefined);
-  announce(...(held.length === 0 ? [goodNews(words.page.signedOut)] : []));
+  announce(...(held.length === 0 && !role() ? [goodNews(words.page.signedOut)] : []));
   show();
 }
 

@@ -1,8 +1,9 @@
-import { type HeldOrganization, QentrahError } from "../client/index.ts";
+import { type HeldOrganization, QentrahError, type QentrahErrorCode } from "../client/index.ts";
 import { pieces } from "../language/phrases.ts";
 import { button, literal } from "./dom.ts";
 import { words } from "./given.ts";
 import { alertBox, sentenceOf } from "./notices.ts";
+import { role } from "./role.ts";
 import { connect, wayLinks } from "./ways.ts";
 
 interface Circumstances {
@@ -11,11 +12,20 @@ interface Circumstances {
   method?: () => HeldOrganization["method"];
 }
 
+/** The usual sentences for these say to reconnect, which would not help this person. */
+const IN_A_TEAM: Partial<Record<QentrahErrorCode, "askToConnect" | "askForScope">> = {
+  connection_not_found: "askToConnect",
+  connection_expired: "askToConnect",
+  connection_revoked: "askToConnect",
+  scope_denied: "askForScope",
+};
+
 /** The error's sentence, with the button that its action calls for. */
 export function problem(thrown: unknown, retry: () => void, { scope, method }: Circumstances = {}): HTMLElement {
   const { page, common } = words;
   const error = thrown instanceof QentrahError ? thrown : undefined;
-  const sentence = sentenceOf(thrown);
+  const instead = role() && error?.action === "contact_admin" && IN_A_TEAM[error.code];
+  const sentence = instead ? [page[instead]] : sentenceOf(thrown);
   if (scope && error?.code === "scope_denied")
     sentence.push(" ", ...pieces(page.needsScope, { scope: literal(scope) }));
   const controls = {

@@ -161,8 +161,8 @@ export const failures = {
   wrong_decision: ["decision must be allow, read or deny.", "يجب أن تكون قيمة decision هي allow أو read أو deny."],
   denied: ["The person denied the request.", "رفض المستخدم الطلب."],
   denied_at_qentrah: [
-    "You denied the request at Qentrah, so the app has no access.",
-    "رفضتَ الطلب في Qentrah، فلم يحصل التطبيق على صلاحية الوصول.",
+    "The request was denied at Qentrah, so the app has no access. Only an owner of the organization can allow it.",
+    "رُفض الطلب في Qentrah، فلم يحصل التطبيق على صلاحية الوصول. لا يستطيع السماح به إلا مالك المؤسسة.",
   ],
   session_lacks_scopes: [
     "This browser has no session with the permissions that the app asks for.",

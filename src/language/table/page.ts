@@ -12,6 +12,16 @@ export const page = {
   ],
   welcomeTitle: ["Connect your workspace", "اربط مساحة عملك"],
   welcome: ["See your organization's Qentrah records in {app}.", "اطّلع في {app} على سجلات مؤسستك لدى Qentrah."],
+  ownersOnly: ["Only an owner of the organization can connect it.", "لا يستطيع ربط المؤسسة إلا مالكها."],
+  signInFirst: ["Sign in to {app} first.", "سجّل دخولك إلى {app} أولًا."],
+  askToConnect: [
+    "Your team is not connected to Qentrah now. Ask someone who manages your team to connect it.",
+    "فريقك غير متصل مع Qentrah حاليًا. اطلب من أحد مديري فريقك أن يربطه.",
+  ],
+  askForScope: [
+    "You have no permission for that. Ask someone who manages your team.",
+    "ليست لديك الصلاحية اللازمة. تواصل مع أحد مديري فريقك.",
+  ],
   consentFirst: [
     "Qentrah will show you what this app asks for before you allow it.",
     "ستعرض عليك Qentrah الصلاحيات التي يطلبها هذا التطبيق قبل أن توافق عليها.",
