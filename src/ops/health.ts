@@ -10,7 +10,7 @@ import { SECOND, withDeadline } from "../time.ts";
 import { keyIdsInUse, tryWriting } from "../vault/rows.ts";
 import { VERSION } from "../version.ts";
 
-export type Check = { status: "ok" } | { status: "failed"; message: string; kind?: "quota" };
+export type Check = { status: "ok"; warning?: string } | { status: "failed"; message: string; kind?: "quota" };
 
 const OVER_QUOTA =
   "A quota at Cloudflare is used up. Daily ones start again at 00:00 UTC; the paid plan raises them all.";
@@ -53,7 +53,8 @@ export async function readiness(c: AppContext): Promise<Response> {
     check(() => probeObjects(env), "The Durable Objects do not answer."),
     checkIssuer(config),
   ]);
-  const checks = { settings, database, objects, ...issuer };
+  const warning = config?.timeZoneProblem;
+  const checks = { settings: { ...settings, ...(warning && { warning }) }, database, objects, ...issuer };
   const ready = Object.values(checks).every(({ status }) => status === "ok");
   return c.json({ status: ready ? "ready" : "degraded", version: VERSION, checks }, ready ? 200 : 503);
 }

@@ -85,6 +85,19 @@ describe("doctor, with each edition's settings against each edition's host", () 
     expect(output).not.toMatch(/CLIENT_ID|Redirect URI|offline_access/);
   });
 
+  it("reports TIME_ZONE=AST in a folder and on a Worker, which stays ready", async () => {
+    const settings = settingsOf({ host: "estate", edition: "estate", ways: ["oauth"] });
+    expect(await inFolder({ ...settings, TIME_ZONE: "Asia/Riyadh" })).toContain("no problems");
+    const stack = await startStack({ TIME_ZONE: "AST" });
+    onTestFinished(() => stack.close());
+    expect((await fetch(`${stack.url}/health/ready`)).status).toBe(200);
+    const outputs = [await inFolder({ ...settings, TIME_ZONE: "AST" }), formatReport(await examineWorker(stack.url))];
+    for (const output of outputs) {
+      expect(output).toMatch(/TIME_ZONE is an abbreviation[\s\S]*Found 1 problem/);
+      expect(output).not.toContain("are valid");
+    }
+  });
+
   it("warns of scopes that no one build of the test host takes together", async () => {
     const row = { host: "partners-sandbox", edition: "partners-sandbox", ways: ["oauth"] };
     const withScopes = (QENTRAH_SCOPES) => inFolder({ ...settingsOf(row), QENTRAH_SCOPES });

@@ -8,7 +8,7 @@ import { checkScopes } from "./scopes.ts";
 import { readSignIn } from "./sign-in.ts";
 import { checkSite, notAllowed } from "./sites.ts";
 
-const Check = z.object({ status: z.string(), message: z.string().optional() });
+const Check = z.object({ status: z.string(), message: z.string().optional(), warning: z.string().optional() });
 const Readiness = z.object({ version: z.string(), checks: z.record(z.string(), Check) });
 
 const CURES: Record<string, string> = {
@@ -18,9 +18,9 @@ const CURES: Record<string, string> = {
   jwks: "Check EXTERNAL_ISSUER_URL: it must be the issuer exactly as its tokens spell it.",
 };
 
-function judge([name, { status, message }]: [string, z.infer<typeof Check>]): Finding {
-  if (status === "ok") return ok(`The ${name} check passes.`);
+function judge([name, { status, message, warning: fault }]: [string, z.infer<typeof Check>]): Finding {
   const cure = Object.hasOwn(CURES, name) ? CURES[name] : undefined;
+  if (status === "ok") return fault ? problem(fault, "Change it, and deploy again.") : ok(`The ${name} check passes.`);
   return problem(`The ${name} check fails. ${message ?? ""}`, cure ?? "See the Worker's log: npx wrangler tail");
 }
 

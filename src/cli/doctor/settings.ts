@@ -75,7 +75,9 @@ export async function examineSettings(
   const parsed = parseSettings(values);
   const problems = problemsIn(parsed);
   const findings = [
-    ...(parsed.ok ? [ok(`The settings in ${places.join(" and ") || "the environment"} are valid.`)] : []),
+    ...(parsed.ok && !parsed.config.timeZoneProblem
+      ? [ok(`The settings in ${places.join(" and ") || "the environment"} are valid.`)]
+      : []),
     ...problems.map(({ setting, message }) => problem(message, cureFor(setting) + hintFor(setting, parsed.edition))),
     ...Object.keys(values).flatMap(checkSpelling),
   ];
@@ -87,6 +89,7 @@ export async function examineSettings(
   const { baseUrl, redirectUri, scopes } = config.qentrah;
   const editionName = isGood("QENTRAH_EDITION") ? config.qentrah.editionName : undefined;
   const methods = isGood("QENTRAH_EDITION", "QENTRAH_CONNECT") ? config.qentrah.methods : [];
+  if (config.timeZoneProblem) findings.push(problem(config.timeZoneProblem, cureFor("TIME_ZONE")));
   findings.push(...checkTokens(config), ...(editionName ? checkScopes(scopes, editionName, methods) : []));
   if (isGood("QENTRAH_EDITION", "QENTRAH_CONNECT", "QENTRAH_SCOPES", "WATCH", "WATCH_SECONDS")) {
     findings.push(...checkWatching(config));
