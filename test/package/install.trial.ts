@@ -20,7 +20,7 @@ import { folder, ROOT } from "../cli/command.ts";
 import { describeInBrowser } from "../support/chromium.ts";
 import { CONSUMER } from "./consumer.ts";
 import { online, start, startDemo, stop, succeed } from "./machine.ts";
-import { tryBuiltPage } from "./page.ts";
+import { tryBuiltPage, tryTeams } from "./page.ts";
 import { tryDemo, tryDeploy } from "./spa.ts";
 
 /** Before it, Hono throws on any cookie with a stray %, even one that is not ours. */
@@ -88,6 +88,7 @@ describeInBrowser("a project from init --spa", () => {
     await tryDemo(project);
     await tryDeploy(project);
     await tryBuiltPage(project);
+    await tryTeams(project);
   });
 });
 

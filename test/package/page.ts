@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
@@ -115,5 +115,68 @@ export async function tryBuiltPage(project) {
   await tryLists(tab, site);
   await tryForm(tab);
   await tryOtherTab(tab, site);
+  expect(tab.errors).toEqual([]);
+}
+
+/** A made-up sign-in of the partner's own, in which the cookie `person` is a team and a role. */
+const MIDDLEWARE = `
+  import { admitMembers } from "qentrah-edge";
+  app.use(admitMembers((c) => {
+    const [, teamId, role] = /person=(\\w+)-(\\w+)/.exec(c.req.header("Cookie") ?? "") ?? [];
+    const manages = role === "owner";
+    const scopes = manages ? ["organization:read", "client:read", "client:create", "property:read"] : undefined;
+    return teamId ? { teamId, accountId: teamId + role, manages, scopes } : null;
+  }));
+`;
+
+/** Adds `admitMembers` to the project's Worker, and meets each answer of `/session` with the page as it is. */
+export async function tryTeams(project) {
+  const worker = join(project, "worker/index.ts");
+  writeFileSync(worker, readFileSync(worker, "utf8").replace("app.route(", `${MIDDLEWARE}$&`));
+  const [{ url, sandbox }, tab] = await Promise.all([preview(project), openTab()]);
+  const { page, see, buttons } = tab;
+  async function become(value) {
+    await page.context().addCookies([{ name: "person", value, url }]);
+    await tab.comeToFront();
+  }
+  async function expectOnly(text) {
+    await see(text);
+    expect(await buttons()).not.toContain("Authorize with Qentrah");
+    expect(await axeViolations(page)).toEqual([]);
+  }
+  // The project's storage may hold the other from before the middleware.
+  const organization = ORGANIZATIONS.large;
+  async function authorizeLarge() {
+    await tab.click("Authorize with Qentrah");
+    await page.getByLabel("Organization").selectOption(organization.id);
+    await tab.click("Allow");
+  }
+
+  await page.goto(url);
+  await expectOnly("Sign in to continue.");
+  await become("first-member");
+  await expectOnly("Ask your organization's owner to connect it.");
+  await become("first-owner");
+  await authorizeLarge();
+  await Promise.all([see(organization.name), see("1–10 of"), see("Add a client")]);
+
+  await become("first-member");
+  await expect.poll(buttons).toEqual(["Previous", "Next"]);
+  await become("second-owner");
+  await authorizeLarge();
+  await see("another team has this one");
+
+  await sandbox.setConnection(organization.id, "expired");
+  await become("first-member");
+  await page.reload();
+  await expectOnly(/expired|has ended/);
+  await tab.comeToFront();
+  await expectOnly("Ask your organization's owner to reconnect.");
+  await become("first-owner");
+  await see("Reconnect to continue.");
+  await authorizeLarge();
+  await see("1–10 of");
+  await become("nobody");
+  await expectOnly("Sign in to continue.");
   expect(tab.errors).toEqual([]);
 }

@@ -1,13 +1,17 @@
+import type { SessionState } from "qentrah-edge/client";
 import { type ReactNode, useMemo, useState } from "react";
 import { Clients } from "./Clients.tsx";
-import { AuthorizeButton, Problem } from "./Problem.tsx";
+import { Problem } from "./Problem.tsx";
 import { Properties } from "./Properties.tsx";
 import { callbackError, qentrah } from "./qentrah.ts";
 import { useLoad } from "./useLoad.ts";
 import { useWhenInFront } from "./useWhenInFront.ts";
+import { Welcome } from "./Welcome.tsx";
 
 const CALLBACK_ERRORS: Record<string, string> = {
   access_denied: "Access was not allowed. Only an owner of the organization in Qentrah can allow it.",
+  wrong_organization:
+    "That organization cannot be connected. Your team already has another, or another team has this one. Check which is active in Qentrah.",
 };
 
 export function App(): ReactNode {
@@ -26,31 +30,23 @@ export function App(): ReactNode {
           <Organization
             key={session.organizationId}
             id={session.organizationId}
-            scopes={session.scopes}
+            session={session}
             onSignedOut={reload}
           />
         ) : (
-          <Welcome hasEnded={session.status === "reconnect_required"} />
+          <Welcome session={session} />
         ))}
     </main>
   );
 }
 
-function Welcome({ hasEnded }: { hasEnded: boolean }): ReactNode {
-  return (
-    <section className="welcome">
-      <h1>My app</h1>
-      <p>
-        {hasEnded
-          ? "The connection to Qentrah has ended. Reconnect to continue."
-          : "Connect your Qentrah organization to see its clients and properties."}
-      </p>
-      <AuthorizeButton />
-    </section>
-  );
+interface OrganizationProps {
+  id: string;
+  session: SessionState;
+  onSignedOut(): void;
 }
 
-function Organization({ id, scopes, onSignedOut }: { id: string; scopes: string[]; onSignedOut(): void }): ReactNode {
+function Organization({ id, session, onSignedOut }: OrganizationProps): ReactNode {
   // Named, because another tab can change which organization is the default.
   const organization = useMemo(() => qentrah.forOrganization(id), [id]);
   const { value: me, error, reload } = useLoad(organization.me);
@@ -62,16 +58,19 @@ function Organization({ id, scopes, onSignedOut }: { id: string; scopes: string[
         <h1>
           <bdi>{me?.organization?.name ?? "Your organization"}</bdi>
         </h1>
-        <button type="button" onClick={signOut}>
-          Sign out
-        </button>
+        {/* A member of a team signs out of your own app instead. */}
+        {!session.member && (
+          <button type="button" onClick={signOut}>
+            Sign out
+          </button>
+        )}
       </header>
       {signOutError && <Problem error={signOutError} retry={signOut} />}
       {error ? (
         <Problem error={error} retry={reload} />
       ) : (
         <>
-          <Clients organization={organization} mayAdd={scopes.includes("client:create")} />
+          <Clients organization={organization} mayAdd={session.scopes.includes("client:create")} />
           <Properties organization={organization} />
         </>
       )}
