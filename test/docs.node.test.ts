@@ -1,5 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 
@@ -35,6 +44,8 @@ function typeErrors(examples) {
   // Inside the checkout, so that the examples find its packages.
   mkdirSync(join(ROOT, ".wrangler"), { recursive: true });
   const cwd = mkdtempSync(join(ROOT, ".wrangler/docs-"));
+  // The file that docs/teams.md has its reader generate.
+  copyFileSync(join(ROOT, "test/teams-guide/auth-schema.ts"), join(cwd, "auth-schema.ts"));
   try {
     return Object.entries(Object.groupBy(examples, runtimeOf)).flatMap(([runtime, group]) => {
       const files = group.map(({ page, language, code, line }) => {

@@ -13,7 +13,7 @@ export interface ConnectOptions {
   clients?: number;
   /** `api_key` pastes a key even where OAuth is on. By default, the way that the app's button takes. */
   method?: "oauth" | "api_key";
-  /** Sent with every request to the app, such as the cookie of your own sign-in. */
+  /** Sent with every request to the app, such as the cookie of your own sign-in. With teams, a manager's. */
   headers?: Record<string, string>;
 }
 
@@ -28,6 +28,14 @@ export interface Connected {
   apiKey: string | undefined;
   /** Calls the app as this browser would, with the cookie and, for a write, `Origin`. It follows no redirect. */
   fetch(path: string | URL, init?: RequestInit): Promise<Response>;
+  /**
+   * A `fetch` for another browser, which has none of this one's cookies and sends these headers. With `admitMembers`,
+   * that is a colleague of the manager who connected.
+   *
+   * @example
+   * const response = await owner.fetchAs({ Cookie: colleagueCookie })("/api/qentrah/clients");
+   */
+  fetchAs(headers: Record<string, string>): Connected["fetch"];
   /** Controls the sandbox that the app uses. */
   sandbox: SandboxControl;
 }
@@ -40,8 +48,10 @@ async function unexpected(step: string, response: Response): Promise<Error> {
   const text = await response.text();
   const isJson = response.headers.get("Content-Type")?.includes("json");
   const reason = isJson ? text.slice(0, 500) : /data-code="(\w+)"/.exec(text)?.[1];
-  const advice = "Check that the app mounts createApp() at /, and that run_worker_first has /api/*.";
-  return new Error(`connect failed: ${step} answered ${response.status}. ${reason ?? advice}`);
+  const advice = [401, 403].includes(response.status)
+    ? "If the app has a sign-in or admitMembers(), pass the headers of someone who may connect."
+    : !reason && "Check that the app mounts createApp() at /, and that run_worker_first has /api/*.";
+  return new Error([`connect failed: ${step} answered ${response.status}.`, reason, advice].filter(Boolean).join(" "));
 }
 
 async function redirectOf(step: string, response: Response, base: string): Promise<URL> {
@@ -60,10 +70,10 @@ function sandboxAt({ hostname, origin }: URL): SandboxControl {
   throw new Error(`connect needs an app that uses the sandbox, but its QENTRAH_WORKSPACE_API_URL is ${origin}.`);
 }
 
-type Member = Pick<Connected, "organizationId" | "userId">;
-type SignIn = Member & Pick<Connected, "sandbox" | "apiKey">;
+type Owner = Pick<Connected, "organizationId" | "userId">;
+type SignIn = Owner & Pick<Connected, "sandbox" | "apiKey">;
 
-async function memberOf(sandbox: SandboxControl, { organizationId, userId, clients }: ConnectOptions): Promise<Member> {
+async function ownerOf(sandbox: SandboxControl, { organizationId, userId, clients }: ConnectOptions): Promise<Owner> {
   if (organizationId !== undefined) return { organizationId, userId: userId ?? USERS.owner.id };
   const { organizations, users } = await sandbox.createTenant({ clients });
   return { organizationId: String(organizations[0]), userId: String(users[0]) };
@@ -77,10 +87,10 @@ async function consent(visitor: Visitor, authorizeUrl: URL, options: ConnectOpti
   }
   const sandbox = sandboxAt(authorizeUrl);
   visitor.origin = new URL(redirectUri).origin;
-  const [member] = await Promise.all([memberOf(sandbox, options), sandbox.addRedirectUri(redirectUri)]);
-  const callback = await sandbox.consent(authorizeUrl, { user: member.userId, organization: member.organizationId });
+  const [owner] = await Promise.all([ownerOf(sandbox, options), sandbox.addRedirectUri(redirectUri)]);
+  const callback = await sandbox.consent(authorizeUrl, { user: owner.userId, organization: owner.organizationId });
   await redirectOf("the callback", await visitor.fetch(callback), visitor.origin);
-  return { ...member, sandbox, apiKey: undefined };
+  return { ...owner, sandbox, apiKey: undefined };
 }
 
 async function pasteKey(visitor: Visitor, options: ConnectOptions): Promise<SignIn> {
@@ -89,11 +99,12 @@ async function pasteKey(visitor: Visitor, options: ConnectOptions): Promise<Sign
   const link = form.ok ? /href="([^"]+\/settings\/api-keys)"/.exec(await form.clone().text())?.[1] : undefined;
   if (!link) throw await unexpected(KEY_PATH, form);
   const sandbox = sandboxAt(new URL(link));
-  const member = await memberOf(sandbox, options);
-  const apiKey = await sandbox.createKey(member.organizationId, { user: options.organizationId && options.userId });
-  const body = new URLSearchParams({ organization: member.organizationId, key: apiKey });
+  const owner = await ownerOf(sandbox, options);
+  // The default user owns only the standard organizations, while a key can be made for any.
+  const apiKey = await sandbox.createKey(owner.organizationId, { user: options.userId && owner.userId });
+  const body = new URLSearchParams({ organization: owner.organizationId, key: apiKey });
   await redirectOf("the key form", await visitor.fetch(KEY_PATH, { method: "POST", body }), visitor.origin);
-  return { ...member, sandbox, apiKey };
+  return { ...owner, sandbox, apiKey };
 }
 
 async function signIn(visitor: Visitor, options: ConnectOptions): Promise<SignIn> {
@@ -121,5 +132,10 @@ export async function connect(app: App, options: ConnectOptions = {}): Promise<C
     cookie: visitor.cookie,
     cookies: [...visitor.cookies].map(([name, value]) => ({ name, value, url: visitor.origin, httpOnly: true })),
     fetch: (path, init) => visitor.fetch(path, init),
+    fetchAs(headers) {
+      const other = new Visitor(app, headers);
+      other.origin = visitor.origin;
+      return (path, init) => other.fetch(path, init);
+    },
   };
 }

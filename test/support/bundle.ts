@@ -12,17 +12,16 @@ export async function buildBundle(directory: string, ...flags: string[]): Promis
 }
 
 /** Writes a partner's project, whose entry is `index.ts`. It is inside the checkout, so that it finds its packages. */
-export function partnerProject(files: Record<string, string>, moreFlags: string[] = []) {
+export function partnerProject(files: Record<string, string>) {
   mkdirSync(".wrangler", { recursive: true });
   const directory = resolve(mkdtempSync(".wrangler/partner-"));
   const { compatibility_date, compatibility_flags, minify, keep_names } = parse(readFileSync("wrangler.toml", "utf8"));
-  const flags = [...(compatibility_flags as string[]), ...moreFlags];
   const config = {
     name: "partner",
     main: "index.ts",
     alias: { "qentrah-edge": resolve("src/index.ts") },
     compatibility_date,
-    compatibility_flags: flags,
+    compatibility_flags,
     minify,
     keep_names,
   };

@@ -1,7 +1,7 @@
 import { exports } from "cloudflare:workers";
 import { Hono } from "hono";
 import { describe, expect, inject, it } from "vitest";
-import { bindToAccount, createApp } from "../../src/index.ts";
+import { admitMembers, bindToAccount, createApp } from "../../src/index.ts";
 import { connect, startSandbox } from "../../src/testing/workerd.ts";
 import { APP_URL, configure, currentEnv } from "../support/edge.ts";
 
@@ -59,6 +59,35 @@ describe("connect, inside the Workers runtime", () => {
     expect(cookie).not.toContain("account=");
     expect((await fetch("/api/qentrah/me")).status).toBe(200);
     expect((await fetch("/api/qentrah/me", { headers: { Cookie: "account=other" } })).status).toBe(401);
+  });
+
+  it.each([
+    ["estate", "sandboxUrl", "oauth"],
+    ["projects", "projectsUrl", "api_key"],
+    ["partners-sandbox", "partnersSandboxUrl", "oauth"],
+  ])("connects a team in %s, and calls as its members", async (QENTRAH_EDITION, url, QENTRAH_CONNECT) => {
+    configure({ QENTRAH_EDITION, QENTRAH_CONNECT, QENTRAH_WORKSPACE_API_URL: inject(url), QENTRAH_SCOPES: "" });
+    const signedIn = (c) => JSON.parse(c.req.header("X-Member") ?? "null");
+    const host = served(new Hono().use(admitMembers(signedIn)).route("/", createApp()));
+    const person = (teamId, manages) => ({ "X-Member": JSON.stringify({ teamId, accountId: `${manages}`, manages }) });
+    const teamId = crypto.randomUUID();
+    for (const headers of [{}, person(teamId, false)]) {
+      await expect(connect(host, { headers })).rejects.toThrow(/manager_required.*pass the headers/);
+    }
+    const { fetchAs } = await connect(host, { headers: person(teamId, true), clients: 2 });
+    const clients = (headers) => json(fetchAs(headers)("/api/qentrah/clients"));
+    expect((await clients(person(teamId, false))).data).toHaveLength(2);
+    expect(await clients(person("another", false))).toMatchObject({ error: "connection_not_found" });
+    expect(await clients({})).toMatchObject({ error: "connection_not_found", action: "none" });
+    const disconnecting = fetchAs(person(teamId, true))("/api/auth/qentrah/disconnect", { method: "POST" });
+    expect((await disconnecting).status).toBe(204);
+  });
+
+  it.each(["oauth", "api_key"])("is refused by %s as someone who is no owner in Qentrah", async (method) => {
+    configure({ QENTRAH_CONNECT: "oauth api_key" });
+    const { organizationId, sandbox } = await connect(app);
+    const userId = await sandbox.createUser(organizationId, "admin");
+    await expect(connect(app, { organizationId, userId, method })).rejects.toThrow("Only an owner can");
   });
 
   it.each([
