@@ -32,7 +32,8 @@ function settingsOf({ host, edition, ways }) {
 
 async function inFolder(settings) {
   const own = { PARTNER_APP_URL: "https://partner.example", SESSION_SECRET: "made-up-".repeat(4) };
-  return formatReport(await examineSettings({ ...own, ...settings }, [".dev.vars"], undefined));
+  const origins = { places: [".dev.vars"], cureFor: () => "Set it in .dev.vars." };
+  return formatReport(await examineSettings({ ...own, ...settings }, origins, undefined));
 }
 
 function expectVerdict(output, { host, edition, ways }) {
