@@ -1,4 +1,5 @@
 import { createExecutionContext } from "cloudflare:test";
+import { exports } from "cloudflare:workers";
 import { expect, onTestFinished, test } from "vitest";
 import guide from "../../docs/sync.md/2.ts";
 import { connect, eventSettings, receiveEvents } from "../../src/testing/workerd.ts";
@@ -36,7 +37,7 @@ test("without a receiver it acknowledges events itself", async () => {
 test("it says what is missing: the settings, or the route", async () => {
   expect(() => receiveEvents(currentEnv())).toThrow("Add eventSettings()");
   configure(eventSettings({ path: "/api/typo" }));
-  const events = receiveEvents(currentEnv(), app);
+  const events = receiveEvents(currentEnv(), exports.default);
   onTestFinished(events.close);
   const { organizationId } = await connect(app);
   const failure = () => events.next({ organizationId }, { timeoutMs: 0 }).catch(({ message }) => message);

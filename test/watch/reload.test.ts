@@ -17,6 +17,7 @@ import {
   whenHeld,
 } from "../support/edge.ts";
 import { connectByKey } from "../support/editions.ts";
+import { connectedTeam, newTeam } from "../support/teams.ts";
 import { addClient, alarmOf, cron, inObject, RELOAD, WATCHING, watching } from "./receiver.ts";
 
 const POST = { method: "POST" };
@@ -208,4 +209,56 @@ test("organizations that their users wake together after a deploy do not look to
   expect(waits.filter((ms) => ms > 0 && ms <= 5 * MINUTE)).toHaveLength(6);
   expect(new Set(waits).size).toBeGreaterThan(3);
   expect(await ring(organizations[0], waits[0])).toMatchObject([RELOAD]);
+});
+
+test("a takeover drops what waited for the old team, and reloads for the new one after the disconnect", async () => {
+  const receiver = watching();
+  const [{ teamId, user, organization }, next] = [await connectedTeam(), newTeam()];
+  expect(await receiver.ring(organization, 0)).toMatchObject([{ ...RELOAD, teamId }]);
+  receiver.status = 500;
+  await addClient(organization);
+  await receiver.ring(organization);
+  await sandbox.setConnection(organization, "expired");
+  await receiver.ring(organization);
+
+  await next.manager.authorize(user, organization);
+  Object.assign(receiver, { status: 204, refuses: "connection.disconnected" });
+  expect(await receiver.ring(organization)).toEqual([]);
+  receiver.refuses = null;
+  advance(MINUTE);
+  await runDurableObjectAlarm(objectOf(organization));
+  expect(receiver.received).toMatchObject([
+    { type: "connection.disconnected", data: { teamId } },
+    { data: { ...RELOAD, teamId: next.teamId } },
+  ]);
+});
+
+test("giving a connection to a team ends nothing, and later events name the team", async () => {
+  const receiver = watching();
+  const [{ organization }, { teamId }] = [await connect(), newTeam()];
+  expect((await receiver.ring(organization, 0))[0]).not.toHaveProperty("teamId");
+  receiver.status = 500;
+  const waiting = await addClient(organization);
+  await receiver.ring(organization);
+  await admin(`/connections/${organization}/team`, { method: "PUT", json: { teamId } });
+  receiver.status = 204;
+  const later = await addClient(organization);
+  expect(await receiver.ring(organization)).toMatchObject([
+    { reload: false, created: [waiting] },
+    { reload: false, created: [later], teamId },
+  ]);
+});
+
+test("a takeover while there is no webhook still erases the old team's events", async () => {
+  const receiver = watching();
+  const [{ user, organization }, next] = [await connectedTeam(), newTeam()];
+  receiver.status = 500;
+  await receiver.ring(organization, 0);
+  await sandbox.setConnection(organization, "expired");
+  await receiver.ring(organization);
+  await deploy({ WATCH: "", EVENTS_WEBHOOK_URL: "" }, organization);
+  await next.manager.authorize(user, organization);
+  await deploy({}, organization);
+  receiver.status = 204;
+  expect(await receiver.ring(organization)).toMatchObject([{ ...RELOAD, teamId: next.teamId }]);
 });
