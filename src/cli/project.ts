@@ -32,6 +32,7 @@ const Environment = z.object({
   main: z.string().optional(),
   triggers: z.object({ crons: z.array(z.string()).optional() }).optional(),
   account_id: z.string().optional(),
+  compatibility_flags: z.array(z.string()).optional(),
   assets: Assets.optional(),
   observability: Switch.extend({
     logs: Switch.optional(),
@@ -90,9 +91,10 @@ export function chosenEnvironment(env: string | undefined): string | undefined {
 }
 
 function environmentsOf({ env, ...top }: z.infer<typeof WranglerConfig>): Environment[] {
-  const { name, main, triggers, account_id, assets, observability } = top;
+  const { name, main, triggers, account_id, compatibility_flags, assets, observability } = top;
+  const inherited = { main, triggers, account_id, compatibility_flags, assets, observability };
   const named = Object.entries(env).map(([envName, own]) => {
-    return { name: name && `${name}-${envName}`, main, triggers, account_id, assets, observability, ...own, envName };
+    return { name: name && `${name}-${envName}`, ...inherited, ...own, envName };
   });
   return [{ ...top, envName: undefined }, ...named];
 }

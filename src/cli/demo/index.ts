@@ -44,7 +44,7 @@ export async function demo(portText: string, editionText: string | undefined): P
   const { origin: url } = new URL(`http://localhost:${port}`);
   const directory = stateDirectory(port, editionName);
   const state = readState(directory);
-  const receiver = await startReceiver();
+  const receiver = await startReceiver(url);
   const sandbox = await openSandbox(directory, url, state.sandboxPort, editionName);
   try {
     const apiKey = methods.includes("api_key") ? await workingKey(sandbox.url, state.apiKey) : undefined;
@@ -74,7 +74,7 @@ export async function demo(portText: string, editionText: string | undefined): P
     console.log("Starting the sandbox and the Worker...");
     const onReady = (): void => {
       console.log(welcome);
-      void receiver.begin(url, ADMIN_TOKEN);
+      void receiver.begin(ADMIN_TOKEN);
     };
     await serveWorker({ source, directory, port, settings, stop, onReady });
   } catch (thrown) {

@@ -5,34 +5,33 @@ import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import type { Webhook } from "standardwebhooks";
 import type { Settings } from "../../config.ts";
+import type { QentrahEvent, RecordsChanged } from "../../events/types.ts";
 
-/** What the demo needs for watching records. With `WATCH` unset, each member does nothing. */
+/** What the demo needs for sending events. When none are asked for, each member does nothing. */
 export interface Receiver {
   /** To add to the Worker's. */
   settings: Settings;
   /** Call it when the Worker is ready. No cron runs locally, so it sweeps once, which wakes the saved connections. */
-  begin(url: string, adminToken: string): Promise<void>;
+  begin(adminToken: string): Promise<void>;
   close(): void;
 }
 
-interface Event {
-  type: string;
-  data: { organizationId: string; resource?: string; partial?: boolean } & Partial<Record<Kind, string[]>>;
+const KINDS = ["created", "updated", "deleted"] as const;
+
+function changesIn(data: RecordsChanged["data"]): (string | false)[] {
+  const changes = KINDS.map((kind) => data[kind].length > 0 && `${kind} ${data[kind].join(" ")}`);
+  return [data.resource, data.reload && "reload", ...changes, data.partial && "partial"];
 }
 
-const KINDS = ["created", "updated", "deleted"] as const;
-type Kind = (typeof KINDS)[number];
-
-function lineOf({ type, data }: Event): string {
-  const changes = KINDS.flatMap((kind) => (data[kind]?.length ? [`${kind} ${data[kind].join(" ")}`] : []));
-  const details = [data.organizationId, data.resource, ...changes, data.partial && "partial"].filter(Boolean);
+function lineOf({ type, data }: QentrahEvent): string {
+  const details = [data.organizationId, ...(type === "records.changed" ? changesIn(data) : [])].filter(Boolean);
   return `Verified event ${type}: ${details.join(", ")}`;
 }
 
 /** Gives the status to answer with. */
 async function receive(webhook: Webhook, request: IncomingMessage): Promise<number> {
   try {
-    console.log(lineOf(webhook.verify(await text(request), request.headers as Record<string, string>) as Event));
+    console.log(lineOf(webhook.verify(await text(request), request.headers as Record<string, string>) as QentrahEvent));
     return 204;
   } catch {
     console.error("The demo's receiver refused a request that was not a signed event.");
@@ -41,38 +40,38 @@ async function receive(webhook: Webhook, request: IncomingMessage): Promise<numb
 }
 
 /** Listens on loopback, verifies each event as a partner would, and prints it. */
-async function listen(): Promise<Pick<Receiver, "settings" | "close">> {
+async function listen(secret: string): Promise<{ url: string; close(): void }> {
   const { Webhook } = await import("standardwebhooks");
-  const secret = `whsec_${randomBytes(24).toString("base64")}`;
   const webhook = new Webhook(secret);
   const server = createServer(async (request, response) => response.writeHead(await receive(webhook, request)).end());
   await once(server.listen(0, "127.0.0.1"), "listening");
   server.unref();
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/events`;
-  return {
-    settings: { EVENTS_WEBHOOK_URL: url, EVENTS_WEBHOOK_SECRET: secret },
-    close: () => server.close().closeAllConnections(),
-  };
+  return { url, close: () => server.close().closeAllConnections() };
 }
 
-/** Reads `WATCH` and `WATCH_SECONDS` from the environment. With `EVENTS_WEBHOOK_URL` there too, events go to that. */
-export async function startReceiver(environment: NodeJS.ProcessEnv = process.env): Promise<Receiver> {
-  const { WATCH, EVENTS_WEBHOOK_URL, EVENTS_WEBHOOK_SECRET } = environment;
-  if (!WATCH?.trim()) return { settings: {}, begin: async () => {}, close() {} };
+/**
+ * Reads `WATCH` and `WATCH_SECONDS` from the environment. With `EVENTS_WEBHOOK_URL` there too, events go to that. It may
+ * be a path of the Worker at `appUrl`, and then needs no `WATCH`, since made-up events can reach no real service.
+ */
+export async function startReceiver(appUrl: string, environment: NodeJS.ProcessEnv = process.env): Promise<Receiver> {
+  const [WATCH, given] = [environment.WATCH?.trim(), environment.EVENTS_WEBHOOK_URL?.trim()];
+  const isPath = given?.startsWith("/");
+  if (!WATCH && !isPath) return { settings: {}, begin: async () => {}, close() {} };
   const WATCH_SECONDS = environment.WATCH_SECONDS || "5";
-  const { settings, close } = EVENTS_WEBHOOK_URL
-    ? { settings: { EVENTS_WEBHOOK_URL, EVENTS_WEBHOOK_SECRET }, close() {} }
-    : await listen();
+  const secret = (given && environment.EVENTS_WEBHOOK_SECRET) || `whsec_${randomBytes(32).toString("base64")}`;
+  const { url, close } = given ? { url: isPath ? appUrl + given : given, close() {} } : await listen(secret);
   return {
-    settings: { WATCH, WATCH_SECONDS, ...settings },
+    settings: { WATCH: WATCH ?? "", WATCH_SECONDS, EVENTS_WEBHOOK_URL: url, EVENTS_WEBHOOK_SECRET: secret },
     close,
-    async begin(url, adminToken) {
-      const where = EVENTS_WEBHOOK_URL ? "goes to your EVENTS_WEBHOOK_URL" : "is shown here";
+    async begin(adminToken) {
+      const where = given ? `goes to ${isPath ? url : "your EVENTS_WEBHOOK_URL"}` : "is shown here";
+      if (!WATCH) return console.log(`\nEach event ${where}.\n`);
       console.log(
         `\nWatching ${WATCH} every ${WATCH_SECONDS} seconds. Connect, then add, change or delete a client under "Sandbox control". Each event ${where}.\n`,
       );
       const headers = { Authorization: `Bearer ${adminToken}` };
-      const swept = await fetch(`${url}/admin/sweep`, { method: "POST", headers }).catch(() => undefined);
+      const swept = await fetch(`${appUrl}/admin/sweep`, { method: "POST", headers }).catch(() => undefined);
       if (!swept?.ok) console.error("The sweep failed, so a saved connection is watched only from its next use.");
     },
   };

@@ -9,6 +9,7 @@ import { type Finding, problem, type Report, warning } from "./findings.ts";
 import { checkMigrations } from "./migrations.ts";
 import { checkRouting } from "./routing.ts";
 import { examineSettings } from "./settings.ts";
+import { checkWebhook } from "./webhook.ts";
 
 /** The configuration is committed, so nobody is sent there with a secret, or with a setting that is not there already. */
 function whereToSet(setting: SettingName, value: unknown, files: string[], project: Project | undefined): string {
@@ -48,5 +49,14 @@ export async function examineFolder(env: string | undefined, spa: string | undef
   const configuration = project
     ? [...checkConfiguration(project), ...checkRouting(project, parseSettings(values).doors)]
     : [];
-  return { ...report, findings: [...report.findings, ...files.flatMap(checkLines), ...configuration, ...migrations] };
+  return {
+    ...report,
+    findings: [
+      ...report.findings,
+      ...files.flatMap(checkLines),
+      ...checkWebhook(values, project),
+      ...configuration,
+      ...migrations,
+    ],
+  };
 }

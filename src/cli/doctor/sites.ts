@@ -2,7 +2,7 @@ import { getDomain } from "tldts";
 import { type Finding, ok, problem } from "./findings.ts";
 
 /** As browsers see it: scheme and registrable domain, where each name under workers.dev or pages.dev is its own. */
-function siteOf(origin: string): string {
+export function siteOf(origin: string): string {
   const { protocol, hostname } = new URL(origin);
   return `${protocol}//${getDomain(hostname, { allowPrivateDomains: true }) ?? hostname}`;
 }
