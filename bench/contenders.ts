@@ -105,6 +105,11 @@ export async function serveDistant(bench: Bench): Promise<Server> {
   return serveOurs(bench, { QENTRAH_CONNECT: "oauth api_key" }, await buildPeer(bench, "distant-edge"));
 }
 
+/** Our routes in a partner's app, which admits members when a request names one. */
+export async function serveTeams(bench: Bench): Promise<Server> {
+  return serveOurs(bench, {}, await buildPeer(bench, "teams-edge"));
+}
+
 export function emptyWorker(bench: Bench): Promise<Server> {
   return servePeer(bench, "empty");
 }

@@ -11,12 +11,13 @@ import { routes } from "./scenarios/routes.ts";
 import { scale } from "./scenarios/scale.ts";
 import { search } from "./scenarios/search.ts";
 import { startup } from "./scenarios/startup.ts";
+import { teams } from "./scenarios/teams.ts";
 import { sized, throughput } from "./scenarios/throughput.ts";
 import { watch } from "./scenarios/watch.ts";
 import { startUpstream } from "./upstream.ts";
 
 const SCENARIOS = new Map(
-  Object.entries({ throughput, sized, rival, pace, rotation, search, cache, startup, routes, scale, watch }),
+  Object.entries({ throughput, sized, rival, teams, pace, rotation, search, cache, startup, routes, scale, watch }),
 );
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];

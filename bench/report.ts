@@ -35,7 +35,9 @@ export function printRounds(results: Map<Contender, Round[]>, ratioName: string)
       0,
     ),
     spread(ratiosOf(rounds), 2),
-    median(rounds.map(({ cpuMs }) => cpuMs)).toFixed(3),
+    median(rounds.map(({ cpuMs }) => cpuMs))
+      .toFixed(3)
+      .replace("NaN", "not measured"),
   ]);
   printTable(["Worker", "Reads a second", ratioName, "CPU ms a read"], rows);
   return [...results.values()].map((rounds) => median(ratiosOf(rounds)));

@@ -11,8 +11,13 @@ function redirectedWith(response: Response, name: string): string {
 }
 
 /** Connects organization number `n` through the real routes, from a made-up address of its own for the rate limit. */
-export async function connect(url: string, n: number, suffix = ""): Promise<Record<string, string>> {
-  const address = { "CF-Connecting-IP": `2001:db8:${n.toString(16)}::1` };
+export async function connect(
+  url: string,
+  n: number,
+  suffix = "",
+  more: Record<string, string> = {},
+): Promise<Record<string, string>> {
+  const address = { "CF-Connecting-IP": `2001:db8:${n.toString(16)}::1`, ...more };
   const start = await fetch(`${url}/api/auth/qentrah/start`, { redirect: "manual", headers: address });
   const callback = await fetch(
     `${url}/api/auth/qentrah/callback?code=org${n}${suffix}&state=${redirectedWith(start, "state")}`,
@@ -22,6 +27,12 @@ export async function connect(url: string, n: number, suffix = ""): Promise<Reco
     },
   );
   return { Cookie: cookieOf(callback, "session") };
+}
+
+/** A manager connects organization number `n` for a team. Gives the headers of each of its members. */
+export async function connectTeam(url: string, n: number, members: number): Promise<Record<string, string>[]> {
+  await connect(url, n, "", { Member: `team${n} manager` });
+  return Array.from({ length: members }, (_, member) => ({ Member: `team${n} member${member}` }));
 }
 
 /** Signs in to organization number `n` with a made-up key. */

@@ -10,7 +10,7 @@ import {
 } from "../contenders.ts";
 import { LIST, read } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
-import { connect, pasteKey } from "../sign-in.ts";
+import { connect, connectTeam, pasteKey } from "../sign-in.ts";
 
 /* One read at a time, as a person makes them, with Qentrah 80 ms away, and the objects and D1 60 ms each. */
 
@@ -84,9 +84,17 @@ export async function pace(bench: Bench): Promise<void> {
   const ours = { name: "qentrah-edge", server, headers: [await connect(server.url, 0)] };
   // The organization has its own credential by now, so the key is its holder's alone.
   const withKey = { name: "qentrah-edge, a personal key", server, headers: [await pasteKey(server.url, 0)] };
+  const member = { name: "qentrah-edge, a team's member", server, headers: await connectTeam(server.url, 1000, 1) };
   const peers = [await oidcAuth(bench), await databaseRead(bench, "distant-database-read")];
-  const [, click = Infinity, keyClick = Infinity] = await clicks([limit, ours, withKey, ...peers]);
+  const [, click = Infinity, keyClick = Infinity, memberClick = Infinity] = await clicks([
+    limit,
+    ours,
+    withKey,
+    member,
+    ...peers,
+  ]);
   const [, idle = Infinity] = await idleReads(bench, limit, ours);
   printGoal("a click after a pause takes at most 1.05 times a bare forward", Math.max(click, keyClick) <= 1.05);
+  printGoal("a member's click takes at most 1.05 times a bare forward", memberClick <= 1.05);
   printGoal("an idle organization's first read takes at most 2.9 times a bare forward", idle <= 2.9);
 }

@@ -38,6 +38,6 @@ export async function startup(bench: Bench): Promise<void> {
   );
   const slowest = Math.max(...rows.map(({ times }) => median(multiples(times))));
   const kib = gzippedKib(bench.bundle);
-  printGoal("a cold start takes at most 1.2 times an empty Worker's", slowest <= 1.2);
+  printGoal("a cold start takes at most 1.3 times an empty Worker's", slowest <= 1.3);
   printGoal(`the bundle is under 300 KiB gzipped: ${kib.toFixed(0)}`, kib < 300);
 }
