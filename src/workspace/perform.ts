@@ -6,7 +6,7 @@ import type { Operation } from "../qentrah/operations.ts";
 import { Ahead } from "./ahead.ts";
 import { type Answer, bytesOf, parseAnswer } from "./answers.ts";
 import { planRead, read } from "./read.ts";
-import { isCached } from "./read-cache.ts";
+import { takeSlot } from "./read-cache.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
 import { isIdOf } from "./tables.ts";
 import { write } from "./write.ts";
@@ -17,7 +17,7 @@ function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input
   if (operation.method !== "GET" || !lease?.scopes.includes(operation.scope)) return undefined;
   if (input.id && !isIdOf(runtime.config.qentrah, operation.resource, input.id)) return undefined;
   const { request, slot } = planRead(runtime.config, caller.organizationId, lease, operation, input);
-  return isCached(slot) ? undefined : new Ahead(runtime, caller.organizationId, lease, request);
+  return takeSlot(slot) ? new Ahead(runtime, caller.organizationId, lease, request) : undefined;
 }
 
 function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {

@@ -3,7 +3,7 @@ import type { Loaded } from "../platform/isolate-cache.ts";
 import { organizationCache } from "../platform/organization-caches.ts";
 import { MAX_AGE_SECONDS } from "../qentrah/list-parameters.ts";
 import { SECOND } from "../time.ts";
-import type { Lease } from "../vault/rules/admission.ts";
+import { LEASE_MS, type Lease } from "../vault/rules/admission.ts";
 
 /** Where a read is kept, and how old an answer its caller accepts. */
 export interface Slot {
@@ -30,9 +30,14 @@ function isYoung({ askedAt }: Kept<unknown>, { maxAgeMs }: Slot): boolean {
   return Date.now() - askedAt < maxAgeMs;
 }
 
-export function isCached(slot: Slot): boolean {
-  const entry = slot.maxAgeMs > 0 && reads.get(slot.key);
-  return entry ? isYoung(entry, slot) : false;
+/** `false` if the slot has its answer, or another read has just left for it. Otherwise this read is the one to leave. */
+export function takeSlot(slot: Slot): boolean {
+  if (slot.maxAgeMs <= 0) return true;
+  const [entry, mark] = [reads.get(slot.key), `${slot.key}taken`];
+  if ((entry && isYoung(entry, slot)) || reads.get(mark)) return false;
+  const askedAt = Date.now();
+  reads.set(mark, { value: null, askedAt }, askedAt + Math.min(slot.maxAgeMs, LEASE_MS), 0);
+  return true;
 }
 
 /** A caller that is about to see a fresh answer must not be shown an older one next. */

@@ -149,3 +149,16 @@ async function sessionsOf(browser) {
   const { value } = await open([SETTINGS.SESSION_SECRET], { purpose: "session", subject: "session" }, cookie);
   return Promise.all(value.sessions.map(([, secret]) => digest(secret)));
 }
+
+test("reads that may share an answer send one request ahead between them", async () => {
+  const { browser, organization } = await connect();
+  await browser.call("/api/qentrah/me");
+  const before = await answered(organization);
+  advance(6000);
+  gate = { isShut: true };
+  const reading = Promise.all(Array.from({ length: 10 }, () => browser.outcome(`${CLIENTS}?limit=500&maxAge=30`)));
+  await expect.poll(() => answered(organization)).toBeGreaterThan(before);
+  gate.isShut = false;
+  expect(new Set(await reading)).toEqual(new Set(["ok"]));
+  expect(await answered(organization)).toBe(before + 1);
+});
