@@ -19,8 +19,9 @@ export interface QentrahCaller<E extends EditionName = DefaultEdition> {
   /** As Qentrah last reported it. While it is `paused`, calls of `workspace` fail. */
   status: "connected" | "paused";
   scopes: string[];
-  /** Only for a member, under `admitMembers`. */
+  /** The team that holds the connection, if one does. */
   teamId?: string;
+  /** Only for a member, under `admitMembers`. */
   accountId?: string;
   workspace: Workspace<E>;
 }
@@ -46,7 +47,7 @@ async function admit<E extends EditionName>(c: AppContext, named?: string): Prom
     caller = await afterMove(runtime, caller, thrown, named);
     return loadStanding(runtime, caller);
   });
-  const { status, scopes } = standing;
+  const { status, scopes, teamId } = standing;
   if (status === "reconnect_required") throw new EdgeError("connection_expired");
   // The app's route may serve data of its own and never call Qentrah, which alone knows of a revocation.
   confirmInTime(runtime, caller, standing);
@@ -55,7 +56,8 @@ async function admit<E extends EditionName>(c: AppContext, named?: string): Prom
     organizationId: caller.organizationId,
     status,
     scopes: [...scopes],
-    ...(member && { teamId: member.teamId, accountId: member.accountId }),
+    ...(teamId !== undefined && { teamId }),
+    ...(member && { accountId: member.accountId }),
     workspace: workspaceOf<E>(runtime.env, () => caller, member?.manages),
   };
 }

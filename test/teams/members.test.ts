@@ -292,9 +292,9 @@ describe("an assistant", () => {
     expect((await decide(manager, form)).status).toBe(403);
     expect(await manager.outcome("/api/auth/qentrah/grants")).toBe("manager_required");
     advance(MINUTE);
-    expect(await visitor(null).outcome(CLIENTS, { headers: { Authorization: `Bearer ${tokens.access_token}` } })).toBe(
-      "ok",
-    );
+    const asAssistant = { headers: { Authorization: `Bearer ${tokens.access_token}` } };
+    expect((await visitor(null).call("/report", asAssistant)).body.teamId).toBe(manager.member.teamId);
+    expect(await visitor(null).outcome(CLIENTS, asAssistant)).toBe("ok");
   });
 
   test("shows a member a page that says so", async () => {

@@ -1,8 +1,20 @@
 import { exports } from "cloudflare:workers";
 import { beforeEach, describe, expect, test } from "vitest";
-import { open } from "../../src/platform/sealing.ts";
+import { open, seal } from "../../src/platform/sealing.ts";
 import { DAY } from "../../src/time.ts";
-import { admin, advance, configure, connect, newBrowser, rowOf, SETTINGS, sandbox, seen } from "../support/edge.ts";
+import {
+  admin,
+  advance,
+  configure,
+  connect,
+  newBrowser,
+  resetObject,
+  restoreRow,
+  rowOf,
+  SETTINGS,
+  sandbox,
+  seen,
+} from "../support/edge.ts";
 import { pasteKey } from "../support/editions.ts";
 import { connectedTeam, disconnect, newTenant, overview } from "../support/teams.ts";
 
@@ -125,6 +137,25 @@ test.each(["before", "after"])("a personal key from %s a lapse never follows a k
   await disconnect(standIn.browser);
   expect([await backend(organization), await browser.outcome()]).toEqual(["connection_expired", "connection_expired"]);
   expect(await personal.browser.outcome()).toBe("ok");
+});
+
+test("a key that stood in under release 0.3.0 is followed by no personal key either", async () => {
+  const { browser, organization } = await connect();
+  await paste(organization, "personal");
+  await sandbox.setConnection(organization, "expired");
+  await browser.outcome();
+  const standIn = await paste(organization, "stand-in");
+  const [row, secrets] = [await rowOf(organization), [SETTINGS.SESSION_SECRET]];
+  const binding = { purpose: "connection", subject: organization };
+  const { value } = await open(secrets, binding, row.sealed);
+  const released = JSON.parse(
+    JSON.stringify(value, (name, held) => (/^(followsConsent|pastedIn)$/.test(name) ? undefined : held)),
+  );
+  await resetObject(organization, { wipe: true });
+  await restoreRow({ ...row, sealed: await seal(secrets, binding, released) });
+  expect(await backend(organization)).toBe(standIn.key);
+  await disconnect(standIn.browser);
+  expect(await backend(organization)).toBe("connection_expired");
 });
 
 test("what an earlier release would misread is stored in a format that it refuses", async () => {

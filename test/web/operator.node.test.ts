@@ -150,6 +150,24 @@ describeInBrowser("the operator's page", () => {
     expect(urls.join() + (await page.content())).not.toContain(key);
   });
 
+  test("it shows a connection's team and its reserve, and a key must name that team", async () => {
+    const [page, { organization }] = await Promise.all([signedIn(), newTenant({ clients: 0 })]);
+    const body = new URLSearchParams({ organization, key: await sandbox.createKey(organization, { name: "Lasting" }) });
+    const [browser, headers] = [site.stack.newBrowser(), { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` }];
+    await browser.fetch("/api/auth/qentrah/key", { method: "POST", body });
+    await browser.call(`/admin/connections/${organization}/team`, { method: "PUT", headers, json: { teamId: "<b>7" } });
+    await open(page, organization);
+    const dialog = page.getByRole("dialog");
+    await button(page, "Store a key").click();
+    await dialog.getByLabel("API key").fill(await sandbox.createKey(organization));
+    await button(dialog, "Store the key").click();
+    await expectAlerts(dialog, [expect.stringContaining("Name its teamId")]);
+    await dialog.getByLabel(en.operator.teamIfAny).fill("<b>7");
+    await button(dialog, "Store the key").click();
+    await expect.poll(() => page.locator("main").innerText()).toMatch(/Team\s+<b>7.*Lasting\s+In reserve/s);
+    await expectSound(page);
+  });
+
   test("it shows the last delivery, and asks for a reload", async () => {
     const reloads = [];
     const receiver = await listen(async (request, response) => {

@@ -46,6 +46,8 @@ export const operator = {
   back: ["All connections", "كل الاتصالات"],
 
   status: ["Status", "الحالة"],
+  team: ["Team", "الفريق"],
+  teamIfAny: ["Team, if the connection has one", "الفريق، إن كان للاتصال فريق"],
   method: ["Method", "طريقة الاتصال"],
   reason: ["Reason", "السبب"],
   authorized: ["Authorized", "تاريخ التفويض"],
@@ -85,6 +87,7 @@ export const operator = {
   keys: ["API keys", "مفاتيح API"],
   unnamedKey: ["Unnamed key", "مفتاح بلا اسم"],
   ownKey: ["The organization's own", "مفتاح المؤسسة"],
+  reserveKey: ["In reserve", "مفتاح احتياطي"],
   personalKey: ["Personal", "مفتاح شخصي"],
   sessionCount: [
     { one: "{n} session", other: "{n} sessions" },
@@ -97,8 +100,8 @@ export const operator = {
     "ستنتهي الجلسات التي أُنشئت بهذا المفتاح والتطبيقات التي تمت الموافقة عليها منها، ويبقى المفتاح نفسه صالحًا في Qentrah.",
   ],
   removeOwnKeyText: [
-    "The sessions and apps of this key end, and the widest of the other keys becomes the organization's own. The key itself stays valid in Qentrah.",
-    "ستنتهي جلسات هذا المفتاح وتطبيقاته، ويحل محله أوسع المفاتيح الأخرى صلاحيةً، ويبقى المفتاح نفسه صالحًا في Qentrah.",
+    "The sessions and apps of this key end, and a key in reserve takes its place. Without one, a personal key may, or else the organization must reconnect. The key itself stays valid in Qentrah.",
+    "ستنتهي جلسات هذا المفتاح وتطبيقاته، ويحل محله مفتاح احتياطي. إن لم يوجد فقد يحل محله مفتاح شخصي، وإلا لزمت المؤسسةَ إعادةُ الاتصال. يبقى المفتاح نفسه صالحًا في Qentrah.",
   ],
   removeLastKeyText: [
     "This is the organization's last credential. Nobody can use its data here until it connects again. The key itself stays valid in Qentrah.",
@@ -139,7 +142,7 @@ export const reasons = {
   no_refresh_token: ["There is no refresh token", "لا يوجد رمز تجديد"],
   oauth_unsupported: ["This edition of Qentrah has no OAuth", "هذا الإصدار من Qentrah لا يدعم OAuth"],
   key_removed: ["Its key was removed", "أُزيل مفتاحه"],
-  user: ["A member ended it", "أنهاه أحد الأعضاء"],
+  user: ["One of its people ended it", "أنهاه أحد أفراد المؤسسة"],
   admin: ["An operator ended it", "أنهاه المشغّل"],
   revoked: ["It was revoked in Qentrah", "أُلغي في Qentrah"],
   not_found: ["Qentrah no longer knows it", "لم يعد معروفًا لدى Qentrah"],

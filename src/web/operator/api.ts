@@ -9,6 +9,7 @@ export type Status = (typeof STATUSES)[number];
 
 export interface Summary {
   organizationId: string;
+  teamId?: string;
   method: "oauth" | "api_key";
   status: Status;
   reason: string | null;
@@ -22,6 +23,7 @@ export interface Key {
   scopes: string[];
   sessions: number;
   own: boolean;
+  reserve: boolean;
 }
 
 export interface Overview extends Summary {

@@ -35,6 +35,7 @@ function facts(connection: Overview): Node[] {
   const list = details([
     [operator.status, statusTag(status)],
     [operator.reason, reasonOf(connection)],
+    [operator.team, connection.teamId && literal(connection.teamId)],
     [operator.method, methodOf(connection)],
     [operator.authorized, moment(authorizedAt)],
     [operator.ends, works ? (expiresAt ? moment(expiresAt) : operator.noEnd) : undefined],
@@ -65,12 +66,13 @@ function sessions({ sessionList }: Overview): Node[] {
 function keys(screen: Screen, { organizationId, keys }: Overview): Node[] {
   const { operator } = words();
   const ownText = keys.length > 1 ? operator.removeOwnKeyText : operator.removeLastKeyText;
-  const rows = keys.map(({ id, name: inQentrah, scopes, sessions, own }) => {
+  const rows = keys.map(({ id, name: inQentrah, scopes, sessions, own, reserve }) => {
     const name = inQentrah ?? operator.unnamedKey;
     const text = own ? ownText : operator.removePersonalKeyText;
     const texts: Texts = [operator.removeKeyTitle, text, operator.removeKey, operator.keyRemoved];
     const remove = (): void => confirmDelete(screen, `${connectionPath(organizationId)}/keys/${id}`, name, texts);
-    const use = `${own ? operator.ownKey : operator.personalKey} · ${count(operator.sessionCount, sessions)}`;
+    const kind = own ? operator.ownKey : reserve ? operator.reserveKey : operator.personalKey;
+    const use = `${kind} · ${count(operator.sessionCount, sessions)}`;
     const about = element(
       "div",
       {},
