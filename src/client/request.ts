@@ -33,11 +33,16 @@ function localTime(date: Date): string {
   return iso(date.getTime() - minutes * 60_000)?.replace("Z", offset) ?? date.toJSON();
 }
 
+/** As JSON, because an item may hold a comma. A list with no value says "any", as empty text does. */
+function listText(items: unknown[]): string {
+  const given = items.map((item) => String(item ?? "")).filter(Boolean);
+  return given.length > 0 ? JSON.stringify(given) : "";
+}
+
 export function urlOf({ baseUrl = "" }: ClientOptions, path: string, query: object = {}): string {
   const given = Object.entries(query).filter(([, value]) => value != null);
   const text = (value: { toJSON?(): string }): string => {
-    // As JSON, because an item may hold a comma.
-    if (Array.isArray(value)) return JSON.stringify(value.flatMap((item) => (item == null ? [] : String(item))));
+    if (Array.isArray(value)) return listText(value);
     return value instanceof Date ? localTime(value) : (value.toJSON?.() ?? String(value));
   };
   const search = String(new URLSearchParams(given.map(([name, value]) => [name, text(value)])));

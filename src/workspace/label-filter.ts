@@ -36,7 +36,7 @@ function labelsIn(text: string, held: Set<string>, usual: readonly string[]): st
     return parts.length > 1 && parts.every(isKnown) ? parts : [item];
   };
   const list = isHeld(text) ? undefined : listIn(text);
-  return list ? list.flatMap(labelsOfItem) : split(text);
+  return list ? list.filter((item) => item.trim() !== "").flatMap(labelsOfItem) : split(text);
 }
 
 /** Tests rows for the labels that the input names. Throws `invalid_request` for a word such as `undefined` that no row has. */

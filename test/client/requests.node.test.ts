@@ -84,8 +84,8 @@ test.each([
 
 test("a query leaves out what is unset, and a base URL may end in a slash", async () => {
   const { client, sent } = recording({ baseUrl: `${BASE}/` });
-  await client.clients.list({ search: "a&b", status: undefined, priority: null, limit: 5 });
-  expect(sent[0].url).toBe(`${BASE}/api/qentrah/clients?search=a%26b&limit=5`);
+  await client.clients.list({ search: "a&b", status: undefined, priority: null, type: [null, ""], sort: [], limit: 5 });
+  expect(sent[0].url).toBe(`${BASE}/api/qentrah/clients?search=a%26b&type=&sort=&limit=5`);
 });
 
 test("a resource that the client has never heard of works like the others", async () => {

@@ -59,6 +59,7 @@ test.each(["http", "client", "backend", "mcp"])(
   async (name) => {
     const { doors } = await doorsTo(["Signed", "In Review", "todo"]);
     expect(await doors[name](["Signed, unpaid"])).toEqual([]);
+    for (const blank of [[], [""]]) expect(await doors[name](blank)).toHaveLength(3);
     // Each of its parts is a label, so these are several.
     expect(await doors[name](["in_review,todo,done"])).toEqual(["In Review", "todo"]);
   },
@@ -68,6 +69,7 @@ test("text that no row has whole is split at its commas, and a repeated paramete
   const { query } = await doorsTo(["Signed, unpaid", "Signed", "[WIP]", "todo"]);
   expect(await query("status=todo, Blocked,[WIP]")).toEqual(["[WIP]", "todo"]);
   expect(await query("status=todo&status=signed,unpaid&status=")).toEqual(["Signed, unpaid", "todo"]);
+  expect(await query('status=[""]')).toHaveLength(4);
   expect(await query("status=,")).toHaveLength(4);
 });
 
