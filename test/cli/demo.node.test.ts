@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseEnv } from "node:util";
 import { describe, expect, inject, it } from "vitest";
@@ -151,6 +151,11 @@ describe("demo", { timeout: 400_000 }, () => {
     await expect.poll(() => first.output, patient).toContain("could not be migrated");
     edit("migrations/0102_live.sql", "", "");
     await expect.poll(() => textAt("/mine"), patient).toBe("one hello first,live");
+
+    mkdirSync(join(cwd, "migrations/0103_nested"));
+    writeFileSync(join(cwd, "migrations/0103_nested/migration.sql"), "");
+    await expect.poll(() => first.output, patient).toContain('migrations_pattern = "migrations/*/migration.sql"');
+    rmSync(join(cwd, "migrations/0103_nested"), { recursive: true });
 
     edit(".dev.vars", "\n", "\nQENTRAH_SCOPES=organization:read client:read offline_access\n");
     const asked = () => new Browser(first.url).start().then((url) => new URL(url).searchParams.get("scope"), String);

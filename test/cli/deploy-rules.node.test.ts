@@ -147,6 +147,13 @@ describe("the values that a deploy would upload", () => {
     expect(judge(text, vars).refusal.cure.split("\n")).toEqual([expect.stringContaining(fault)]);
   });
 
+  it("are only doubted for a TIME_ZONE with which the Worker still runs", () => {
+    expect(judge("TIME_ZONE=AST")).toMatchObject({
+      refusal: undefined,
+      doubts: [{ text: expect.stringContaining("TIME_ZONE") }],
+    });
+  });
+
   it("are only doubted under a name that may be the partner's own", () => {
     expect(judge("BATCH=5", { app_name: "x" })).toMatchObject({ refusal: undefined, doubts: { length: 2 } });
   });

@@ -44,7 +44,6 @@ function fingerprintOf(databases: Migrated[]): string {
 export async function migrateDemo(directory: string, source: Source): Promise<string> {
   const databases = databasesOf(source);
   const fingerprint = fingerprintOf(databases);
-  for (const { folder } of databases) warn(missedMigrations(folder));
   // Asking wrangler takes seconds, so it is asked only when there is something new.
   const note = join(storageOf(directory), "d1-migrated.json");
   const isStored = existsSync(note) && existsSync(join(storageOf(directory), "v3/d1"));
@@ -71,9 +70,14 @@ export async function migrateDemo(directory: string, source: Source): Promise<st
 
 /** Applies each migration that appears, until `stop`. One that fails is reported, and tried again when it changes. */
 export async function keepMigrated(directory: string, source: Source, from: string, stop: AbortSignal): Promise<void> {
+  let warnedOf: string | undefined;
   const look = (): string | undefined => {
     try {
-      return fingerprintOf(databasesOf(source));
+      const databases = databasesOf(source);
+      const missed = databases.map(({ folder }) => missedMigrations(folder)).find(Boolean);
+      if (missed?.text !== warnedOf) warn(missed);
+      warnedOf = missed?.text;
+      return fingerprintOf(databases);
     } catch {
       // A file is half saved. A fault of the configuration is reported where that is reloaded.
       return undefined;

@@ -39,7 +39,10 @@ export function judgeValues(
   });
   for (const line of file?.unreadLines ?? []) faults.push(`In ${file?.path}, line ${line} is not NAME=value.`);
 
-  const doubts: Clash[] = [];
+  const unclear = parseSettings({ ...STAND_INS, TIME_ZONE: given.TIME_ZONE }).config?.timeZoneProblem;
+  const doubts: Clash[] = unclear
+    ? [{ text: unclear, cure: "Until then, a query that depends on it is refused." }]
+    : [];
   for (const name of Object.keys(given)) {
     const meant = meantBy(name);
     if (!meant) continue;

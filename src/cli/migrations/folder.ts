@@ -87,9 +87,9 @@ export function placeOwnMigrations(folder: Folder, onAdded?: (file: string) => v
 export function missedMigrations(folder: Folder): Clash | undefined {
   const missed = filesIn(folder).find((path) => /^[^/]+\/migration\.sql$/.test(path) && !isApplied(folder, path));
   if (!missed) return undefined;
-  const { directory } = folder;
+  const directory = relative(".", folder.directory).replaceAll("\\", "/") || ".";
   return {
     text: `wrangler does not look for ${join(directory, missed)}, so that migration is never applied.`,
-    cure: `Give DB migrations_dir = "${directory}" and migrations_pattern = "${posix.join(directory, "*/migration.sql")}".`,
+    cure: `Give its database migrations_dir = "${directory}" and migrations_pattern = "${posix.join(directory, "*/migration.sql")}".`,
   };
 }
