@@ -26,9 +26,10 @@ export function linkOf(state: Connection | null): Link | null {
  * team takes the organization over, and then only the disconnect's event or the change of team shows the end.
  */
 export function forgetIfEnded(store: WatchStore, link: Link): void {
-  const { teamId = link.teamId, disconnects = [] } = store.plan() ?? link;
-  const isAnother = teamId !== link.teamId || link.disconnects.some((id) => !disconnects.includes(id));
-  if (link.status === "disconnected" || isAnother) store.erase();
+  const plan = store.plan();
+  const hasLeftTeam = plan?.teamId !== undefined && plan.teamId !== link.teamId;
+  const hasEndedSince = plan !== undefined && link.disconnects.some((id) => !plan.disconnects?.includes(id));
+  if (link.status === "disconnected" || hasLeftTeam || hasEndedSince) store.erase();
 }
 
 /** A disconnect has the receiver empty its copy, so nothing that came after it may arrive before it. */

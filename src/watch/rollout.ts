@@ -122,6 +122,7 @@ export function forgetRollout(env: Env): Promise<void> {
   return askRollout(env, ROLLOUT_OBJECT, (stub) => stub.forgetRollout());
 }
 
+/** The next sweep begins a pass in which every organization is asked for a reload. */
 export function reloadAll(env: Env): Promise<void> {
   return askRollout(env, ROLLOUT_OBJECT, (stub) => stub.reloadAll());
 }

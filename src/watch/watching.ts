@@ -16,6 +16,15 @@ import { Watcher } from "./watcher.ts";
 /** The sweep reaches every organization about this soon. */
 const SPREAD_MS = 5 * MINUTE;
 
+/**
+ * After a deploy that turns watching on, all the busy organizations wake together. Each waits for a moment of its own,
+ * so that their loads do not reach the receiver together. The object's id decides it, so waking again does not put it off.
+ */
+function spreadFirstLook(id: DurableObjectId, everyMs = SPREAD_MS): number {
+  const phase = Number.parseInt(id.toString().slice(-4), 16) / 0x10000;
+  return ownMoment(phase, Math.min(everyMs, SPREAD_MS), Date.now());
+}
+
 /** Watching as a job of an organization's object. It follows the connection, and asks the alarm for its times. */
 export class Watching {
   readonly #env: Env;
@@ -33,20 +42,14 @@ export class Watching {
     this.#organizationId = organizationId;
     this.#wakeAt = wakeAt;
     this.#store = new WatchStore(ctx.storage);
-    // After a deploy that turns watching on, all the busy organizations wake together. Each waits for a moment of its
-    // own, which its object's id decides, so that their loads do not reach the receiver together.
-    const phase = Number.parseInt(ctx.id.toString().slice(-4), 16) / 0x10000;
-    this.#firstLookAt = ownMoment(
-      phase,
-      Math.min(settingsOf(env).config?.watch?.everyMs ?? SPREAD_MS, SPREAD_MS),
-      Date.now(),
-    );
+    this.#firstLookAt = spreadFirstLook(ctx.id, settingsOf(env).config?.watch?.everyMs);
   }
 
   /** So whatever wakes an organization starts its looks. A disconnect erases the hashes even while watching is off. */
   async follow(state: Connection | null): Promise<void> {
     const [before, link] = [this.#link, linkOf(state)];
     this.#link = link;
+    // A credential that has just arrived is looked at without delay.
     if (before !== undefined && before?.credential !== link?.credential) this.#firstLookAt = 0;
     if (link) forgetIfEnded(this.#store, link);
     await this.askForTime();
@@ -63,8 +66,9 @@ export class Watching {
     const last = this.#store.reloads();
     if (sweepId !== undefined && sweepId === last.sweepId) return;
     this.#store.keepReloads({ count: last.count + 1, sweepId: sweepId ?? last.sweepId });
-    for (const [resource, queue] of this.#store.queues())
+    for (const [resource, queue] of this.#store.queues()) {
       this.#store.keepQueue(resource, { ...queue, nextAt: Date.now() });
+    }
   }
 
   askForTime(): Promise<void> {
