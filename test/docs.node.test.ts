@@ -46,6 +46,10 @@ function typeErrors(examples) {
   const cwd = mkdtempSync(join(ROOT, ".wrangler/docs-"));
   // The file that docs/teams.md has its reader generate.
   copyFileSync(join(ROOT, "test/teams-guide/auth-schema.ts"), join(cwd, "auth-schema.ts"));
+  // As a project's tests declare it, so that `exports.default` has a type.
+  const mainModule =
+    'declare namespace Cloudflare { interface GlobalProps { mainModule: typeof import("qentrah-edge") } }';
+  writeFileSync(join(cwd, "worker.d.ts"), mainModule);
   try {
     return Object.entries(Object.groupBy(examples, runtimeOf)).flatMap(([runtime, group]) => {
       const files = group.map(({ page, language, code, line }) => {
@@ -65,7 +69,12 @@ function typeErrors(examples) {
           "qentrah-edge/testing": [`../../src/testing/${runtime === "worker" ? "workerd" : "index"}.ts`],
         },
       };
-      const config = { extends: "../../tsconfig.base.json", compilerOptions, files, include: ["../../src/*.d.ts"] };
+      const config = {
+        extends: "../../tsconfig.base.json",
+        compilerOptions,
+        files,
+        include: ["../../src/*.d.ts", `${runtime}.d.ts`],
+      };
       writeFileSync(join(cwd, "tsconfig.json"), JSON.stringify(config));
       const tsc = [join(ROOT, "node_modules/typescript/bin/tsc"), "--pretty", "false"];
       const { status, stdout, stderr } = spawnSync(process.execPath, tsc, { cwd, encoding: "utf8" });
