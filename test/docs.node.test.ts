@@ -13,7 +13,7 @@ import { dirname, join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 
 const ROOT = resolve(import.meta.dirname, "..");
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((page) =>
+const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => `docs/${name}`)].filter((page) =>
   page.endsWith(".md"),
 );
 const FENCE = /^( *)(`{3,})(\w*).*\n([\s\S]*?)^ *\2 *$/gm;
@@ -53,7 +53,7 @@ function typeErrors(examples) {
   try {
     return Object.entries(Object.groupBy(examples, runtimeOf)).flatMap(([runtime, group]) => {
       const files = group.map(({ page, language, code, line }) => {
-        const file = `${page.replace("/", "-")}.${line}.${language === "tsx" ? "tsx" : "ts"}`;
+        const file = `${page.replaceAll("/", "-")}.${line}.${language === "tsx" ? "tsx" : "ts"}`;
         writeFileSync(join(cwd, file), "\n".repeat(line) + code);
         return file;
       });
