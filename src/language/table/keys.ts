@@ -57,8 +57,8 @@ export const keyRefusals = {
     "فريقك متصل بمؤسسة أخرى. الصق مفتاحًا يخصها، أو اقطع اتصالها أولًا.",
   ],
   held_by_consent: [
-    "Someone outside your team has connected this organization by authorizing this app, and a key cannot replace that. An owner can revoke the app in Qentrah, or ask the app's operator to disconnect it.",
-    "ربط شخص من خارج فريقك هذه المؤسسة بتفويض هذا التطبيق، ولا يحل المفتاح محل التفويض. يمكن للمالك إلغاء تفويض التطبيق في Qentrah، أو أن يطلب من مشغّل التطبيق قطع الاتصال.",
+    "Someone outside your team has connected this organization by authorizing this app, and a key cannot replace that. Authorize with Qentrah instead, or ask the app's operator to disconnect it.",
+    "ربط شخص من خارج فريقك هذه المؤسسة بتفويض هذا التطبيق، ولا يحل المفتاح محل التفويض. استخدم التفويض عبر Qentrah بدلًا من ذلك، أو اطلب من مشغّل التطبيق قطع الاتصال.",
   ],
   held_by_key: [
     "Someone outside your team has connected this organization with another key. Revoke that key in Qentrah, then paste yours again.",

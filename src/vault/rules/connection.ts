@@ -1,5 +1,6 @@
 import type { Method, OAuthHost } from "../../editions/edition.ts";
 import type { Attempts } from "../../events/retries.ts";
+import type { ConnectionEvent } from "../../events/types.ts";
 import type { RefreshFault } from "../../qentrah/token-answers.ts";
 
 export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;
@@ -139,12 +140,7 @@ export interface EarlierGrants {
   exceptAt: number[];
 }
 
-export type WebhookEventType =
-  | "connection.created"
-  | "connection.renewed"
-  | "connection.expiring"
-  | "connection.reconnect_required"
-  | "connection.disconnected";
+export type WebhookEventType = ConnectionEvent["type"];
 
 export interface HistoryEntry {
   type:
@@ -166,15 +162,7 @@ export interface Delivery extends Attempts {
   id: string;
   type: WebhookEventType;
   at: number;
-  data: {
-    organizationId: string;
-    teamId?: string;
-    method: Method;
-    status: Status;
-    reason: string | null;
-    scopes: string[];
-    expiresAt: string | null;
-  };
+  data: ConnectionEvent["data"];
 }
 
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */

@@ -94,7 +94,9 @@ export function problemsTests(site) {
     await page.goto(site.stack.url);
     await authorizeLink(page).click();
     await consent(page, tenant, "Deny");
-    await expectAlerts(page, ["Access was not allowed, so nothing new was connected."]);
+    await expectAlerts(page, [
+      "Access was not allowed, so nothing new was connected. Only an owner of the organization in Qentrah can allow it.",
+    ]);
     await authorizeLink(page).waitFor();
     expect(page.url()).toBe(`${site.stack.url}/`);
   });
