@@ -90,7 +90,7 @@ test("a person gets 10 wrong codes in 10 minutes, simultaneous or not, and a rig
 
 test.each([
   ["allow", 200, ">Allow<"],
-  ["deny", 400, "You denied the request at Qentrah"],
+  ["deny", 400, "The request was denied at Qentrah"],
 ])("with no session a code tells nothing until the person is back from Qentrah: %s", async (decision, status, text) => {
   const { device, user, organization } = await started();
   const browser = newBrowser();
