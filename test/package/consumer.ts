@@ -11,10 +11,12 @@ export const CONSUMER = {
   "worker.ts": `
     import { Id } from "./schema";
     import { Hono } from "hono";
-    import { createApp, type Env, type RecordOf, requireOrganization } from "qentrah-edge";
+    import { admitMembers, createApp, type Env, type RecordOf, requireOrganization } from "qentrah-edge";
     export { Organization, QentrahWorkspace } from "qentrah-edge";
     // @ts-expect-error
     createApp({ page: "no" });
+    // @ts-expect-error
+    admitMembers(() => ({ teamId: "only" }));
     // @ts-expect-error
     const name: RecordOf<"clients">["name"] = 1;
     export default new Hono<{ Bindings: Env }>()
@@ -22,6 +24,9 @@ export const CONSUMER = {
       .get("/mine", requireOrganization(), (c) => c.json({ organizationId: Id.parse(c.var.qentrah.organizationId) }));`,
   "spa.ts": `
     import { createQentrahClient } from "qentrah-edge/client";
+    import { writableFields } from "qentrah-edge/fields";
+    // @ts-expect-error
+    writableFields.estate.clients.name.choices;
     const { data } = await createQentrahClient().clients.list();
     document.title = data[0]?.name ?? "";
     // @ts-expect-error

@@ -6,7 +6,7 @@ import { connect, sandboxControl, startSandbox } from "../../src/testing/index.t
 import { serve } from "../cli/command.ts";
 import { axeViolations } from "../support/chromium.ts";
 import { freePort } from "../support/deployment.ts";
-import { start, succeed } from "./machine.ts";
+import { start, stop, succeed } from "./machine.ts";
 import { openTab } from "./tab.ts";
 
 const SCOPES = "organization:read client:read client:create property:read offline_access";
@@ -22,10 +22,12 @@ async function preview(project) {
   writeFileSync(join(project, ".dev.vars"), settings.map((pair) => `${pair.join("=")}\n`).join(""));
   await succeed(project, ["npm", "exec", "--", "qentrah-edge", "migrate"]);
   await succeed(project, ["npm", "run", "build"]);
-  start(project, [process.execPath, "node_modules/vite/bin/vite.js", "preview", "--port", String(port)]);
-  const health = () => fetch(`${url}/health`).then(({ status }) => status, String);
-  await expect.poll(health, { timeout: 90_000, interval: 200 }).toBe(200);
-  return { url, sandbox: sandboxControl(sandbox.url) };
+  const server = start(project, [process.execPath, "node_modules/vite/bin/vite.js", "preview", "--port", String(port)]);
+  await expect
+    .poll(() => server.output.includes(url) || server.child.exitCode !== null, { timeout: 120_000 })
+    .toBe(true);
+  expect(server.output).toContain(url);
+  return { ...server, url, sandbox: sandboxControl(sandbox.url) };
 }
 
 async function authorize({ click }) {
@@ -116,6 +118,8 @@ export async function tryBuiltPage(project) {
   await tryForm(tab);
   await tryOtherTab(tab, site);
   expect(tab.errors).toEqual([]);
+  // Vite allows a project one preview at a time.
+  await stop(site);
 }
 
 /** A made-up sign-in of the partner's own, in which the cookie `person` is a team and a role. */
