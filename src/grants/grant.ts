@@ -10,6 +10,7 @@ export type Reach = Audience | "both";
 /** The same as it is stored. Release 0.1.0 does not know `everywhere`, and reads such a token as one for the API. */
 export interface Target {
   audience: Audience;
+  /** It is for both resources, whatever `audience` says. */
   everywhere?: boolean;
 }
 

@@ -89,7 +89,10 @@ function strictScopesIn(parameters: URLSearchParams, config: Config, { metadata 
   return scopes;
 }
 
-/** Any other client is limited by the person's consent alone. What it registered is only its default. */
+/**
+ * Any other client is limited by the person's consent alone. What it registered is only its default, so that it can
+ * later ask for a scope that a 403 names.
+ */
 function liberalScopesIn(parameters: URLSearchParams, config: Config, { metadata }: Client): string[] {
   const all = workspaceScopesOf(config);
   const known = knownScopesIn(parameters, config);
