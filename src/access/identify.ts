@@ -14,16 +14,12 @@ export function parseOrganizationId(value: unknown): string {
   throw invalidRequest(`organizationId ${ID_RULE}.`);
 }
 
-function requireOriginOfWrite(c: AppContext): void {
+export function requireOriginOfWrite(c: AppContext): void {
   if (c.req.method !== "GET" && c.req.method !== "HEAD") requireOwnOrigin(c);
 }
 
 /** The browser behind a request's cookie. */
-export async function identifyBrowser(
-  c: AppContext,
-  runtime: Runtime,
-  organizationId?: string,
-): Promise<BrowserSession> {
+async function identifyBrowser(c: AppContext, runtime: Runtime, organizationId?: string): Promise<BrowserSession> {
   requireOriginOfWrite(c);
   return chooseSession(await readSessions(c, runtime.config), organizationId);
 }

@@ -4,13 +4,15 @@ import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Runtime } from "../platform/env.ts";
 import { IsolateCache, type Loaded } from "../platform/isolate-cache.ts";
 import { DAY } from "../time.ts";
-import { type Holder, isAllowed, type Standing } from "../vault/rules/admission.ts";
+import type { Holder } from "../vault/rules/admission.ts";
 import { askTeam } from "../vault/team-role.ts";
-import { askStanding, type Caller, callerOf } from "./leases.ts";
+import { type Caller, callerOf } from "./leases.ts";
 
 export interface MemberCaller extends Caller {
   holder: Extract<Holder, { kind: "member" }>;
 }
+
+type TeamAndScopes = Pick<KnownMember, "teamId" | "scopes">;
 
 /** Each team's organization. That organization's object admits the members, so an old entry can only be refused. */
 const pointers = new IsolateCache<string | null>(CACHE_BYTES.teams);
@@ -30,11 +32,7 @@ export function forgetTeam(teamId: string): void {
 }
 
 /** Members of one team with the same scopes are one caller. `named` is the organization that the request names. */
-export async function memberCaller(
-  runtime: Runtime,
-  member: Pick<KnownMember, "teamId" | "scopes">,
-  named?: string,
-): Promise<MemberCaller> {
+export async function memberCaller(runtime: Runtime, member: TeamAndScopes, named?: string): Promise<MemberCaller> {
   const { teamId, scopes } = member;
   if (named && named !== pointers.get(teamId)) forgetTeam(teamId);
   const organizationId = pointers.get(teamId) ?? (await organizationOf(runtime, teamId));
@@ -45,22 +43,18 @@ export async function memberCaller(
   return callerOf(organizationId, { kind: "member", teamId, scopes }) as MemberCaller;
 }
 
+/** The same, from the team's object. Another isolate may have just moved the team. */
+export function freshMemberCaller(runtime: Runtime, member: TeamAndScopes, named?: string): Promise<MemberCaller> {
+  forgetTeam(member.teamId);
+  return memberCaller(runtime, member, named);
+}
+
 /** The caller to try again as, when a member was refused and their team has moved on. Otherwise it throws the refusal. */
 export async function afterMove(runtime: Runtime, refused: Caller, thrown: unknown, named?: string): Promise<Caller> {
   const { holder, organizationId } = refused;
   const { code } = toEdgeError(thrown);
   if (holder.kind !== "member" || (code !== "connection_not_found" && code !== "connection_revoked")) throw thrown;
-  forgetTeam(holder.teamId);
-  const caller = await memberCaller(runtime, holder, named);
+  const caller = await freshMemberCaller(runtime, holder, named);
   if (caller.organizationId === organizationId) throw thrown;
   return caller;
-}
-
-/** What a session may do now. A manager's counts only for their team's organization, and within their own scopes. */
-export async function askStandingAs(runtime: Runtime, session: Caller, manager?: KnownMember): Promise<Standing> {
-  const standing = await askStanding(runtime, session);
-  if (!manager) return standing;
-  if (standing.teamId !== manager.teamId) throw new EdgeError("connection_not_found");
-  const holder = { kind: "member", ...manager } as const;
-  return { ...standing, scopes: standing.scopes.filter((scope) => isAllowed(holder, scope)) };
 }

@@ -3,7 +3,7 @@ import type { EdgeError } from "../errors.ts";
 import { type AppContext, settingsIn } from "../http/context.ts";
 import { isNavigation } from "../http/navigation.ts";
 import { errorText } from "../http/pages/markup.ts";
-import { messagePage } from "../http/pages/message-page.ts";
+import { againLink, type Link, messagePage } from "../http/pages/message-page.ts";
 import { nearestReturnTo, parseReturnTo } from "./return-to.ts";
 
 /* How a browser is met at the first step of either way to connect. */
@@ -37,11 +37,12 @@ export function moveToOwnHost(c: AppContext, config: Config, path: string, retur
 
 export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {
   const isBarred = error.code === "manager_required";
-  const href = !isBarred && settingsIn(c).config?.authorizeUrl;
+  const href = settingsIn(c).config?.authorizeUrl;
+  const anew: Link | undefined = href ? { href, label: ({ common }) => common.tryAgain } : undefined;
   return messagePage(c, error.status, (words) => ({
     title: isBarred ? words.keyForm.notYours : words.keyForm.notSignedIn,
     message: errorText(words, error),
     code: error.code,
-    link: href ? { href, label: ({ common }) => common.tryAgain } : undefined,
+    link: isBarred ? againLink(c) : anew,
   }));
 }

@@ -1,23 +1,21 @@
 import { listGrants, noSuchGrant, revokeGrant, subjectOf } from "../access/approvals.ts";
-import { identifyBrowser, parseOrganizationId } from "../access/identify.ts";
-import { requireManager } from "../access/members.ts";
-import { askStandingAs } from "../access/teams.ts";
+import { parseOrganizationId, requireOriginOfWrite } from "../access/identify.ts";
+import { personIn } from "../access/person.ts";
 import { homeOf } from "../grants/credentials.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 
-async function personIn(c: AppContext, fallback?: string): Promise<{ organizationId: string; subject: string }> {
-  const runtime = runtimeOf(c);
+async function approverIn(c: AppContext, fallback?: string): Promise<{ organizationId: string; subject: string }> {
+  requireOriginOfWrite(c);
   const named = c.req.query("organizationId");
-  const manager = await requireManager(c);
-  const session = await identifyBrowser(c, runtime, named === undefined ? fallback : parseOrganizationId(named));
+  const { session, standing } = await personIn(c, named === undefined ? fallback : parseOrganizationId(named));
   const { organizationId } = session;
   note(c, { organizationId });
-  return { organizationId, subject: await subjectOf(session, await askStandingAs(runtime, session, manager)) };
+  return { organizationId, subject: await subjectOf(session, standing) };
 }
 
 /** The apps that the signed-in person has approved, and no colleague's. */
 export async function ownGrants(c: AppContext): Promise<Response> {
-  const { organizationId, subject } = await personIn(c);
+  const { organizationId, subject } = await approverIn(c);
   const grants = await listGrants(runtimeOf(c), organizationId, subject);
   return c.json({ data: grants.map(({ type: _, ...grant }) => grant) });
 }
@@ -25,7 +23,7 @@ export async function ownGrants(c: AppContext): Promise<Response> {
 export async function revokeOwnGrant(c: AppContext): Promise<Response> {
   const id = c.req.param("id") ?? "";
   const home = homeOf(id, "grant");
-  const { organizationId, subject } = await personIn(c, home);
+  const { organizationId, subject } = await approverIn(c, home);
   if (home !== organizationId) throw noSuchGrant();
   await revokeGrant(runtimeOf(c), id, subject);
   return c.body(null, 204);

@@ -1,7 +1,7 @@
 import { html } from "hono/html";
 import { KEY_PATH } from "../config.ts";
 import type { EdgeError } from "../errors.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import { type AppContext, hasTeams, runtimeOf } from "../http/context.ts";
 import { scriptlessPage } from "../http/pages/layout.ts";
 import { errorText, literal, named, sentence } from "../http/pages/markup.ts";
 import { KEY_SETTINGS_PATH, type KeyRefusal } from "../qentrah/keys.ts";
@@ -32,6 +32,7 @@ export function keyPage(
     // Browsers ignore `autocomplete="off"` on a password field, and would fill in a password saved for this host.
     const content = html`<h1>${keyForm.title}</h1>
 <p>${sentence(keyForm.intro, { settings, scope: literal("organization:read") })}</p>
+${hasTeams(c) && html`<p class="warning">${keyForm.forTeam}</p>`}
 ${problem && html`<p class="problem" role="alert" data-code="${refusal ?? error?.code}">${problem}${which}</p>`}
 <form method="post" action="${KEY_PATH}?${new URLSearchParams({ return_to: returnTo })}">
   <label for="organization">${common.organizationOrUrl}</label>

@@ -10,7 +10,7 @@ import {
   readSessions,
   writeSessions,
 } from "../access/session-cookie.ts";
-import { forgetTeam, memberCaller } from "../access/teams.ts";
+import { forgetTeam, freshMemberCaller, memberCaller } from "../access/teams.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
 import { type AppContext, type KnownMember, memberOf, note, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
@@ -104,8 +104,7 @@ export async function disconnect(c: AppContext): Promise<Response> {
   if (Object.keys(rest).length > 0) throw invalidRequest("The body may hold only organizationId.");
   const named = organizationId === undefined ? undefined : parseOrganizationId(organizationId);
   const sessions = await readSessions(c, runtime.config);
-  if (manager) forgetTeam(manager.teamId);
-  const chosen = manager ? await memberCaller(runtime, manager, named) : chooseSession(sessions, named);
+  const chosen = manager ? await freshMemberCaller(runtime, manager, named) : chooseSession(sessions, named);
   note(c, { organizationId: chosen.organizationId });
   await disconnectOrganization(runtime, chosen.organizationId, chosen.holder);
   await writeSessions(

@@ -1,10 +1,9 @@
 import { subjectOf } from "../access/approvals.ts";
-import { requireManager } from "../access/members.ts";
-import { type BrowserSession, chooseSession, readSessions } from "../access/session-cookie.ts";
-import { askStandingAs } from "../access/teams.ts";
+import { personIn } from "../access/person.ts";
+import type { BrowserSession } from "../access/session-cookie.ts";
 import { toEdgeError } from "../errors.ts";
 import { opensData } from "../grants/audiences.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { AppContext } from "../http/context.ts";
 import { isJsonObject } from "../json.ts";
 import type { Runtime } from "../platform/env.ts";
 import { me } from "../qentrah/operations.ts";
@@ -29,11 +28,8 @@ function needsSignIn(thrown: unknown): boolean {
  * it throws for anyone but a manager.
  */
 export async function findApprover(c: AppContext, organizationId?: string): Promise<Approver | null> {
-  const runtime = runtimeOf(c);
-  const manager = await requireManager(c);
   try {
-    const session = chooseSession(await readSessions(c, runtime.config), organizationId);
-    const standing = await askStandingAs(runtime, session, manager);
+    const { session, standing } = await personIn(c, organizationId);
     if (standing.status === "reconnect_required") return null;
     return { session, standing, subject: await subjectOf(session, standing) };
   } catch (thrown) {

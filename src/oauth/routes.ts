@@ -6,6 +6,7 @@ import { onlyMethods } from "../http/error-response.ts";
 import { limitGuesses } from "../http/limits.ts";
 import { answerUnclicked } from "../http/navigation.ts";
 import { EXPOSED_HEADERS, isPreflight } from "../http/origins.ts";
+import { againLink } from "../http/pages/message-page.ts";
 import { authorize, resume } from "./authorize.ts";
 import { consent } from "./consent.ts";
 import { device } from "./device.ts";
@@ -85,7 +86,10 @@ async function serveEndpoint(c: AppContext, route: Route): Promise<Response> {
 }
 
 function servePage(c: AppContext, route: Route): Promise<Response> {
-  return dispatch(c, route).catch((thrown: unknown) => failurePage(c, noteOAuthError(c, thrown)));
+  return dispatch(c, route).catch((thrown: unknown) => {
+    const error = noteOAuthError(c, thrown);
+    return failurePage(c, error, error.reason.code === "manager_required" ? againLink(c) : undefined);
+  });
 }
 
 function routesAt(pathFor: (path: string) => string | undefined): Hono<AppEnv> {

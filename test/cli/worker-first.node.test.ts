@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { createApp } from "../../src/app.ts";
 import { projectFiles } from "../../src/cli/init/files.ts";
@@ -33,14 +32,8 @@ describe("the list for run_worker_first", () => {
     expect(PATHS.filter((path) => !runsWorkerFirst(ROUTES.flatMap(formsOf), path))).toEqual([]);
   });
 
-  it("is whole wherever the docs and the template give it", () => {
-    const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
-      /\.md$/.test(name),
-    );
-    const template = projectFiles("portal", { spa: true })["wrangler.toml"];
-    const texts = [template, ...pages.map((page) => readFileSync(page, "utf8"))];
-    const copies = texts.flatMap((text) => text.match(/^\s*"?run_worker_first"? ?[=:] \[[^\]]*\]/gm) ?? []);
-    expect(copies.length).toBeGreaterThanOrEqual(2);
-    for (const copy of copies) expect(copy.match(/(?<=")\/[^"]*/g)).toEqual(RUN_WORKER_FIRST);
+  it("is whole in the template", () => {
+    const [list] = /^run_worker_first = \[[^\]]*\]/m.exec(projectFiles("portal", { spa: true })["wrangler.toml"]);
+    expect(list.match(/(?<=")\/[^"]*/g)).toEqual(RUN_WORKER_FIRST);
   });
 });

@@ -87,6 +87,12 @@ test("the key form names the key that is in the way, as text", async () => {
   expect(tenant.page).toMatch(/Revoke that key.*For the &lt;b&gt;designer/);
 });
 
+test("the key form says that the key is for the whole team", async () => {
+  const formOf = async (browser) => (await browser.fetch("/api/auth/qentrah/key")).text();
+  expect(await formOf(newTeam().manager)).toContain("Your whole team will use this key");
+  expect(await formOf(newBrowser())).not.toContain("team");
+});
+
 test("a takeover ends the other team's grants and tokens, and frees that team", async () => {
   const { manager, member, user, organization, other } = await connectedTeam();
   const { access_token } = await (await newApp()).tokens(manager);
@@ -199,6 +205,16 @@ describe("the operator", () => {
     expect((await put(tenant.other, "team", { teamId })).body.message).toMatch(/has another organization/);
     await admin(`/connections/${tenant.other}`, { method: "DELETE" });
     expect((await put(tenant.other, "team", { teamId: "another" })).body.message).toMatch(/has ended/);
+  });
+
+  test("gives a team only the key that names it, and not the one that it replaces", async () => {
+    const [tenant, { teamId, member }] = [await newTenant(), newTeam()];
+    await CLAIMS.key(newBrowser(), tenant);
+    const key = await sandbox.createKey(tenant.organization);
+    await put(tenant.organization, "key", { key, teamId });
+    expect(await bearerOf(member, tenant.organization)).toBe(key);
+    await sandbox.setKey(key, "expired");
+    expect(await member.outcome()).toBe("connection_expired");
   });
 
   test("must name the team with a key, which no manager's key then replaces", async () => {

@@ -307,12 +307,31 @@ describe("an assistant", () => {
     }
   });
 
+  test("lets a manager whose cookie missed a link from another site try again from ours", async () => {
+    configureAgents();
+    for (const path of [await (await newApp()).authorizePath(), "/api/auth/qentrah/start"]) {
+      expect(await (await visitor(null).fetch(path, NAVIGATE)).text()).toMatch(/<a [^>]*href="">Try again/);
+    }
+  });
+
+  test("is approved for the team that a manager of two has chosen", async () => {
+    configureAgents();
+    const [{ manager, teamId, organization }, second] = [await connectedTeam(), await newTenant()];
+    manager.member.teamId = newTeam().teamId;
+    await manager.authorize(second.user, second.organization);
+    manager.member.teamId = teamId;
+    await (await newApp()).tokens(manager);
+    expect((await manager.call("/api/auth/qentrah/grants")).body.data).toMatchObject([
+      { organizationId: organization },
+    ]);
+  });
+
   test("is not approved with the session that someone made for their earlier team", async () => {
     configureAgents();
     const [{ manager }, app] = [await connectedTeam(), await newApp()];
     manager.member.teamId = (await connectedTeam()).teamId;
     const answer = await manager.fetch(await app.authorizePath());
     expect(answer.headers.get("Location")).toContain("/api/auth/qentrah/start");
-    expect(await manager.outcome("/api/auth/qentrah/grants")).toBe("connection_not_found");
+    expect(await manager.outcome("/api/auth/qentrah/grants")).toBe("wrong_organization");
   });
 });

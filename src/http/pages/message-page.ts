@@ -9,6 +9,14 @@ export interface Link {
   label(words: Words): string;
 }
 
+/**
+ * Asks for this page again, from our own site. The person may have signed in to the app meanwhile, or its cookie may
+ * have missed a link from another site.
+ */
+export function againLink(c: AppContext): Link | undefined {
+  return c.req.method === "GET" ? { href: "", label: ({ common }) => common.tryAgain } : undefined;
+}
+
 interface Message {
   title: string;
   message: Markup | string;

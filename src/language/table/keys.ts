@@ -8,6 +8,10 @@ export const keyForm = {
     "ينشئ مالك المؤسسة مفتاحًا في Qentrah من {settings}، ويمنحه الصلاحية {scope}. ستعرض Qentrah بعد ذلك المفتاح وعنوان API.",
   ],
   settings: ["organization settings, API keys", "قسم مفاتيح API في إعدادات المؤسسة"],
+  forTeam: [
+    "Your whole team will use this key, in place of any key or authorization that it has now.",
+    "سيستخدم فريقك كله هذا المفتاح، بدلًا من أي مفتاح أو تفويض لديه الآن.",
+  ],
   keyInTheWay: ["Qentrah lists it as {name}.", "يظهر في Qentrah باسم {name}."],
   connect: ["Connect", "اتصال"],
   notYours: ["This takes a manager of your team", "يتطلب هذا أحد مديري فريقك"],
@@ -61,8 +65,8 @@ export const keyRefusals = {
     "ربط شخص من خارج فريقك هذه المؤسسة بتفويض هذا التطبيق، ولا يحل المفتاح محل التفويض. استخدم التفويض عبر Qentrah بدلًا من ذلك، أو اطلب من مشغّل التطبيق قطع الاتصال.",
   ],
   held_by_key: [
-    "Someone outside your team has connected this organization with another key. Revoke that key in Qentrah, then paste yours again.",
-    "ربط شخص من خارج فريقك هذه المؤسسة بمفتاح آخر. ألغِ ذلك المفتاح في Qentrah، ثم الصق مفتاحك مرة أخرى.",
+    "This organization is already connected here with a key, but not for your team. Revoke that key in Qentrah, then paste one that still works.",
+    "هذه المؤسسة متصلة هنا بمفتاح، ولكن ليس لفريقك. ألغِ ذلك المفتاح في Qentrah، ثم الصق مفتاحًا لا يزال صالحًا.",
   ],
   qentrah_down: [
     "Qentrah is not answering, so the key could not be checked. Try again in a moment.",

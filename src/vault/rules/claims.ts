@@ -74,8 +74,8 @@ export function claim(state: Connection, claimed: Claim, moment: Moment): Claime
   const displaces = changesHands && state.teamId !== undefined;
   const next = bring({ ...(displaces ? end(state, "user", moment) : state), teamId }, claimed, moment);
   if (!next) return { state, refused: { refusal: "too_many_keys" } };
-  if (!changesHands || !signIn || isByOperator(signIn)) return { state: next };
-  // No manager of this team brought the spares or the keys in reserve.
+  if (!changesHands || !signIn) return { state: next };
+  // Nobody brought the spares or the keys in reserve for this team. Only an adoption gives it those too.
   const withoutSpares = keepSpares(next, () => false);
   return { state: keepReserves(withoutSpares, () => false), displaces };
 }
