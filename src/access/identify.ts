@@ -5,13 +5,18 @@ import { requireOwnOrigin } from "../http/origins.ts";
 import type { Runtime } from "../platform/env.ts";
 import { ID_RULE, isId } from "../qentrah/ids.ts";
 import { identifyBearer } from "./bearers.ts";
-import type { Caller } from "./leases.ts";
+import { type Caller, callerOf } from "./leases.ts";
 import { type BrowserSession, chooseSession, readSessions } from "./session-cookie.ts";
 import { memberCaller } from "./teams.ts";
 
 export function parseOrganizationId(value: unknown): string {
   if (isId(value)) return value;
   throw invalidRequest(`organizationId ${ID_RULE}.`);
+}
+
+/** Code that the operator has deployed, which may use all that a connection holds. */
+export function serviceCaller(organizationId: unknown): Caller {
+  return callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
 }
 
 export function requireOriginOfWrite(c: AppContext): void {

@@ -33,19 +33,19 @@ function malformed(fault: string): never {
   throw new EdgeError("misconfigured", { message: `In the answer of the function given to admitMembers(), ${fault}.` });
 }
 
+/** In one order, so that members with the same scopes share what an isolate has cached. */
+function parseScopes(scopes: unknown): string[] {
+  const isList = Array.isArray(scopes) && scopes.every((scope) => typeof scope === "string" && !/\s/.test(scope));
+  return isList ? [...new Set<string>(scopes)].sort() : malformed('scopes must be an array such as ["client:read"]');
+}
+
 function parseMember(answer: unknown): KnownMember | null {
   if (!answer) return null;
   const { teamId, accountId, scopes, manages = false } = Object(answer) as Record<keyof Member, unknown>;
-  const isScopes = Array.isArray(scopes) && scopes.every((scope) => typeof scope === "string" && !/\s/.test(scope));
   return {
     teamId: teamIdIn(teamId) ?? malformed(`teamId ${TEAM_ID_RULE}`),
     accountId: teamIdIn(accountId) ?? malformed(`accountId ${TEAM_ID_RULE}`),
-    // In one order, so that members with the same scopes share what an isolate has cached.
-    scopes: isScopes
-      ? [...new Set<string>(scopes)].sort()
-      : scopes === undefined
-        ? null
-        : malformed('scopes must be an array such as ["client:read"]'),
+    scopes: scopes === undefined ? null : parseScopes(scopes),
     manages: typeof manages === "boolean" ? manages : malformed("manages must be true or false"),
   };
 }

@@ -1,4 +1,5 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
+import { serviceCaller } from "../access/identify.ts";
 import { configIn, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
@@ -6,7 +7,6 @@ import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { type OrganizationPage, type OrganizationQuery, organizationPage } from "./organizations.ts";
-import { serviceCaller } from "./workspace-for.ts";
 import { call, type WorkspaceResult } from "./workspace-methods.ts";
 
 async function answer<T>(

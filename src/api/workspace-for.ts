@@ -1,6 +1,6 @@
 import { waitUntil } from "cloudflare:workers";
-import { parseOrganizationId } from "../access/identify.ts";
-import { type Caller, callerOf } from "../access/leases.ts";
+import { serviceCaller } from "../access/identify.ts";
+import type { Caller } from "../access/leases.ts";
 import { configOf, settingsOf } from "../config.ts";
 import { EdgeError, forOneWhoCannotConnect, toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
@@ -10,11 +10,6 @@ import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { type OrganizationPage, type OrganizationQuery, organizationPage } from "./organizations.ts";
 import { call, type Workspace } from "./workspace-methods.ts";
-
-/** Code that the operator has deployed, which may use all that a connection holds. */
-export function serviceCaller(organizationId: unknown): Caller {
-  return callerOf(parseOrganizationId(organizationId), { kind: "service", scopes: null });
-}
 
 /** The app's code may log what it catches, so it is only ever thrown an error of ours. */
 function errorForApp(env: Env, operation: string, thrown: unknown, canConnect: boolean): EdgeError {

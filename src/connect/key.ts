@@ -1,5 +1,5 @@
 import { saveKey } from "../access/connections.ts";
-import { callerOf } from "../access/leases.ts";
+import { serviceCaller } from "../access/identify.ts";
 import { requireManager } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
@@ -46,7 +46,7 @@ async function store(c: AppContext, checked: CheckedKey, teamId: string | undefi
     const answer = await saveKey(runtime, checked, { ...browser, teamId });
     if (answer.refusal !== "held_by_key" && answer.refusal !== "held_by_consent") return answer;
     // The credential that is in the way may have ended without our knowing.
-    await confirm(runtime, callerOf(organizationId, { kind: "service", scopes: null }));
+    await confirm(runtime, serviceCaller(organizationId));
     return saveKey(runtime, checked, { ...browser, teamId });
   });
 }

@@ -1,4 +1,5 @@
 import type { ConnectionEvent, QentrahEvent, RecordsChanged } from "../events/types.ts";
+import { sleep } from "../time.ts";
 
 export interface EventOptions {
   /** The resources to watch, such as "clients tasks". Without any, only the connection's events are sent. */
@@ -88,7 +89,7 @@ export function receiveEvents(env: object, receiver?: Receiver): ReceivedEvents 
         given.add(event);
         return event;
       }
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      await sleep(POLL_MS);
     }
     const { answer } = refusals.findLast(({ event }) => matches(event, wanted)) ?? refusals.at(-1) ?? {};
     const why = answer ? `Your receiver ${answer}.` : `${all.length} others were.`;

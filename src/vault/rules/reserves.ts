@@ -4,7 +4,7 @@ import { isByOperator, type SignIn } from "./sessions.ts";
 
 /* A key that has been the organization's own stays in reserve, and returns when its successor goes. */
 
-export const MAX_RESERVES = 3;
+const MAX_RESERVES = 3;
 
 /** The one that returns first comes first. */
 export function reservesOf({ keys }: Pick<Connection, "keys">): Key[] {
