@@ -11,6 +11,7 @@ export interface ClientMetadata {
   scope?: string;
 }
 
+/** A fetched metadata document is stored only with an approval or a device code. */
 export const oauthClients = sqliteTable(
   "oauth_clients",
   {
@@ -62,7 +63,7 @@ export const oauthDeviceCodes = sqliteTable(
   (table) => [index("oauth_device_codes_expiry").on(table.expiresAt)],
 );
 
-/** Counts that last for a while: each person's wrong user codes, and the daily quotas. */
+/** Each person's wrong user codes, and the daily quotas. An address appears only as 12 bits of its hash. */
 export const oauthGuesses = sqliteTable(
   "oauth_guesses",
   {
@@ -73,7 +74,7 @@ export const oauthGuesses = sqliteTable(
   (table) => [index("oauth_guesses_expiry").on(table.expiresAt)],
 );
 
-/** Long authorization requests that wait while the person is at Qentrah. */
+/** Authorization requests too long for `return_to`, which wait for 30 minutes while the person is at Qentrah. */
 export const oauthRequests = sqliteTable(
   "oauth_requests",
   {

@@ -6,14 +6,18 @@ export const connections = sqliteTable(
   "connections",
   {
     organizationId: text("organization_id").primaryKey(),
+    /** It must equal the version inside `sealed`. */
     version: integer("version").notNull(),
+    /** Of the secret that sealed it. */
     keyId: text("key_id").notNull(),
     sealed: text("sealed").notNull(),
+    /** The admin list and the metrics leave out `purged`. */
     status: text("status", { enum: [...STATUSES, "purged"] }).notNull(),
     reason: text("reason"),
-    /** Set while the row holds tokens. It is `api_key` for a connection by key, which has no user. */
+    /** Whose refresh token is in use, and null without tokens. It is `api_key` for a connection by key, which has no user. */
     userHash: text("user_hash"),
     authorizedAt: integer("authorized_at").notNull(),
+    /** When it next needs housekeeping, or the last day of the year 9999. */
     dueAt: integer("due_at").notNull(),
   },
   (table) => [

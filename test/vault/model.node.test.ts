@@ -5,6 +5,12 @@ import { describe, expect, test } from "vitest";
 import { keySchedules, play, RARE, teamSchedules, tokenSchedules } from "./model/schedule.ts";
 import * as subject from "./model/subject.ts";
 
+/*
+ * Three organizations, two users and two teams meet resets, refused writes and a D1 that is down, stalled or restored.
+ * No token may be replayed beyond the vault's rules, and nothing lost without cause. No ended session may read, no call
+ * may use a credential that its caller or team has no right to, and a team must keep to one organization.
+ */
+
 const seed = Number(process.env.MODEL_SEED ?? 20_261_220);
 const numRuns = Number(process.env.MODEL_RUNS ?? 3000);
 

@@ -32,6 +32,7 @@ export function isKnownFormat({ format }: StoredConnection): boolean {
   return format === 1 || format === 2 || format === 3;
 }
 
+/** Releases 0.1.0 and 0.2.0 stored no client id, so it is the access token's `azp`, or else the configured one. */
 function upgradeTokens(tokens: StoredTokens, terms: Terms): Tokens {
   const clientId = tokens.clientId ?? clientIdOf(tokens.access) ?? terms.clientId;
   if (tokens.spares) return { ...tokens, clientId, spares: tokens.spares };
@@ -42,7 +43,8 @@ function upgradeTokens(tokens: StoredTokens, terms: Terms): Tokens {
 
 /**
  * Release 0.2.0 stored the one key as an access token, and did not record which key a session or a grant came from.
- * All that may have come from a key is bound to this one. If it has expired, they have ended with it.
+ * All that may have come from a key is bound to this one. If it has expired, they have ended with it. The key has no
+ * name until it is pasted again, and its sessions keep their `sub`.
  */
 function bindToKey(state: Connection): Connection {
   const { authorization, tokens, generation, sessions, consents } = state;
@@ -81,7 +83,9 @@ export function upgrade(stored: StoredConnection, terms: Terms): Connection {
     sessions: sessions.map((session) => ({ method: "oauth", ...session })),
     outbox: outbox.map((delivery) => ({ ...delivery, data: { method: "oauth", ...delivery.data } })),
   };
+  // What 0.2.0 made with a key before a consent replaced it uses the organization's own credential until it expires.
   if (authorization.method !== "api_key") return state;
+  // Before 0.4.0, only a consent's session that is still there shows that the key followed a consent.
   state.authorization.followsConsent ??= state.sessions.some(({ method }) => method === "oauth");
   return stored.keys ? state : bindToKey(state);
 }
