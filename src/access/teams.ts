@@ -49,12 +49,23 @@ export function freshMemberCaller(runtime: Runtime, member: TeamAndScopes, named
   return memberCaller(runtime, member, named);
 }
 
-/** The caller to try again as, when a member was refused and their team has moved on. Otherwise it throws the refusal. */
-export async function afterMove(runtime: Runtime, refused: Caller, thrown: unknown, named?: string): Promise<Caller> {
-  const { holder, organizationId } = refused;
-  const { code } = toEdgeError(thrown);
-  if (holder.kind !== "member" || (code !== "connection_not_found" && code !== "connection_revoked")) throw thrown;
-  const caller = await freshMemberCaller(runtime, holder, named);
-  if (caller.organizationId === organizationId) throw thrown;
-  return caller;
+/**
+ * Does `work` as the caller. This isolate may not know yet that a member's team has moved to another organization, so
+ * when a member finds the connection gone and the team has indeed moved, `work` is done once more, there.
+ */
+export function withCurrentTeam<T>(
+  runtime: Runtime,
+  caller: Caller,
+  work: (caller: Caller) => Promise<T>,
+  named?: string,
+): Promise<T> {
+  const { holder, organizationId } = caller;
+  if (holder.kind !== "member") return work(caller);
+  return work(caller).catch(async (thrown: unknown) => {
+    const { code } = toEdgeError(thrown);
+    if (code !== "connection_not_found" && code !== "connection_revoked") throw thrown;
+    const moved = await freshMemberCaller(runtime, holder, named);
+    if (moved.organizationId === organizationId) throw thrown;
+    return work(moved);
+  });
 }

@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
 import { loadStanding } from "../access/leases.ts";
-import { afterMove } from "../access/teams.ts";
+import { withCurrentTeam } from "../access/teams.ts";
 import { EdgeError } from "../errors.ts";
 import { type AppContext, knownMemberOf, logRequest, runtimeOf } from "../http/context.ts";
 import { errorResponse } from "../http/error-response.ts";
@@ -42,11 +42,13 @@ async function admit<E extends EditionName>(c: AppContext, named?: string): Prom
   const toHttps = redirectPlainHttp(c);
   if (toHttps) return toHttps;
   const runtime = runtimeOf(c);
-  let caller = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
-  const standing = await loadStanding(runtime, caller).catch(async (thrown: unknown) => {
-    caller = await afterMove(runtime, caller, thrown, named);
-    return loadStanding(runtime, caller);
-  });
+  const claimed = await identify(c, runtime, named === undefined ? named : parseOrganizationId(named));
+  const { caller, standing } = await withCurrentTeam(
+    runtime,
+    claimed,
+    async (caller) => ({ caller, standing: await loadStanding(runtime, caller) }),
+    named,
+  );
   const { status, scopes, teamId } = standing;
   if (status === "reconnect_required") throw new EdgeError("connection_expired");
   // The app's route may serve data of its own and never call Qentrah, which alone knows of a revocation.

@@ -1,7 +1,7 @@
 import { Hono } from "hono";
 import { challenge } from "../access/challenge.ts";
 import { identify, parseOrganizationId } from "../access/identify.ts";
-import { afterMove } from "../access/teams.ts";
+import { withCurrentTeam } from "../access/teams.ts";
 import { type AppContext, type AppEnv, runtimeOf, settingsIn } from "../http/context.ts";
 import { stamp } from "../http/envelope.ts";
 import { errorResponse, notFound, onlyMethods } from "../http/error-response.ts";
@@ -10,7 +10,6 @@ import { isPreflight } from "../http/origins.ts";
 import { redirectPlainHttp } from "../http/plain-http.ts";
 import { type Input, parseInput } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
-import type { Answer } from "../workspace/answers.ts";
 import { perform } from "../workspace/perform.ts";
 import { type Address, API_ROOT, addressOf } from "./addresses.ts";
 import { inputInBody, inputInUrl } from "./http-input.ts";
@@ -31,12 +30,7 @@ async function serve(c: AppContext, operation: Operation, { parameters }: Addres
     const body = operation.writableFields ? await inputInBody(c, operation) : undefined;
     input = parseInput(operation, { ...inputInUrl(operation, parameters, query), ...body });
   }
-  let json: Answer;
-  try {
-    json = await perform(runtime, caller, operation, input);
-  } catch (thrown) {
-    json = await perform(runtime, await afterMove(runtime, caller, thrown, named), operation, input);
-  }
+  const json = await withCurrentTeam(runtime, caller, (current) => perform(runtime, current, operation, input), named);
   // Given a second header, Hono would build a `Headers` only for the response to copy.
   const response = c.body(json as string, 200, { "Content-Type": "application/json" });
   // Records are never stored on the way, whatever a mounting app's middleware has asked for.
