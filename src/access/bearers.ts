@@ -52,7 +52,6 @@ function notHeld(): EdgeError {
 }
 
 function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: string | undefined): Caller {
-  if (!isFor(facts, audience)) throw otherAudience();
   if (!organizationId) {
     const how = audience === "mcp" ? "/mcp?organizationId=ID" : "/api/qentrah/organizations/ID/...";
     throw invalidRequest(`This token is for several organizations. Name one: ${how}`);
@@ -61,23 +60,37 @@ function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: st
   return callerOf(organizationId, { kind: "service", scopes: facts.scopes });
 }
 
-/** Who a bearer token claims to be. A token seen lately is neither hashed nor verified again. */
+/**
+ * A token for one organization gives the caller that it claims to be, and a service's token for several gives its
+ * checked facts. A token seen lately is neither hashed nor verified again.
+ */
+export async function resolveBearer(
+  runtime: Runtime,
+  bearer: Bearer,
+  audience: Audience,
+): Promise<Caller | TokenFacts> {
+  const { config } = runtime;
+  if (!config.agentAccess) throw new EdgeError("invalid_token");
+  const known = readings.get(bearer.token);
+  const reading =
+    known?.audience === audience && known.trust === trustOf(config) ? known : await read(config, bearer, audience);
+  if ("caller" in reading) return reading.caller;
+  const facts = await loadTokenFacts(runtime, reading.home, reading.hash);
+  if (!isFor(facts, audience)) throw otherAudience();
+  return facts;
+}
+
+/** Who a bearer token claims to be, in the organization that the request names. */
 export async function identifyBearer(
   runtime: Runtime,
   bearer: Bearer,
   audience: Audience,
   organizationId?: string,
 ): Promise<Caller> {
-  const { config } = runtime;
-  if (!config.agentAccess) throw new EdgeError("invalid_token");
-  const known = readings.get(bearer.token);
-  const reading =
-    known?.audience === audience && known.trust === trustOf(config) ? known : await read(config, bearer, audience);
-  if ("home" in reading) {
-    return serviceCaller(await loadTokenFacts(runtime, reading.home, reading.hash), audience, organizationId);
-  }
-  if (organizationId && organizationId !== reading.caller.organizationId) throw notHeld();
-  return reading.caller;
+  const resolved = await resolveBearer(runtime, bearer, audience);
+  if (!("holder" in resolved)) return serviceCaller(resolved, audience, organizationId);
+  if (organizationId && organizationId !== resolved.organizationId) throw notHeld();
+  return resolved;
 }
 
 /** A token that was refused is screened again the next time, rather than taken as one seen lately. */

@@ -1,17 +1,12 @@
 import { Hono } from "hono";
-import { identifyBearer } from "../access/bearers.ts";
+import { resolveBearer } from "../access/bearers.ts";
 import { challenge } from "../access/challenge.ts";
-import { loadStanding, loadTokenFacts } from "../access/leases.ts";
-import { screenedHomeOf } from "../access/screening.ts";
+import { loadStanding } from "../access/leases.ts";
 import { EdgeError } from "../errors.ts";
-import { otherAudience } from "../grants/audiences.ts";
-import { organizationAt } from "../grants/credentials.ts";
-import { isFor } from "../grants/grant.ts";
 import { bearerOf } from "../http/bearer.ts";
 import { type AppContext, type AppEnv, runtimeOf } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { onlyMethods } from "../http/error-response.ts";
-import { digest } from "../platform/sealing.ts";
 import { API_ROOT } from "./addresses.ts";
 import { organizationPage } from "./organizations.ts";
 
@@ -22,16 +17,11 @@ async function organizationsOfBearer(c: AppContext): Promise<string[] | null> {
   if (!bearer || !runtime.config.agentAccess) {
     throw new EdgeError("invalid_token", { message: "This needs a service's bearer token, and AGENT_ACCESS on." });
   }
-  const home = await screenedHomeOf(c, bearer.token, "access");
-  if (home && !organizationAt(home)) {
-    const facts = await loadTokenFacts(runtime, home, await digest(bearer.token));
-    if (!isFor(facts, "api")) throw otherAudience();
-    return facts.organizations;
-  }
-  // Any other token is for one organization, whose object says whether it still holds.
-  const caller = await identifyBearer(runtime, bearer, "api");
-  await loadStanding(runtime, caller);
-  return [caller.organizationId];
+  const resolved = await resolveBearer(runtime, bearer, "api");
+  if (!("holder" in resolved)) return resolved.organizations;
+  // This token is for one organization, whose object says whether it still holds.
+  await loadStanding(runtime, resolved);
+  return [resolved.organizationId];
 }
 
 async function list(c: AppContext): Promise<Response> {
