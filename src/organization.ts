@@ -4,14 +4,13 @@ import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
 import { deliverDue } from "./events/delivery.ts";
 import { deliveryPorts } from "./events/object-ports.ts";
-import { DeliveriesRole } from "./events/role.ts";
 import { GrantTables } from "./grants/object-tables.ts";
 import { GrantsRole } from "./grants/role.ts";
 import { ToolCallsRole } from "./grants/tool-calls.ts";
 import { lazy } from "./lazy.ts";
 import { Alarm } from "./platform/alarm.ts";
 import type { Env } from "./platform/env.ts";
-import { ProbeRole } from "./platform/probe.ts";
+import { fullLists, NotesRole } from "./platform/notes.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
 import { TotalsRole } from "./telemetry/totals.ts";
 import { Keeper } from "./vault/keeper.ts";
@@ -22,24 +21,19 @@ import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.
 import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { Watching } from "./watch/watching.ts";
-import { ChecksRole } from "./workspace/checks-role.ts";
-import { fullLists, WindowRole } from "./workspace/window-role.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
   caller: CallerRole,
   connection: ConnectionRole,
   grants: GrantsRole,
-  deliveries: DeliveriesRole,
   toolCalls: ToolCallsRole,
-  window: WindowRole,
-  checks: ChecksRole,
   watch: WatchRole,
   rollout: RolloutRole,
   team: TeamRole,
   user: UserRole,
   totals: TotalsRole,
-  probe: ProbeRole,
+  notes: NotesRole,
 };
 
 type Roles = { [Name in keyof typeof ROLES]: InstanceType<(typeof ROLES)[Name]> };
@@ -74,21 +68,18 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     caller: new CallerRole(storage, keeper, () => fullLists(storage)),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
-    deliveries: new DeliveriesRole(storage),
     toolCalls: new ToolCallsRole(storage),
-    window: new WindowRole(storage),
-    checks: new ChecksRole(storage),
     watch: new WatchRole(env, storage, keeper, watching),
     rollout: new RolloutRole(env, storage),
     team: new TeamRole(env, storage, name),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
-    probe: new ProbeRole(storage),
+    notes: new NotesRole(storage),
   };
   if (name.startsWith(USER_OBJECT_PREFIX)) return { roles, ring: () => storage.deleteAll() };
   if (name === ROLLOUT_OBJECT) return { roles, ring: () => roles.rollout.continueRollout() };
 
-  const webhook = deliveryPorts(env, name, storage);
+  const webhook = deliveryPorts(env, name, roles.notes);
   const steps = [
     // The look comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
     () => watching.look(keeper),

@@ -1,13 +1,13 @@
 import { configOf } from "../config.ts";
 import type { Env } from "../platform/env.ts";
+import type { NotesRole } from "../platform/notes.ts";
 import { log } from "../telemetry/log.ts";
 import { isoTime } from "../time.ts";
 import type { DeliveryPorts } from "./delivery.ts";
-import { keepLastDelivery } from "./role.ts";
 import { postEvent } from "./webhook.ts";
 
 /** Delivers an organization's events to the partner's webhook. While none is set, each attempt fails. */
-export function deliveryPorts(env: Env, organizationId: string, storage: DurableObjectStorage): DeliveryPorts {
+export function deliveryPorts(env: Env, organizationId: string, notes: NotesRole): DeliveryPorts {
   return {
     now: () => Date.now(),
     random: Math.random,
@@ -26,7 +26,7 @@ export function deliveryPorts(env: Env, organizationId: string, storage: Durable
           attempt,
         });
       }
-      keepLastDelivery(storage, { at: isoTime(Date.now()), type: event.type, status, error });
+      notes.keepLastDelivery({ at: isoTime(Date.now()), type: event.type, status, error });
       return { delivered, retryAfter };
     },
   };

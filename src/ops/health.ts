@@ -4,7 +4,7 @@ import { storageFaultOf, toEdgeError } from "../errors.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
 import { type AppContext, settingsIn } from "../http/context.ts";
 import type { Env } from "../platform/env.ts";
-import { probeObjects } from "../platform/probe.ts";
+import { askNotes } from "../platform/notes.ts";
 import { keyIdOf, wrongSecret } from "../platform/sealing.ts";
 import { SECOND, withDeadline } from "../time.ts";
 import { keyIdsInUse, tryWriting } from "../vault/rows.ts";
@@ -50,7 +50,7 @@ export async function readiness(c: AppContext): Promise<Response> {
   const [settings, database, objects, issuer] = await Promise.all([
     check(async () => configIn(parsed), ""),
     check(() => probeDatabase(env, config), "D1 does not answer."),
-    check(() => probeObjects(env), "The Durable Objects do not answer."),
+    check(() => askNotes(env, "health:probe", (stub) => stub.probe()), "The Durable Objects do not answer."),
     checkIssuer(config),
   ]);
   const warning = config?.timeZoneProblem;

@@ -1,6 +1,7 @@
 import { callerOf } from "../access/leases.ts";
 import { EdgeError, unwrap } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
+import { NotesRole } from "../platform/notes.ts";
 import { randomText } from "../platform/sealing.ts";
 import { type Operation, operationsOf } from "../qentrah/operations.ts";
 import { readRequest } from "../qentrah/requests.ts";
@@ -13,7 +14,6 @@ import type { Keeper } from "../vault/keeper.ts";
 import type { Holder } from "../vault/rules/admission.ts";
 import { fetchJson } from "../workspace/answers.ts";
 import { readWindow } from "../workspace/window.ts";
-import { WindowRole } from "../workspace/window-role.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
 import { linkOf } from "./link.ts";
 import { OddList, type Source } from "./look.ts";
@@ -56,7 +56,7 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
   }
 
   return {
-    list: () => readWindow(edition, resource, list, new WindowRole(storage)) as ReturnType<Source["list"]>,
+    list: () => readWindow(edition, resource, list, new NotesRole(storage)) as ReturnType<Source["list"]>,
     isDeleted: (id) =>
       dataOf({ id: encodeURIComponent(id) }).then(
         (data) => data === null,

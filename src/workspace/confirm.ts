@@ -1,11 +1,11 @@
 import { type Caller, loadLease } from "../access/leases.ts";
 import { toEdgeError } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
+import { askNotes } from "../platform/notes.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { MINUTE } from "../time.ts";
 import type { Standing } from "../vault/rules/admission.ts";
 import { CONFIRMED_MS, nextCheckOf, setNextCheck } from "./check-times.ts";
-import { askChecks } from "./checks-role.ts";
 import { send } from "./send.ts";
 
 /* Qentrah tells nobody that a credential has ended. It only refuses the next call. */
@@ -24,10 +24,10 @@ export async function confirm(runtime: Runtime, caller: Caller): Promise<boolean
 
 async function takeCheck(runtime: Runtime, caller: Caller, credential: number): Promise<void> {
   const { organizationId } = caller;
-  const { isDue, nextAt } = await askChecks(runtime.env, organizationId, (stub) => stub.takeCheck(credential));
+  const { isDue, nextAt } = await askNotes(runtime.env, organizationId, (stub) => stub.takeCheck(credential));
   setNextCheck(organizationId, credential, nextAt);
   if (!isDue || !(await confirm(runtime, caller))) return;
-  await askChecks(runtime.env, organizationId, (stub) => stub.putOffCheck(credential, Date.now() + CONFIRMED_MS));
+  await askNotes(runtime.env, organizationId, (stub) => stub.putOffCheck(credential, Date.now() + CONFIRMED_MS));
 }
 
 /** Has a credential checked that Qentrah has not confirmed for an hour. The request does not wait for that. */

@@ -1,6 +1,7 @@
 import { EdgeError } from "../errors.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Loaded } from "../platform/isolate-cache.ts";
+import { askNotes, isSurelyFull, type Verdict } from "../platform/notes.ts";
 import { organizationCache } from "../platform/organization-caches.ts";
 import type { Input } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
@@ -10,7 +11,6 @@ import { fetchJson } from "./answers.ts";
 import type { LeasedCall } from "./send.ts";
 import { noteTable } from "./tables.ts";
 import { isShort, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
-import { askWindows, isSurelyFull, type Verdict } from "./window-role.ts";
 
 /** A caller's list of one resource. Of `input`, only the parent that it names matters to Qentrah. */
 export interface ListCall {
@@ -36,9 +36,9 @@ export async function fetchRows(
 /** A verdict can always be reached again, so a list does not fail with the object, nor wait for it to store one. */
 function verdictsInObject({ runtime: { env, ctx }, caller: { organizationId } }: LeasedCall): Verdicts {
   return {
-    verdictOn: (name) => askWindows(env, organizationId, (stub) => stub.verdictOn(name)).catch(() => undefined),
+    verdictOn: (name) => askNotes(env, organizationId, (stub) => stub.verdictOn(name)).catch(() => undefined),
     keepVerdict: (name, verdict) =>
-      ctx.waitUntil(askWindows(env, organizationId, (stub) => stub.keepVerdict(name, verdict)).catch(() => {})),
+      ctx.waitUntil(askNotes(env, organizationId, (stub) => stub.keepVerdict(name, verdict)).catch(() => {})),
   };
 }
 

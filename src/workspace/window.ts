@@ -1,7 +1,7 @@
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject } from "../json.ts";
+import { isSurelyFull, SURELY_FULL, type Verdict } from "../platform/notes.ts";
 import { HOUR } from "../time.ts";
-import { isSurelyFull, SURELY_FULL, type Verdict } from "./window-role.ts";
 
 /*
  * Qentrah lists only a window of a resource: its oldest `maxRows` rows. Deleted rows keep their places in it and are

@@ -1,0 +1,96 @@
+import { MINUTE } from "../time.ts";
+import { type Ask, askObject } from "./objects.ts";
+
+const KEYS = {
+  delivery: "delivery/1",
+  checks: "checks/1",
+  probed: "probed/1",
+  /** The name of a list follows. */
+  window: "window:",
+};
+
+/** How long the isolate that has taken a check has for it. One that fails is taken again after this. */
+const CHECK_TAKEN_MS = 5 * MINUTE;
+/** Anyone may ask for readiness, so the rows that it writes are bounded by time. */
+const PROBE_EVERY_MS = 5 * MINUTE;
+
+/** The latest attempt to deliver one of an organization's events, with the receiver's status or why it gave none. */
+export interface LastDelivery {
+  at: string;
+  type: string;
+  status: number | null;
+  error: "timeout" | "unreachable" | null;
+}
+
+/** When each credential of the organization is next to be checked, by its serial. */
+type CheckTimes = Record<number, number>;
+
+/** Whether a list is partial, and until when that may be believed. */
+export interface Verdict {
+  partial: boolean;
+  until: number;
+}
+
+/** Qentrah never purges a deleted row, so a window that was once full stays full, however few rows it shows. */
+export const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
+
+export function isSurelyFull(verdict: Verdict | undefined): boolean {
+  return verdict?.until === SURELY_FULL.until;
+}
+
+/** The names of the lists that were ever seen full. They go out with each lease, so that a short list costs no call. */
+export function fullLists(storage: DurableObjectStorage): string[] {
+  const lists = [...storage.kv.list<Verdict>({ prefix: KEYS.window })];
+  return lists.flatMap(([key, verdict]) => (isSurelyFull(verdict) ? [key.slice(KEYS.window.length)] : []));
+}
+
+/**
+ * The small facts that an object keeps so that all isolates share them. A new one needs a key above and a method here.
+ * Do not rename a method: during a deploy, Workers and objects of two releases call each other.
+ */
+export class NotesRole {
+  readonly #kv: SyncKvStorage;
+
+  constructor(storage: DurableObjectStorage) {
+    this.#kv = storage.kv;
+  }
+
+  lastDelivery(): LastDelivery | null {
+    return this.#kv.get<LastDelivery>(KEYS.delivery) ?? null;
+  }
+
+  keepLastDelivery(delivery: LastDelivery): void {
+    this.#kv.put(KEYS.delivery, delivery);
+  }
+
+  /** `isDue` is true for one caller, who is then to have Qentrah confirm the credential. */
+  takeCheck(credential: number): { isDue: boolean; nextAt: number } {
+    const nextAt = this.#kv.get<CheckTimes>(KEYS.checks)?.[credential] ?? 0;
+    if (Date.now() < nextAt) return { isDue: false, nextAt };
+    const retryAt = Date.now() + CHECK_TAKEN_MS;
+    this.putOffCheck(credential, retryAt);
+    return { isDue: true, nextAt: retryAt };
+  }
+
+  putOffCheck(credential: number, nextAt: number): void {
+    const coming = Object.entries(this.#kv.get<CheckTimes>(KEYS.checks) ?? {}).filter(([, time]) => Date.now() < time);
+    this.#kv.put(KEYS.checks, { ...Object.fromEntries(coming), [credential]: nextAt });
+  }
+
+  /** What was last found about the list of this name. */
+  verdictOn(name: string): Verdict | undefined {
+    return this.#kv.get<Verdict>(KEYS.window + name);
+  }
+
+  /** Of two findings about a list, the one that holds longer is kept. */
+  keepVerdict(name: string, verdict: Verdict): void {
+    if ((this.verdictOn(name)?.until ?? 0) < verdict.until) this.#kv.put(KEYS.window + name, verdict);
+  }
+
+  /** For the readiness check. Only a write can show that the quota of writes is spent. */
+  probe(): void {
+    if (Date.now() - (this.#kv.get<number>(KEYS.probed) ?? 0) >= PROBE_EVERY_MS) this.#kv.put(KEYS.probed, Date.now());
+  }
+}
+
+export const askNotes: Ask<NotesRole> = askObject;
