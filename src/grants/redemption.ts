@@ -29,7 +29,7 @@ export type Refusal = "invalid_grant" | "invalid_scope" | "invalid_target";
  * `repeat`: this very call has been carried out before, and its answer was lost to a reset of the object.
  * `share`: the token was just replaced, and gets a new access token with the same successor.
  */
-export type Verdict = "issue" | "repeat" | "share" | "end_grant" | Refusal;
+export type Decision = "issue" | "repeat" | "share" | "end_grant" | Refusal;
 
 function isRightful(grant: PersonGrant, { kind, request }: Token, offer: Redemption): boolean {
   if (kind !== offer.kind) return false;
@@ -50,7 +50,7 @@ function leavesNothing(grant: PersonGrant, token: Token, offer: Redemption): boo
   return offer.scopes?.some(opensData) ? !left.some(opensData) : left.every((scope) => scope === "offline_access");
 }
 
-function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Redemption, now: number): Verdict {
+function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Redemption, now: number): Decision {
   if (redeemed?.for === offer.successors.access) return "repeat";
   const age = redeemed && token.serial === serial - 1 ? now - redeemed.at : Infinity;
   if (age <= SHARE_MS && redeemed?.successor && offer.successors.sealed) return "share";
@@ -59,13 +59,13 @@ function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Rede
 }
 
 /** Only an offer that would otherwise have been accepted counts as a replay, so a stranger can end nothing. */
-export function judge(grant: PersonGrant, token: Token, offer: Redemption, now: number): Verdict {
+export function judge(grant: PersonGrant, token: Token, offer: Redemption, now: number): Decision {
   if (!isRightful(grant, token, offer)) return "invalid_grant";
-  const verdict = token.serial < grant.serial ? judgeSpent(grant, token, offer, now) : "issue";
-  if (verdict !== "issue" && verdict !== "share") return verdict;
+  const decision = token.serial < grant.serial ? judgeSpent(grant, token, offer, now) : "issue";
+  if (decision !== "issue" && decision !== "share") return decision;
   if (offer.audience && !grant.everywhere && !isFor(token, offer.audience)) return "invalid_target";
   if (leavesNothing(grant, token, offer)) return "invalid_scope";
-  return grant.serial + (grant.shares ?? 0) < MAX_REDEMPTIONS ? verdict : "end_grant";
+  return grant.serial + (grant.shares ?? 0) < MAX_REDEMPTIONS ? decision : "end_grant";
 }
 
 export interface Succession {

@@ -62,13 +62,13 @@ export class GrantsRole {
     const now = Date.now();
     const { grant, token } = this.#tables.find(offer.hash, now) ?? {};
     if (!consentEnd || !token || grant?.type !== "person") return "invalid_grant";
-    const verdict = judge(grant, token, offer, now);
-    if (verdict === "end_grant") {
+    const decision = judge(grant, token, offer, now);
+    if (decision === "end_grant") {
       await this.#end(grant);
       return "grant_ended";
     }
-    if (verdict !== "issue" && verdict !== "repeat" && verdict !== "share") return verdict;
-    const next = (verdict === "share" ? share : succeed)(grant, token, offer, now, consentEnd);
+    if (decision !== "issue" && decision !== "repeat" && decision !== "share") return decision;
+    const next = (decision === "share" ? share : succeed)(grant, token, offer, now, consentEnd);
     this.#tables.save(next.grant, [next.access, ...next.others], now);
     const { subject, refreshable, consent } = grant;
     const { scopes, expiresAt } = next.access;
@@ -79,7 +79,7 @@ export class GrantsRole {
       consentedAt: consent.consentedAt,
       refreshable,
       nonce: token.request?.nonce,
-      sharedSuccessor: verdict === "share" ? grant.redeemed?.successor : undefined,
+      sharedSuccessor: decision === "share" ? grant.redeemed?.successor : undefined,
     };
   }
 

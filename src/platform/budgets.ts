@@ -12,7 +12,7 @@ export const CACHE_BYTES = {
   devicePolls: 0.125 * MIB,
   tokenFacts: 0.25 * MIB,
   issuerKeys: 0.25 * MIB,
-  verdicts: 0.125 * MIB,
+  fullness: 0.125 * MIB,
   largerLimits: 0.36 * MIB,
   tables: 0.015 * MIB,
   reads: 6.5 * MIB,

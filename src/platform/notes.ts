@@ -26,22 +26,22 @@ export interface LastDelivery {
 type CheckTimes = Record<number, number>;
 
 /** Whether a list is partial, and until when that may be believed. */
-export interface Verdict {
+export interface Fullness {
   partial: boolean;
   until: number;
 }
 
 /** Qentrah never purges a deleted row, so a window that was once full stays full, however few rows it shows. */
-export const SURELY_FULL: Verdict = { partial: true, until: Number.MAX_SAFE_INTEGER };
+export const SURELY_FULL: Fullness = { partial: true, until: Number.MAX_SAFE_INTEGER };
 
-export function isSurelyFull(verdict: Verdict | undefined): boolean {
-  return verdict?.until === SURELY_FULL.until;
+export function isSurelyFull(fullness: Fullness | undefined): boolean {
+  return fullness?.until === SURELY_FULL.until;
 }
 
 /** The names of the lists that were ever seen full. They go out with each lease, so that a short list costs no call. */
 export function fullLists(storage: DurableObjectStorage): string[] {
-  const lists = [...storage.kv.list<Verdict>({ prefix: KEYS.window })];
-  return lists.flatMap(([key, verdict]) => (isSurelyFull(verdict) ? [key.slice(KEYS.window.length)] : []));
+  const lists = [...storage.kv.list<Fullness>({ prefix: KEYS.window })];
+  return lists.flatMap(([key, fullness]) => (isSurelyFull(fullness) ? [key.slice(KEYS.window.length)] : []));
 }
 
 /**
@@ -78,13 +78,13 @@ export class NotesRole {
   }
 
   /** What was last found about the list of this name. */
-  verdictOn(name: string): Verdict | undefined {
-    return this.#kv.get<Verdict>(KEYS.window + name);
+  verdictOn(name: string): Fullness | undefined {
+    return this.#kv.get<Fullness>(KEYS.window + name);
   }
 
   /** Of two findings about a list, the one that holds longer is kept. */
-  keepVerdict(name: string, verdict: Verdict): void {
-    if ((this.verdictOn(name)?.until ?? 0) < verdict.until) this.#kv.put(KEYS.window + name, verdict);
+  keepVerdict(name: string, fullness: Fullness): void {
+    if ((this.verdictOn(name)?.until ?? 0) < fullness.until) this.#kv.put(KEYS.window + name, fullness);
   }
 
   /** For the readiness check. Only a write can show that the quota of writes is spent. */

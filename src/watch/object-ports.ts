@@ -13,7 +13,7 @@ import { abortingAfter } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
 import type { Holder } from "../vault/rules/admission.ts";
 import { fetchJson } from "../workspace/answers.ts";
-import { readWindow } from "../workspace/window.ts";
+import { type FullnessStore, readWindow } from "../workspace/window.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
 import { linkOf } from "./link.ts";
 import { OddList, type Source } from "./look.ts";
@@ -28,6 +28,10 @@ export interface Home {
   organizationId: string;
   storage: DurableObjectStorage;
   keeper: Keeper;
+}
+
+function fullnessIn(notes: NotesRole): FullnessStore {
+  return { get: (name) => notes.verdictOn(name), keep: (name, fullness) => notes.keepVerdict(name, fullness) };
 }
 
 async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Promise<Source | null> {
@@ -56,7 +60,7 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
   }
 
   return {
-    list: () => readWindow(edition, resource, list, new NotesRole(storage)) as ReturnType<Source["list"]>,
+    list: () => readWindow(edition, resource, list, fullnessIn(new NotesRole(storage))) as ReturnType<Source["list"]>,
     isDeleted: (id) =>
       dataOf({ id: encodeURIComponent(id) }).then(
         (data) => data === null,

@@ -46,7 +46,7 @@ function tokensOf(text: string, kind: AmountKind): Token[] {
 
 /** Whether the currency that the text names has three decimals. */
 function threeDecimalsIn(tokens: Token[]): Meaning["threeDecimals"] {
-  return (["yes", "unsure"] as const).find((verdict) => tokens.some((token) => token.threeDecimals === verdict));
+  return (["yes", "unsure"] as const).find((answer) => tokens.some((token) => token.threeDecimals === answer));
 }
 
 /** `1,250.50`, `1.250,50` and `1.250.000` all occur. */

@@ -40,8 +40,8 @@ export class KindCheck {
   /** `undefined` where no table can be had: for an id of another form, an empty list, or no read scope. */
   async acceptsId(id: unknown): Promise<boolean | undefined> {
     const judge = (): boolean | undefined => isIdOf(this.#call.runtime.config.qentrah, this.#operation.resource, id);
-    const verdict = judge();
-    if (verdict !== undefined || tableOf(id) === undefined) return verdict;
+    const isOfKind = judge();
+    if (isOfKind !== undefined || tableOf(id) === undefined) return isOfKind;
     await this.#table();
     return judge();
   }
@@ -49,8 +49,8 @@ export class KindCheck {
   /** For a record whose id, as the caller wrote it, did not settle its kind. */
   async acceptsRecord(record: JsonObject, asked: string): Promise<boolean> {
     // Qentrah may take other spellings of an id than its own.
-    const verdict = record.id === asked ? undefined : await this.acceptsId(record.id);
-    if (verdict !== undefined) return verdict;
+    const isOfKind = record.id === asked ? undefined : await this.acceptsId(record.id);
+    if (isOfKind !== undefined) return isOfKind;
     const proven = kindsProvenBy(record);
     if (proven.length === 1 && proven[0] === this.#operation.row.one) return true;
     return (await this.#wholeList()).some((row) => isJsonObject(row) && row.id === record.id);

@@ -1,7 +1,7 @@
 import { EdgeError } from "../errors.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
 import type { Loaded } from "../platform/isolate-cache.ts";
-import { askNotes, isSurelyFull, type Verdict } from "../platform/notes.ts";
+import { askNotes, type Fullness, isSurelyFull } from "../platform/notes.ts";
 import { organizationCache } from "../platform/organization-caches.ts";
 import type { Input } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
@@ -10,7 +10,7 @@ import { MINUTE } from "../time.ts";
 import { fetchJson } from "./answers.ts";
 import type { LeasedCall } from "./send.ts";
 import { noteTable } from "./tables.ts";
-import { isShort, judgeWindow, type Listed, type Verdicts, type Window } from "./window.ts";
+import { type FullnessStore, isShort, judgeWindow, type Listed, type Window } from "./window.ts";
 
 /** A caller's list of one resource. Of `input`, only the parent that it names matters to Qentrah. */
 export interface ListCall {
@@ -19,8 +19,8 @@ export interface ListCall {
   input: Input;
 }
 
-/** This isolate's copies of the verdicts that the organizations' objects keep. */
-const verdicts = organizationCache<Verdict>(CACHE_BYTES.verdicts);
+/** This isolate's copies of what the organizations' objects know of each list. */
+const knownFullness = organizationCache<Fullness>(CACHE_BYTES.fullness);
 
 /** `size` is that of the JSON, in bytes. */
 export async function fetchRows(
@@ -33,12 +33,12 @@ export async function fetchRows(
   return { rows: json.data, size };
 }
 
-/** A verdict can always be reached again, so a list does not fail with the object, nor wait for it to store one. */
-function verdictsInObject({ runtime: { env, ctx }, caller: { organizationId } }: LeasedCall): Verdicts {
+/** Fullness can always be found out again, so a list does not fail with the object, nor wait for it to write. */
+function storeInObject({ runtime: { env, ctx }, caller: { organizationId } }: LeasedCall): FullnessStore {
   return {
-    verdictOn: (name) => askNotes(env, organizationId, (stub) => stub.verdictOn(name)).catch(() => undefined),
-    keepVerdict: (name, verdict) =>
-      ctx.waitUntil(askNotes(env, organizationId, (stub) => stub.keepVerdict(name, verdict)).catch(() => {})),
+    get: (name) => askNotes(env, organizationId, (stub) => stub.verdictOn(name)).catch(() => undefined),
+    keep: (name, fullness) =>
+      ctx.waitUntil(askNotes(env, organizationId, (stub) => stub.keepVerdict(name, fullness)).catch(() => {})),
   };
 }
 
@@ -48,20 +48,20 @@ export async function isPartial(listCall: ListCall, listed: Listed): Promise<boo
   const { edition } = call.runtime.config.qentrah;
   const name = readRequest(operation, input).path.slice(1);
   const key = `${call.caller.organizationId} ${name}`;
-  if (call.lease.fullLists?.includes(name) || isSurelyFull(verdicts.get(key))) return true;
+  if (call.lease.fullLists?.includes(name) || isSurelyFull(knownFullness.get(key))) return true;
   if (isShort(edition, listed.count)) return false;
 
   const list = async (limit: number): Promise<unknown[]> => (await fetchRows(listCall, limit)).rows;
-  const judge = async (): Promise<Loaded<Verdict>> => {
+  const judge = async (): Promise<Loaded<Fullness>> => {
     // If the second list fails, the first is still worth giving, but nobody can say that it is complete.
-    const value = await judgeWindow(edition, name, listed, list, verdictsInObject(call)).catch(
-      (): Verdict => ({ partial: true, until: Date.now() + MINUTE }),
+    const value = await judgeWindow(edition, name, listed, list, storeInObject(call)).catch(
+      (): Fullness => ({ partial: true, until: Date.now() + MINUTE }),
     );
     return { value, keepMs: value.until - Date.now(), bytes: 0 };
   };
   // A window that has just filled up overrules what was found before.
-  const stillHolds = (verdict: Verdict): boolean => listed.count < edition.maxRows || isSurelyFull(verdict);
-  return (await verdicts.load(key, judge, stillHolds)).partial;
+  const stillHolds = (fullness: Fullness): boolean => listed.count < edition.maxRows || isSurelyFull(fullness);
+  return (await knownFullness.load(key, judge, stillHolds)).partial;
 }
 
 /** All the rows that Qentrah lists, fetched now. `size` is that of their JSON, in bytes. */

@@ -1,6 +1,6 @@
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject } from "../json.ts";
-import { isSurelyFull, SURELY_FULL, type Verdict } from "../platform/notes.ts";
+import { type Fullness, isSurelyFull, SURELY_FULL } from "../platform/notes.ts";
 import { HOUR } from "../time.ts";
 
 /*
@@ -8,10 +8,10 @@ import { HOUR } from "../time.ts";
  * not shown, so a list of 399 rows may come from a full window, with newer rows out of reach. Such a list is partial.
  */
 
-/** Where verdicts are kept, by the name of the list. */
-export interface Verdicts {
-  verdictOn(name: string): Verdict | undefined | Promise<Verdict | undefined>;
-  keepVerdict(name: string, verdict: Verdict): void | Promise<void>;
+/** Where each list's fullness is kept, by the name of the list. */
+export interface FullnessStore {
+  get(name: string): Fullness | undefined | Promise<Fullness | undefined>;
+  keep(name: string, fullness: Fullness): void | Promise<void>;
 }
 
 /** Asks Qentrah for a list with this limit. */
@@ -63,25 +63,25 @@ export async function judgeWindow(
   name: string,
   listed: Listed,
   list: List,
-  verdicts: Verdicts,
-): Promise<Verdict> {
+  store: FullnessStore,
+): Promise<Fullness> {
   if (listed.count >= edition.maxRows) {
     if (!edition.countsDeleted) return { partial: true, until: 0 };
-    await verdicts.keepVerdict(name, SURELY_FULL);
+    await store.keep(name, SURELY_FULL);
     return SURELY_FULL;
   }
-  const known = await verdicts.verdictOn(name);
+  const known = await store.get(name);
   if (isSurelyFull(known)) return SURELY_FULL;
   if (isShort(edition, listed.count)) return { partial: false, until: 0 };
   if (known && Date.now() < known.until) return known;
-  const verdict = { partial: await reachesTheEnd(edition, listed, list), until: Date.now() + HOUR };
-  await verdicts.keepVerdict(name, verdict);
-  return verdict;
+  const fullness = { partial: await reachesTheEnd(edition, listed, list), until: Date.now() + HOUR };
+  await store.keep(name, fullness);
+  return fullness;
 }
 
 /** All the rows that Qentrah lists, and whether there are more. */
-export async function readWindow(edition: Edition, name: string, list: List, verdicts: Verdicts): Promise<Window> {
+export async function readWindow(edition: Edition, name: string, list: List, store: FullnessStore): Promise<Window> {
   const rows = await list(edition.maxRows);
-  const { partial } = await judgeWindow(edition, name, { count: rows.length, last: () => rows.at(-1) }, list, verdicts);
+  const { partial } = await judgeWindow(edition, name, { count: rows.length, last: () => rows.at(-1) }, list, store);
   return { rows, partial };
 }

@@ -28,7 +28,7 @@ async function judged(stored, isDeleted, beforeSecondCall = () => {}) {
     if (++calls === 2) beforeSecondCall();
     return Array.from({ length: Math.min(stored, limit) }, (_, id) => ({ id })).filter(({ id }) => !isDeleted(id));
   };
-  const { partial } = await readWindow(estate, "clients", list, { verdictOn() {}, keepVerdict() {} });
+  const { partial } = await readWindow(estate, "clients", list, { get() {}, keep() {} });
   return [partial, calls];
 }
 
@@ -42,7 +42,7 @@ test.each([
   ["700 rows less one", 700, (id) => id === 494, true, 2],
   ["700 rows less every fifth, the 500th among them", 700, (id) => id % 5 === 4, true, 2],
   ["700 rows less the oldest 350, and the last 15 of the window", 700, (id) => id < 350 || id > 484, true, 2],
-])("the verdict on %s", async (_, stored, isDeleted, partial, calls) => {
+])("the fullness of %s", async (_, stored, isDeleted, partial, calls) => {
   expect(await judged(stored, isDeleted)).toEqual([partial, calls]);
 });
 
