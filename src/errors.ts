@@ -51,6 +51,17 @@ export interface ErrorBody {
   fields?: Record<string, string>;
 }
 
+/** Tells apart the causes that share a code, so that our own code never branches on a sentence. No answer carries it. */
+export type ErrorTag =
+  /** Qentrah said that the organization's monthly quota is spent. */
+  | "monthly_quota"
+  /** Qentrah's backend threw, and hid the exception's text. */
+  | "masked_exception"
+  /** The same with an API key, where a spent monthly quota may be the cause. */
+  | "maybe_monthly_quota"
+  /** A quota of D1 or of Durable Objects is spent. */
+  | "storage_quota";
+
 export interface ErrorDetail extends Pick<ErrorBody, "fields"> {
   /** Replaces the table's sentence. It is shown and logged, so it never holds a secret or Qentrah's words. */
   message?: string;
@@ -61,6 +72,7 @@ export interface ErrorDetail extends Pick<ErrorBody, "fields"> {
   retryAfter?: number;
   /** Where a person goes to take the action `authorize` or `reconnect`. */
   authorizeUrl?: string;
+  tag?: ErrorTag;
 }
 
 /** An error as plain data. RPC keeps only the message of a thrown error, so failures cross it in this form. */
@@ -85,6 +97,8 @@ export class EdgeError extends Error {
   readonly authorizeUrl: string | undefined;
   /** For a write that was refused: each field at fault, with a sentence to show beside it. */
   readonly fields: Record<string, string> | undefined;
+  /** For this package's own use. It may change. */
+  readonly tag: ErrorTag | undefined;
 
   constructor(code: ErrorCode, detail: ErrorDetail = {}) {
     const [status, action, message] = errors[code];
@@ -95,6 +109,7 @@ export class EdgeError extends Error {
     this.retryAfter = detail.retryAfter ?? (status === 429 || status === 503 ? 1 : undefined);
     this.authorizeUrl = detail.authorizeUrl;
     this.fields = detail.fields;
+    this.tag = detail.tag;
   }
 
   /** The error as our own routes answer it. Hono's default error handler looks for a method of this name. */
@@ -137,7 +152,8 @@ export function forOneWhoCannotConnect(error: EdgeError): EdgeError {
 export function toEdgeError(thrown: unknown): EdgeError {
   if (thrown instanceof EdgeError) return thrown;
   const fault = storageFaultOf(thrown);
-  if (fault === "quota") return new EdgeError("unavailable", { message: QUOTA_SPENT, retryAfter: 60 });
+  if (fault === "quota")
+    return new EdgeError("unavailable", { message: QUOTA_SPENT, retryAfter: 60, tag: "storage_quota" });
   if (fault !== "missing_table") return new EdgeError("unavailable");
   const message = "The database DB lacks a table. Apply the migrations: wrangler d1 migrations apply DB.";
   return new EdgeError("misconfigured", { message });
@@ -157,13 +173,13 @@ const STORAGE_FAULTS: [StorageFault, RegExp][] = [
 export function storageFaultOf(thrown: unknown): StorageFault | undefined {
   if (!(thrown instanceof Error)) return undefined;
   // That is all that is left of a quota's error once it has crossed from an object.
-  if (thrown instanceof EdgeError) return thrown.message === QUOTA_SPENT ? "quota" : undefined;
+  if (thrown instanceof EdgeError) return thrown.tag === "storage_quota" ? "quota" : undefined;
   // drizzle wraps D1's error in one that quotes the bound values, which a stranger may have chosen.
   const own = thrown.message.startsWith("Failed query") ? "" : thrown.message;
   return STORAGE_FAULTS.find(([, words]) => words.test(own))?.[0] ?? storageFaultOf(thrown.cause);
 }
 
 export function toFailure(thrown: unknown): Failure {
-  const { code, message, status, action, retryAfter } = toEdgeError(thrown);
-  return failure(code, { message, status, action, retryAfter });
+  const { code, message, status, action, retryAfter, tag } = toEdgeError(thrown);
+  return failure(code, { message, status, action, retryAfter, tag });
 }

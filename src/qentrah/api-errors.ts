@@ -1,5 +1,13 @@
 import type { Method } from "../editions/edition.ts";
-import { EdgeError, type ErrorCode, type Failure, failure, MAYBE_MONTHLY_QUOTA, MONTHLY_QUOTA } from "../errors.ts";
+import {
+  EdgeError,
+  type ErrorCode,
+  type ErrorDetail,
+  type Failure,
+  failure,
+  MAYBE_MONTHLY_QUOTA,
+  MONTHLY_QUOTA,
+} from "../errors.ts";
 
 /** Qentrah refused the access token itself, and a new one may help. */
 export const TOKEN_REFUSED = "token_refused";
@@ -52,14 +60,14 @@ const USE_A_KEY =
 const KEY_QUOTA = { message: "This API key has used up its quota at Qentrah. Try again later.", retryAfter: 60 };
 
 /** For an exception whose text production hides. A spent monthly quota is one, and only keys have that quota. */
-const MASKED: Record<Method, string> = {
-  oauth: "Qentrah refused the request without saying why. Try again in a moment.",
-  api_key: MAYBE_MONTHLY_QUOTA,
+const MASKED: Record<Method, ErrorDetail> = {
+  oauth: { tag: "masked_exception", message: "Qentrah refused the request without saying why. Try again in a moment." },
+  api_key: { tag: "maybe_monthly_quota", message: MAYBE_MONTHLY_QUOTA },
 };
 
 /** Whether Qentrah's backend threw on the request, as opposed to being out of reach. */
 export function isMaskedException(thrown: unknown): boolean {
-  return thrown instanceof EdgeError && Object.values(MASKED).includes(thrown.message);
+  return thrown instanceof EdgeError && Object.values(MASKED).some(({ tag }) => tag === thrown.tag);
 }
 
 export function noSuchRecord(): Failure {
@@ -90,7 +98,12 @@ export function translateApiError(
   if (meaning) return meaning === TOKEN_REFUSED ? meaning : failure(meaning);
   if (text.startsWith("invalid scope ") || text.includes("not allowed to request ")) return failure("scope_denied");
   if (method === "api_key" && /plan limit|monthly/i.test(text)) {
-    return failure("rate_limited", { message: MONTHLY_QUOTA, action: "contact_admin", retryAfter: 3600 });
+    return failure("rate_limited", {
+      tag: "monthly_quota",
+      message: MONTHLY_QUOTA,
+      action: "contact_admin",
+      retryAfter: 3600,
+    });
   }
   if (method === "api_key" && /quota|call limit/i.test(text)) return failure("rate_limited", KEY_QUOTA);
   if (/^unexpected "(aud|iss)" claim value$/.test(text)) {
@@ -98,5 +111,5 @@ export function translateApiError(
     return failure("misconfigured", { message });
   }
   const hasThrown = status === 401 && /Server Error|Unable to decode ID|Invalid ID/i.test(text);
-  return failure("upstream_error", hasThrown ? { message: MASKED[method] } : {});
+  return failure("upstream_error", hasThrown ? MASKED[method] : {});
 }

@@ -36,13 +36,17 @@ const TYPE_WORDS: Record<string, string> = {
   object: "an object",
 };
 
+/** zod asks this only about a schema that has no sentence of its own. */
+function ruleOfType(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== "invalid_type") return undefined;
+  return issue.input === undefined ? "is required" : `must be ${TYPE_WORDS[issue.expected] ?? issue.expected}`;
+}
+
 function ruleOf(issue: z.core.$ZodIssue, operation: Operation): string {
   if (issue.code === "unrecognized_keys") {
     return `has ${unknownName("parameter", issue.keys[0] ?? "", Object.keys(operation.input.shape))}`;
   }
-  if (issue.code === "invalid_value") return `must be one of: ${issue.values.join(", ")}`;
-  if (issue.code !== "invalid_type" || issue.message.startsWith("must")) return issue.message;
-  return issue.input === undefined ? "is required" : `must be ${TYPE_WORDS[issue.expected] ?? issue.expected}`;
+  return issue.code === "invalid_value" ? `must be one of: ${issue.values.join(", ")}` : issue.message;
 }
 
 function faultOf(issue: z.core.$ZodIssue, operation: Operation): Fault {
@@ -69,7 +73,7 @@ export function parseInput(operation: Operation, raw: unknown): Input {
   const given = tidy(operation, raw);
   const parsed = operation.input.safeParse(given);
   if (!parsed.success) {
-    const issues = operation.input.safeParse(given, { reportInput: true }).error?.issues ?? [];
+    const issues = operation.input.safeParse(given, { error: ruleOfType }).error?.issues ?? [];
     throw refusalOf(issues.map((issue) => faultOf(issue, operation)));
   }
   return parsed.data;

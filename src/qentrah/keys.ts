@@ -1,10 +1,10 @@
 import type { Config } from "../config.ts";
-import { EdgeError, type ErrorCode, MONTHLY_QUOTA, toEdgeError } from "../errors.ts";
+import { EdgeError, type ErrorCode, toEdgeError } from "../errors.ts";
 import { parseJsonObject } from "../json.ts";
 import { asTyped, hasLookAlikes } from "../platform/pasted.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { callApi, readAnswer } from "./api.ts";
-import { isMaskedException, TOKEN_REFUSED } from "./api-errors.ts";
+import { TOKEN_REFUSED } from "./api-errors.ts";
 import { isId } from "./ids.ts";
 import type { Qentrah } from "./transport.ts";
 
@@ -92,9 +92,9 @@ interface Pasted {
 }
 
 function refusalOf(thrown: unknown): KeyRefusal {
-  const { code, message } = toEdgeError(thrown);
-  if (isMaskedException(thrown)) return "maybe_monthly_quota";
-  return message === MONTHLY_QUOTA ? "monthly_quota" : (REFUSALS[code] ?? "qentrah_down");
+  const { code, tag } = toEdgeError(thrown);
+  if (tag === "monthly_quota" || tag === "maybe_monthly_quota") return tag;
+  return REFUSALS[code] ?? "qentrah_down";
 }
 
 /** About as long as a key and recognizably one, with a character that a key cannot have. */

@@ -1,5 +1,5 @@
 import { cachedLease, loadLease } from "../access/leases.ts";
-import { EdgeError, MAYBE_MONTHLY_QUOTA } from "../errors.ts";
+import { EdgeError } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import { isMaskedException } from "../qentrah/api-errors.ts";
 import type { Input } from "../qentrah/input.ts";
@@ -40,7 +40,7 @@ async function sendOnce(
   } catch (thrown) {
     if (!(thrown instanceof EdgeError) || thrown.code !== "upstream_error") throw thrown;
     if (await metNoRecord(call, operation, input, thrown)) throw notFound();
-    const message = thrown.message === MAYBE_MONTHLY_QUOTA ? `${thrown.message} ${UNCONFIRMED}` : UNCONFIRMED;
+    const message = thrown.tag === "maybe_monthly_quota" ? `${thrown.message} ${UNCONFIRMED}` : UNCONFIRMED;
     throw new EdgeError("upstream_error", { message, status: thrown.status });
   } finally {
     forgetReads(call.caller.organizationId);
