@@ -1,6 +1,9 @@
 import { toEdgeError } from "../errors.ts";
 import { HOUR, MINUTE } from "../time.ts";
 
+/** Cloudflare may ring this late. An alarm that is later still may be lost, although its time stays stored. */
+const LATEST_RING_MS = MINUTE;
+
 /** An object has one alarm. Each of its jobs asks for a time, and it rings at the earliest. */
 export class Alarm<Job extends string> {
   readonly #storage: DurableObjectStorage;
@@ -46,7 +49,8 @@ export class Alarm<Job extends string> {
     const now = Date.now();
     const earliest = Math.min(...Array.from(this.#times.values(), (time) => time ?? stored));
     const time = this.#retryAt || earliest;
-    if (Math.max(time, now) === Math.max(stored, now)) return;
+    const mayBeLost = stored < now - LATEST_RING_MS;
+    if (!mayBeLost && Math.max(time, now) === Math.max(stored, now)) return;
     await (Number.isFinite(time) ? this.#storage.setAlarm(Math.max(time, now)) : this.#storage.deleteAlarm());
   }
 }
