@@ -1,6 +1,10 @@
-import type { ConnectionState } from "./control-client.ts";
+import { type ConnectionState, type ConsentStage, TIME_LEFT_MS } from "./control-client.ts";
+import { Refusal } from "./refusal.ts";
 import type { Connection, Database } from "./store/database.ts";
 import { freshId } from "./tenants.ts";
+
+/** Lets the same days pass for the app that uses the sandbox. */
+export type AgeInApp = (organization: string, stage: ConsentStage) => Promise<void>;
 
 const LIFETIME_MS = 14 * 24 * 3600 * 1000;
 
@@ -29,5 +33,24 @@ export function setConnections(database: Database, organization: string, state: 
   for (const connection of database.connections.where("organization", organization)) {
     if (state === "active") renewConnection(database, organization, connection.clientId, connection.scopes);
     else database.connections.put({ ...connection, state });
+  }
+}
+
+/** Applies to the organization's connection with every app. If the app cannot follow, the connections are put back. */
+export async function ageConnections(
+  database: Database,
+  organization: string,
+  stage: ConsentStage,
+  ageInApp: AgeInApp | undefined,
+): Promise<void> {
+  const connections = database.connections.where("organization", organization);
+  if (connections.length === 0) throw new Refusal("That organization has no consent that ends.");
+  const end = Date.now() + TIME_LEFT_MS[stage];
+  for (const row of connections) database.connections.put({ ...row, expiresAt: Math.min(row.expiresAt, end) });
+  try {
+    await ageInApp?.(organization, stage);
+  } catch (thrown) {
+    for (const row of connections) database.connections.put(row);
+    throw new Refusal(`The Worker could not follow. ${(thrown as Error).message}`);
   }
 }

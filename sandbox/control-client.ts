@@ -18,6 +18,12 @@ export type TableName = Resource | UnlistedTable | "organizations" | "apiKeys";
 export type TableNumbers = Partial<Record<TableName, number>>;
 export type WorkspaceRecord = { id: string; [field: string]: unknown };
 
+/** A consent is `expiring` in its last 48 hours. */
+export type ConsentStage = "expiring" | "ended";
+
+/** How long a consent has left once it is brought to a stage. */
+export const TIME_LEFT_MS: Record<ConsentStage, number> = { expiring: 47 * 3600 * 1000, ended: -1000 };
+
 export interface Answer {
   status: number;
   body?: string | object;
@@ -117,6 +123,8 @@ export interface SandboxControl {
   /** Affects every organization, so use it only on a sandbox of your own. */
   setBackend(state: "up" | "down"): Promise<void>;
   setConnection(organization: string, state: ConnectionState): Promise<void>;
+  /** In the demo, the days pass for the Worker too. In Vitest that takes the kit's `ageConsent`, which calls this. */
+  ageConsent(organization: string, stage: ConsentStage): Promise<void>;
   expireAccessTokens(organization: string): Promise<void>;
   expireRefreshTokens(organization: string): Promise<void>;
   /** `null` brings back the lifetimes by scope. */
@@ -156,6 +164,7 @@ export function sandboxControl(url: string): SandboxControl {
     deleteUser: (user) => send("deleteUser", { user }),
     setBackend: (state) => send("setBackend", { state }),
     setConnection: (organization, state) => send("setConnection", { organization, state }),
+    ageConsent: (organization, stage) => send("ageConsent", { organization, stage }),
     expireAccessTokens: (organization) => send("expireAccessTokens", { organization }),
     expireRefreshTokens: (organization) => send("expireRefreshTokens", { organization }),
     setAccessTokenSeconds: (organization, seconds) => send("setAccessTokenSeconds", { organization, seconds }),

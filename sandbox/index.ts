@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { createApp } from "./app.ts";
+import type { AgeInApp } from "./connections.ts";
 import type { EditionName, TableNumbers } from "./control-client.ts";
 import { findEdition } from "./editions/index.ts";
 import { addStandardApps } from "./oauth/app-registry.ts";
@@ -23,6 +24,8 @@ export interface SandboxOptions {
   edition?: EditionName;
   /** Such as `{ clients: 1017 }`. The others keep their defaults. */
   tables?: TableNumbers;
+  /** Called by the control `ageConsent`. The message of what it throws is shown. */
+  ageInApp?: AgeInApp;
 }
 
 export interface Sandbox {
@@ -31,7 +34,7 @@ export interface Sandbox {
 }
 
 export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
-  const { port = 0, redirectUris, stateFile } = options;
+  const { port = 0, redirectUris, stateFile, ageInApp } = options;
   const edition = findEdition(options.edition ?? "estate");
   const ids = new Ids(edition, options.tables);
   const database = createDatabase();
@@ -53,7 +56,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   }
 
   // The library needs the port, so requests can arrive before it is ready.
-  const app = createServices({ url, edition, ids, database, save, closed: closing.signal }).then(createApp);
+  const app = createServices({ url, edition, ids, database, save, closed: closing.signal, ageInApp }).then(createApp);
   server.on(
     "request",
     getRequestListener(async (request, bindings) => (await app).fetch(request, bindings), {

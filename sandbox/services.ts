@@ -1,4 +1,5 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from "jose";
+import type { AgeInApp } from "./connections.ts";
 import type { Edition } from "./editions/edition.ts";
 import { Ledger } from "./oauth/ledger.ts";
 import { Library } from "./oauth/library.ts";
@@ -16,6 +17,7 @@ export interface Services {
   database: Database;
   save(): void;
   closed: AbortSignal;
+  ageInApp: AgeInApp | undefined;
   library: Library;
   publicKeys: JWTVerifyGetKey;
   ledger: Ledger;
@@ -24,7 +26,7 @@ export interface Services {
 }
 
 export async function createServices(
-  base: Pick<Services, "url" | "edition" | "ids" | "database" | "save" | "closed">,
+  base: Pick<Services, "url" | "edition" | "ids" | "database" | "save" | "closed" | "ageInApp">,
 ): Promise<Services> {
   const library = new Library(base.url, base.database);
   const traffic = new Map<string, Traffic>();

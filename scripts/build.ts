@@ -37,7 +37,13 @@ const [command] = await Promise.all([
   }),
   build({ ...shared, entryPoints: ["src/client/index.ts"], outdir: "dist/client", target: "es2022" }),
   build({ ...shared, entryPoints: ["src/fields/index.ts"], outdir: "dist/fields", target: "es2022" }),
-  build({ ...shared, entryPoints: ["src/testing/workerd.ts"], outdir: "dist/testing", target: "es2024" }),
+  build({
+    ...shared,
+    entryPoints: ["src/testing/workerd.ts"],
+    outdir: "dist/testing",
+    target: "es2024",
+    external: ["cloudflare:test"],
+  }),
 ]);
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", noticesOf(command.metafile));
 

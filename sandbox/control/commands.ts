@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ALL_SCOPES } from "../apps.ts";
-import { setConnections } from "../connections.ts";
+import { ageConnections, setConnections } from "../connections.ts";
 import type { SandboxControl } from "../control-client.ts";
 import { tablesOf } from "../editions/edition.ts";
 import { createKey, setKey } from "../keys/keys.ts";
@@ -126,6 +126,9 @@ export function createCommands(services: Services): Record<keyof SandboxControl,
     }),
     setConnection: command({ organization, state: z.enum(CONNECTION_STATES) }, (input) =>
       setConnections(database, input.organization.id, input.state),
+    ),
+    ageConsent: command({ organization, stage: z.enum(["expiring", "ended"]) }, (input) =>
+      ageConnections(database, input.organization.id, input.stage, services.ageInApp),
     ),
     expireAccessTokens: command({ organization }, (input) => {
       database.organizations.put({ ...input.organization, tokenGeneration: input.organization.tokenGeneration + 1 });

@@ -32,6 +32,7 @@ interface FormAction {
 
 export const FORM_ACTIONS = new Map<string, FormAction>([
   ["setConnection", { done: "The connection was changed." }],
+  ["ageConsent", { done: "The days have passed. Go back to your app and reload it." }],
   ["setApp", { done: "The app's settings were changed." }],
   ["setKey", { done: "The key's state was changed." }],
   ["setBackend", { done: "The backend's state was changed." }],

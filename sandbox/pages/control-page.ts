@@ -2,12 +2,12 @@ import { html } from "hono/html";
 import { stateOf } from "../connections.ts";
 import { APP_STATUSES, BACKEND_STATES, BUILDS, CONNECTION_STATES, ENDPOINTS, KEY_STATES } from "../control/commands.ts";
 import { FAULT_CHOICES } from "../control/forms.ts";
-import type { SeenRequest } from "../control-client.ts";
+import type { ConsentStage, SeenRequest } from "../control-client.ts";
 import type { Edition } from "../editions/edition.ts";
 import { findApp, STANDARD_APPS } from "../oauth/app-registry.ts";
 import type { Services } from "../services.ts";
 import { ORGANIZATIONS } from "../standard-tenant.ts";
-import type { ApiKey, App, Organization } from "../store/database.ts";
+import type { ApiKey, App, Connection, Organization } from "../store/database.ts";
 import { findOrganization } from "../tenants.ts";
 import { KEY_PAGE } from "./key-page.ts";
 import { layout, type Markup, select } from "./layout.ts";
@@ -52,7 +52,8 @@ function clientChoices({ records }: Services, organization: Organization): { id:
 function organizationCard(services: Services, organization: Organization): Markup {
   const { database, edition, ledger, trafficOf } = services;
   const { id, name, accessTokenSeconds } = organization;
-  const state = database.connections.where("organization", id).map(stateOf).at(-1);
+  const connection = database.connections.where("organization", id).at(-1);
+  const state = connection && stateOf(connection);
   const { liveRefreshTokens, replays } = ledger.report(id);
   const keys = database.apiKeys.where("organization", id).slice(-KEYS_SHOWN);
   const { faults, requests } = trafficOf(id);
@@ -62,6 +63,18 @@ function organizationCard(services: Services, organization: Organization): Marku
     return html`<form class="row" method="post" action="/control/forms/${command}">
       <input type="hidden" name="organization" value="${id}">${fields}<button>${button}</button>
     </form>`;
+  }
+
+  function consentControls({ expiresAt }: Connection): Markup {
+    const hoursLeft = Math.ceil((expiresAt - Date.now()) / 3_600_000);
+    if (hoursLeft <= 0) return html`<p>Its 14 days are over. Authorize again in your app to renew it.</p>`;
+    const button = (stage: ConsentStage, label: string): Markup =>
+      form("ageConsent", label, html`<input type="hidden" name="stage" value="${stage}">`);
+    const reach = services.ageInApp
+      ? "The days pass for the Worker, its sessions and its assistants too."
+      : "The days pass only in the sandbox, and not for your Worker.";
+    return html`<p>Hours left of its 14 days: ${hoursLeft}. ${reach}</p>
+    <div class="row">${button("expiring", "Skip to the last 48 hours")}${button("ended", "Skip to the end")}</div>`;
   }
 
   return html`<section class="card" aria-labelledby="${id}">
@@ -77,6 +90,7 @@ function organizationCard(services: Services, organization: Organization): Marku
           )
         : html`<p>${edition.host === "partners" ? "This host keeps no connections." : "No app is connected yet."}</p>`
     }
+    ${connection && html`<h3>Consent</h3>${consentControls(connection)}`}
     ${keys.length > 0 ? html`<h3>API keys</h3>${keys.map(keyForm)}` : ""}
     <h3>Tokens</h3>
     <p>Live refresh tokens: ${liveRefreshTokens}. Replays: ${replays}.</p>

@@ -65,9 +65,9 @@ async function redirectOf(step: string, response: Response, base: string): Promi
 }
 
 /** The sandbox is found through the app, and nothing is sent to it unless it is on this machine. */
-function sandboxAt({ hostname, origin }: URL): SandboxControl {
+export function sandboxAt({ hostname, origin }: URL, caller: string = "connect"): SandboxControl {
   if (hostname === "127.0.0.1" || hostname === "localhost") return sandboxControl(origin);
-  throw new Error(`connect needs an app that uses the sandbox, but its QENTRAH_WORKSPACE_API_URL is ${origin}.`);
+  throw new Error(`${caller} needs an app that uses the sandbox, but its QENTRAH_WORKSPACE_API_URL is ${origin}.`);
 }
 
 type Owner = Pick<Connected, "organizationId" | "userId">;

@@ -2,6 +2,7 @@
 
 export * from "../../sandbox/control-client.ts";
 export { type App, type Connected, type ConnectOptions, connect } from "./connect.ts";
+export { ageConsent } from "./consent.ts";
 export { type EventOptions, eventSettings, type ReceivedEvents, receiveEvents, type WantedEvent } from "./events.ts";
 
 export function startSandbox(): Promise<never> {

@@ -68,6 +68,35 @@ async function expectToServe(demo, { methods, resources }) {
   }
 }
 
+/** The sandbox's control reaches the Worker: its connection, its sessions and its assistants. */
+async function expectToAge({ url }, { organizationId, sandbox, fetch: fetchAsOwner }) {
+  const form = (path, fields) => fetchAsOwner(path, { method: "POST", body: new URLSearchParams(fields) });
+  const json = async (answer) => (await answer).json();
+  const grant_type = "urn:ietf:params:oauth:grant-type:device_code";
+  const metadata = {
+    client_name: "Made up",
+    token_endpoint_auth_method: "none",
+    grant_types: [grant_type, "refresh_token"],
+  };
+  const { client_id } = (await new Browser(url).call("/oauth/register", { method: "POST", json: metadata })).body;
+  const device = await json(form("/oauth/device_authorization", { client_id }));
+  const page = await (await fetchAsOwner(device.verification_uri_complete)).text();
+  await form("/oauth/consent", { consent: /name="consent" value="([^"]+)"/.exec(page)[1], decision: "allow" });
+  let tokens = await json(form("/oauth/token", { client_id, grant_type, device_code: device.device_code }));
+  const refresh = () =>
+    json(form("/oauth/token", { client_id, grant_type: "refresh_token", refresh_token: tokens.refresh_token }));
+  const session = () => json(fetchAsOwner("/api/auth/qentrah/session"));
+
+  await sandbox.ageConsent(organizationId, "expiring");
+  expect((Date.parse((await session()).expiresAt) - Date.now()) / 3_600_000).toBeCloseTo(47, 0);
+  tokens = await refresh();
+  expect(tokens).toHaveProperty("access_token");
+  await sandbox.ageConsent(organizationId, "ended");
+  expect(await session()).toMatchObject({ status: "reconnect_required" });
+  expect(await refresh()).toMatchObject({ error: "invalid_grant" });
+  await expect(sandbox.ageConsent(organizationId, "expiring")).rejects.toThrow("has ended");
+}
+
 /** A project as a released version wrote it, to which its owner has added a route, a table, assets and production's settings. */
 function releasedProject(webhookUrl) {
   const released = readFileSync(join(import.meta.dirname, "released-wrangler.toml"), "utf8");
@@ -138,6 +167,8 @@ describe("demo", { timeout: 400_000 }, () => {
     expect(
       (await new Browser(first.url).call("/api/qentrah/clients", { headers: { Cookie: kit.cookie } })).body.data,
     ).toHaveLength(1);
+
+    await expectToAge(first, kit);
 
     await textAt("/cdn-cgi/local/scheduled?cron=0+6+*+*+*");
     await expect.poll(() => first.output).toContain("At 0 6 * * *: 2 organizations.");

@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
-import type { Sandbox } from "../../../sandbox/index.ts";
+import type { Sandbox, SandboxOptions } from "../../../sandbox/index.ts";
 import { CALLBACK_PATH, type Settings } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
-import { type EditionName, editions } from "../../editions/index.ts";
+import { editions } from "../../editions/index.ts";
 import { settingsFor } from "../../testing/settings.ts";
 import { CommandError } from "../command-error.ts";
 import { findWrangler } from "../wrangler.ts";
+import { ageInDemo } from "./aging.ts";
 import { workingKey } from "./key.ts";
 import { parseEdition, parsePort } from "./options.ts";
 import { requireFreePort } from "./port.ts";
@@ -17,16 +18,16 @@ import { stopSignal } from "./stop-signal.ts";
 import { welcomeText } from "./welcome.ts";
 import { serveWorker } from "./worker.ts";
 
-async function openSandbox(directory: string, url: string, port: number, edition: EditionName): Promise<Sandbox> {
+async function openSandbox(directory: string, options: SandboxOptions): Promise<Sandbox> {
   const { startSandbox } = await import("../../../sandbox/index.ts");
   try {
     const stateFile = resolve(directory, "sandbox.json");
-    return await startSandbox({ port, edition, redirectUris: [url + CALLBACK_PATH], stateFile });
+    return await startSandbox({ ...options, stateFile });
   } catch (thrown) {
     const { code, message } = thrown as NodeJS.ErrnoException;
     if (code !== "EADDRINUSE") throw new CommandError(message);
     throw new CommandError(
-      `Port ${port} is in use, and this demo's saved connections need the sandbox there. Stop what uses it, or delete ${directory} to start afresh.`,
+      `Port ${options.port} is in use, and this demo's saved connections need the sandbox there. Stop what uses it, or delete ${directory} to start afresh.`,
     );
   }
 }
@@ -45,12 +46,18 @@ export async function demo(portText: string, editionText: string | undefined): P
   const directory = stateDirectory(port, editionName);
   const state = readState(directory);
   const receiver = await startReceiver(url);
-  const sandbox = await openSandbox(directory, url, state.sandboxPort, editionName);
+  const ownAdminToken = process.env.ADMIN_TOKEN?.trim();
+  const ADMIN_TOKEN = ownAdminToken || state.adminToken;
+  const running = { directory, port, sessionSecret: state.sessionSecret, adminToken: ADMIN_TOKEN };
+  const sandbox = await openSandbox(directory, {
+    port: state.sandboxPort,
+    edition: editionName,
+    redirectUris: [url + CALLBACK_PATH],
+    ageInApp: (organization, stage) => ageInDemo(running, organization, stage),
+  });
   try {
     const apiKey = methods.includes("api_key") ? await workingKey(sandbox.url, state.apiKey) : undefined;
     saveState(directory, { ...state, apiKey, sandboxPort: Number(new URL(sandbox.url).port) });
-    const ownAdminToken = process.env.ADMIN_TOKEN?.trim();
-    const ADMIN_TOKEN = ownAdminToken || state.adminToken;
     const settings = (): Settings => ({
       ...settingsFor(sandbox.url, editionName, url),
       QENTRAH_SCOPES: scopesFor(source, edition).value,
