@@ -31,6 +31,19 @@ describe("the control API", () => {
     );
   });
 
+  it("ages a consent until the API refuses it, and a new consent mends that", async () => {
+    const [app] = await newPartners(sandbox.url);
+    await expect(sandbox.control.ageConsent(app.organization, "ended")).rejects.toThrow("no consent");
+    const { access_token } = await app.connect();
+    await sandbox.control.ageConsent(app.organization, "expiring");
+    expect((await app.api(access_token, "/me")).status).toBe(200);
+    await submit("/control/forms/ageConsent", { organization: app.organization, stage: "ended" });
+    await sandbox.control.ageConsent(app.organization, "expiring");
+    expect((await app.api(access_token, "/me")).body.error).toBe("connection_expired");
+    await app.connect();
+    expect((await app.api(access_token, "/me")).status).toBe(200);
+  });
+
   it.each([
     { Origin: "https://other.example" },
     { Origin: "null" },

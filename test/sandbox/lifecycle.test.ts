@@ -21,6 +21,14 @@ async function start(options: Partial<SandboxOptions> = {}) {
   return { ...sandbox, port: Number(new URL(sandbox.url).port), control: sandboxControl(sandbox.url) };
 }
 
+it("leaves a consent as it was when the app cannot age it too", async () => {
+  const { url, control } = await start({ ageInApp: () => Promise.reject(new Error("Made up.")) });
+  const [app] = await newPartners(url);
+  const { access_token } = await app.connect();
+  await expect(control.ageConsent(app.organization, "ended")).rejects.toThrow("could not follow. Made up.");
+  expect((await app.api(access_token, "/me")).status).toBe(200);
+});
+
 it("keeps keys, tokens, consents, connections and records across a restart", async () => {
   const stateFile = join(folder, "new", "state.json");
   const before = await start({ stateFile });

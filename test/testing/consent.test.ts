@@ -55,7 +55,12 @@ test("the end comes after the warning, with no request to the Worker, and a reco
 
 test("an assistant works in the last 48 hours, ends with the consent, and is not revived by a reconnect", async () => {
   configureAgents();
-  const { organization, user, app: assistant, tokens } = await approved();
+  const {
+    organization,
+    user,
+    app: assistant,
+    tokens,
+  } = await approved({}, { token_endpoint_auth_method: "client_secret_post" });
   await ageConsent(env, organization, "expiring");
   expect(await read(tokens.access_token)).toBe("ok");
   const renewed = (await assistant.refresh(tokens.refresh_token)).body;

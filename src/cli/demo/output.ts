@@ -10,6 +10,8 @@ const LEFT_OUT = [
   // A row of that table, which also shows the start of each secret.
   /^env\.\S+ .* {2,}\S/,
   /^\[wrangler:info\]/,
+  // workerd notes this when an alarm that was due is moved, as after the sandbox has aged a consent.
+  /NOSENTRY SQLite alarm handler canceled/,
   /^\{"level":"info","event":"request"/,
 ];
 
