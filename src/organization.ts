@@ -1,4 +1,5 @@
 import { DurableObject } from "cloudflare:workers";
+import { serviceCaller } from "./access/identify.ts";
 import { CallerRole } from "./access/role.ts";
 import { configOf } from "./config.ts";
 import { EdgeError, type Result, success, toFailure, unwrap } from "./errors.ts";
@@ -21,6 +22,7 @@ import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.
 import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { Watching } from "./watch/watching.ts";
+import { confirm } from "./workspace/confirm.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
@@ -58,6 +60,7 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     storage,
     otherOrganizations,
     approvals: () => new GrantTables(storage).approvals(Date.now()),
+    confirm: () => confirm({ env, ctx, config: configOf(env) }, serviceCaller(name)),
     wakeAt: (time) => alarm.wakeAt("vault", time),
     changed: (state) => ctx.waitUntil(watching.follow(state).catch(logObjectFailure)),
   };

@@ -52,7 +52,7 @@ export async function listGrants({ env }: Runtime, home: string, subject?: strin
 export async function endGrant(runtime: Runtime, id: string, subject?: string): Promise<boolean> {
   const home = homeOf(id, "grant");
   return (
-    home !== undefined && changeConnection<GrantsRole, boolean>(runtime, home, (stub) => stub.endGrant(id, subject))
+    home !== undefined && changeConnection<boolean, GrantsRole>(runtime, home, (stub) => stub.endGrant(id, subject))
   );
 }
 

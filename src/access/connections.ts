@@ -3,17 +3,15 @@ import { askObject, type Call } from "../platform/objects.ts";
 import { forgetOrganization } from "../platform/organization-caches.ts";
 import { digest, randomText } from "../platform/sealing.ts";
 import type { CheckedKey } from "../qentrah/keys.ts";
-import type { Disconnector } from "../vault/keeper.ts";
 import type { ConnectionRole } from "../vault/role.ts";
 import { type Claim, type ClaimAnswer, partiesOf } from "../vault/rules/claims.ts";
-import type { Consent, Report } from "../vault/rules/lifecycle.ts";
-import type { SignIn } from "../vault/rules/sessions.ts";
+import type { Consent, SignIn } from "../vault/rules/sessions.ts";
 import { askTeam } from "../vault/team-role.ts";
-import type { Caller } from "./leases.ts";
+import type { BrowserSession } from "./session-cookie.ts";
 import { forgetTeam } from "./teams.ts";
 
 /** Every change to a connection goes through here, so that this isolate never serves what it has just ended. */
-export async function changeConnection<Role, T>(
+export async function changeConnection<T, Role = ConnectionRole>(
   { env, ctx }: Runtime,
   organizationId: string,
   change: Call<Role, T>,
@@ -35,11 +33,7 @@ export function claimForTeam({ env, ctx }: Runtime, teamId: string, claim: Claim
 
 export async function saveConsent(runtime: Runtime, consent: Consent): Promise<ClaimAnswer> {
   if (consent.teamId !== undefined) return claimForTeam(runtime, consent.teamId, { type: "authorized", consent });
-  const answer = await changeConnection<ConnectionRole, ClaimAnswer | undefined>(
-    runtime,
-    consent.organizationId,
-    (stub) => stub.authorize(consent),
-  );
+  const answer = await changeConnection(runtime, consent.organizationId, (stub) => stub.authorize(consent));
   return answer ?? { own: true };
 }
 
@@ -54,34 +48,11 @@ export async function saveKey(
   const session = { ...(browser.session ?? { id: randomText(16), expiresAt: 0 }), provedLogin: true };
   const key = { organizationId, teamId, secret, name, scopes, user, session, replaces };
   if (teamId !== undefined) return claimForTeam(runtime, teamId, { type: "key_offered", key });
-  const answer = await changeConnection<ConnectionRole, ClaimAnswer | boolean>(runtime, organizationId, (stub) =>
-    stub.addKey(key),
-  );
+  const answer = await changeConnection(runtime, organizationId, (stub) => stub.addKey(key));
   if (typeof answer === "object") return answer;
   return answer ? { own: false } : { refusal: "too_many_keys" };
 }
 
-export function removeKey(runtime: Runtime, organizationId: string, serial: number): Promise<void> {
-  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.removeKey(serial));
-}
-
-export function reportVerdict(runtime: Runtime, organizationId: string, report: Report): Promise<void> {
-  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.report(report));
-}
-
-export async function logOut(runtime: Runtime, { organizationId, holder }: Caller): Promise<void> {
-  if (holder.kind === "session")
-    await changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.logOut(holder.id));
-}
-
-export function endSessions(runtime: Runtime, organizationId: string): Promise<void> {
-  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.endSessions());
-}
-
-export function chooseIds(runtime: Runtime, organizationId: string, scopedIds: boolean): Promise<void> {
-  return changeConnection<ConnectionRole, void>(runtime, organizationId, (stub) => stub.chooseIds(scopedIds));
-}
-
-export async function disconnect(runtime: Runtime, organizationId: string, by: Disconnector): Promise<void> {
-  await changeConnection<ConnectionRole, null>(runtime, organizationId, (stub) => stub.disconnect(by));
+export function logOut(runtime: Runtime, { organizationId, holder }: BrowserSession): Promise<void> {
+  return changeConnection(runtime, organizationId, (stub) => stub.logOut(holder.id));
 }

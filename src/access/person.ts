@@ -1,7 +1,7 @@
 import { EdgeError } from "../errors.ts";
 import { type AppContext, runtimeOf } from "../http/context.ts";
 import { isAllowed, type Standing } from "../vault/rules/admission.ts";
-import { askStanding } from "./leases.ts";
+import { askStanding, callerOf } from "./leases.ts";
 import { requireManager } from "./members.ts";
 import { type BrowserSession, chooseSession, readSessions } from "./session-cookie.ts";
 import { freshMemberCaller } from "./teams.ts";
@@ -17,7 +17,9 @@ export async function personIn(
   const runtime = runtimeOf(c);
   const manager = await requireManager(c);
   const team = manager && (await freshMemberCaller(runtime, manager, named));
-  const session = chooseSession(await readSessions(c, runtime.config), team?.organizationId ?? named);
+  const chosen = chooseSession(await readSessions(c, runtime.config), team?.organizationId ?? named);
+  const holder = { ...chosen.holder, teamId: manager?.teamId };
+  const session = { ...chosen, ...callerOf(chosen.organizationId, holder), holder };
   const standing = await askStanding(runtime, session);
   if (!team) return { session, standing };
   if (standing.teamId !== team.holder.teamId) throw new EdgeError("connection_not_found");

@@ -25,10 +25,15 @@ export class CallerRole {
     return { ...lease, fullLists: this.#fullLists() };
   }
 
-  /** `withKey` adds what a browser is shown of the key that its session was made with. */
-  async standing(claim: Holder | TokenClaim, withKey = false): Promise<Standing & { key?: HeldKey }> {
+  /** With `toShow` the answer is for a page: it is not "connected" on the day after the end, and names the session's key. */
+  async standing(claim: Holder | TokenClaim, toShow = false): Promise<Standing & { key?: HeldKey }> {
+    // A write that is refused must not take the page away.
+    if (toShow)
+      await this.#keeper()
+        .askIfDue()
+        .catch(() => {});
     const standing = await this.#ask(claim, (holder) => this.#keeper().standing(holder));
-    return withKey && claim.kind === "session" ? { ...standing, key: await this.#keeper().keyOf(claim) } : standing;
+    return toShow && claim.kind === "session" ? { ...standing, key: await this.#keeper().keyOf(claim) } : standing;
   }
 
   /** Asks the connection's keeper in the name of whoever a claim turns out to be. */

@@ -8,7 +8,7 @@ import { IsolateCache } from "../platform/isolate-cache.ts";
 import { digest, open, randomText, seal, wrongSecret } from "../platform/sealing.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import { keyIdsInUse } from "../vault/rows.ts";
-import { LEASE_MS } from "../vault/rules/admission.ts";
+import { type Holder, LEASE_MS } from "../vault/rules/admission.ts";
 import { type Caller, callerOf } from "./leases.ts";
 
 export const MAX_ORGANIZATIONS = 10;
@@ -20,7 +20,7 @@ const MAX_AGE_SECONDS = (30 * DAY) / SECOND;
 
 /** A browser's session with one organization. */
 export interface BrowserSession extends Caller {
-  holder: { kind: "session"; id: string };
+  holder: Extract<Holder, { kind: "session" }>;
   /** Only the cookie has this; the server stores its hash. */
   secret: string;
   expiresAt: number;

@@ -4,6 +4,8 @@ export interface HeldOrganization {
   /** What this session calls Qentrah with. `null` once this browser's session has ended. */
   method: "oauth" | "api_key" | null;
   scopes: string[];
+  /** The Workspace scopes in `QENTRAH_SCOPES` that the credential in use lacks. */
+  missingScopes: string[];
   /**
    * When this browser's session with it ends, in ISO 8601. `null` once it has. For a member it is when the consent is
    * estimated to end, and `null` where no end is known.
@@ -24,6 +26,7 @@ export interface SessionState {
   organizationId: string | null;
   method: HeldOrganization["method"];
   scopes: string[];
+  missingScopes: string[];
   expiresAt: string | null;
   key?: HeldOrganization["key"];
   /** Every organization that this browser holds, last authorized first. */

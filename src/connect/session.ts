@@ -1,16 +1,17 @@
-import { disconnect as disconnectOrganization, logOut } from "../access/connections.ts";
+import { changeConnection, logOut } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import type { Caller } from "../access/leases.ts";
 import { requireManager } from "../access/members.ts";
 import { askAsCaller } from "../access/role.ts";
 import {
+  type BrowserSession,
   chooseSession,
   clearSessions,
   readAllSessions,
   readSessions,
   writeSessions,
 } from "../access/session-cookie.ts";
-import { forgetTeam, freshMemberCaller, memberCaller } from "../access/teams.ts";
+import { freshMemberCaller, memberCaller, withCurrentTeam } from "../access/teams.ts";
 import { EdgeError, invalidRequest, toEdgeError } from "../errors.ts";
 import { type AppContext, type KnownMember, memberOf, note, runtimeOf } from "../http/context.ts";
 import { readJsonBody } from "../http/json-body.ts";
@@ -18,44 +19,48 @@ import { requireOwnOrigin } from "../http/origins.ts";
 import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
 import { NEVER } from "../vault/rules/connection.ts";
-import { confirm } from "../workspace/confirm.ts";
 import { clearFinished } from "./pending.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 
-/** `null` for a session that has been ended. */
-async function describe(runtime: Runtime, caller: Caller & { expiresAt?: number }): Promise<HeldOrganization | null> {
-  const { organizationId } = caller;
-  try {
-    if (Date.now() >= (caller.expiresAt ?? NEVER)) throw new EdgeError("connection_expired");
-    const { status, method, scopes, expiresAt, key } = await askAsCaller(runtime.env, organizationId, (stub) =>
-      stub.standing(caller.holder, true),
-    );
-    return { organizationId, status, method, scopes, expiresAt: expiresAt === NEVER ? null : isoTime(expiresAt), key };
-  } catch (thrown) {
-    const action = thrown instanceof EdgeError ? thrown.action : undefined;
-    if (action === "authorize") return null;
-    if (action === "reconnect")
-      return { organizationId, status: "reconnect_required", method: null, scopes: [], expiresAt: null };
-    throw thrown;
-  }
+async function describe({ env }: Runtime, { organizationId, holder }: Caller): Promise<HeldOrganization> {
+  const standing = await askAsCaller(env, organizationId, (stub) => stub.standing(holder, true));
+  // During a deploy, an object that still runs release 0.4.0 gives no `missingScopes`.
+  const { status, method, scopes, missingScopes = [], expiresAt, key } = standing;
+  // A consent that Qentrah still takes after our estimate has no known end.
+  const isEndKnown = expiresAt !== NEVER && (expiresAt > Date.now() || status === "reconnect_required");
+  return {
+    organizationId,
+    status,
+    method,
+    scopes,
+    missingScopes,
+    expiresAt: isEndKnown ? isoTime(expiresAt) : null,
+    key,
+  };
 }
 
-async function describeTeam(runtime: Runtime, member: KnownMember, isFresh = false): Promise<HeldOrganization | null> {
+const NO_ACCESS = { method: null, scopes: [], missingScopes: [], expiresAt: null };
+
+/** What is shown for a caller whom the object has refused. `null` where nothing is left to reconnect. */
+function refused({ organizationId }: Caller, thrown: unknown): HeldOrganization | null {
+  const action = thrown instanceof EdgeError ? thrown.action : undefined;
+  if (action === "authorize") return null;
+  if (action === "reconnect") return { organizationId, status: "reconnect_required", ...NO_ACCESS };
+  throw thrown;
+}
+
+async function describeSession(runtime: Runtime, session: BrowserSession): Promise<HeldOrganization | null> {
+  if (Date.now() >= session.expiresAt) return refused(session, new EdgeError("connection_expired"));
+  return describe(runtime, session).catch((thrown: unknown) => refused(session, thrown));
+}
+
+async function describeTeam(runtime: Runtime, member: KnownMember): Promise<HeldOrganization | null> {
   const caller = await memberCaller(runtime, member).catch((thrown: unknown) => {
     if (toEdgeError(thrown).code !== "connection_not_found") throw thrown;
   });
   if (!caller) return null;
-  const held = await describe(runtime, caller);
-  if (!held?.method && !isFresh) {
-    // That connection has ended, and the team may have another organization by now.
-    forgetTeam(member.teamId);
-    return describeTeam(runtime, member, true);
-  }
-  if (!held?.expiresAt || held.status === "reconnect_required" || Date.now() < Date.parse(held.expiresAt)) return held;
-  // The consent's days are over by our estimate, and only Qentrah can say whether they really are.
-  await confirm(runtime, caller);
-  const latest = await describe(runtime, caller);
-  return latest && { ...latest, expiresAt: null };
+  const describing = withCurrentTeam(runtime, caller, (current) => describe(runtime, current));
+  return describing.catch((thrown: unknown) => refused(caller, thrown));
 }
 
 async function describeAll(
@@ -64,7 +69,7 @@ async function describeAll(
 ): Promise<(HeldOrganization | null)[]> {
   const runtime = runtimeOf(c);
   if (member !== undefined) return member ? [await describeTeam(runtime, member)] : [];
-  return Promise.all((await readSessions(c, runtime.config)).map((held) => describe(runtime, held)));
+  return Promise.all((await readSessions(c, runtime.config)).map((held) => describeSession(runtime, held)));
 }
 
 export async function session(c: AppContext): Promise<Response> {
@@ -74,9 +79,7 @@ export async function session(c: AppContext): Promise<Response> {
   const state: SessionState = {
     status: "disconnected",
     organizationId: null,
-    method: null,
-    scopes: [],
-    expiresAt: null,
+    ...NO_ACCESS,
     ...described[0],
     organizations: described.filter((held) => held !== null),
     authorizeUrl,
@@ -106,7 +109,7 @@ export async function disconnect(c: AppContext): Promise<Response> {
   const sessions = await readSessions(c, runtime.config);
   const chosen = manager ? await freshMemberCaller(runtime, manager, named) : chooseSession(sessions, named);
   note(c, { organizationId: chosen.organizationId });
-  await disconnectOrganization(runtime, chosen.organizationId, chosen.holder);
+  await changeConnection(runtime, chosen.organizationId, (stub) => stub.disconnect(chosen.holder));
   await writeSessions(
     c,
     sessions.filter((held) => held.organizationId !== chosen.organizationId),

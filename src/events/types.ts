@@ -17,6 +17,8 @@ export interface ConnectionEvent {
     status: "connected" | "paused" | "reconnect_required" | "disconnected";
     reason: string | null;
     scopes: string[];
+    /** The Workspace scopes in `QENTRAH_SCOPES` that the credential in use lacks. */
+    missingScopes: string[];
     /** When Qentrah's 14 days are estimated to end. */
     expiresAt: string | null;
   };

@@ -18,6 +18,7 @@ const heldOrganization = z.object({
   status: z.enum(["connected", "paused", "reconnect_required"]),
   method: z.enum(["oauth", "api_key"]).nullable(),
   scopes: z.array(z.string()),
+  missingScopes: z.array(z.string()).describe("The scopes that this app asks for and the credential in use lacks."),
   expiresAt: time.nullable(),
   key: z
     .object({ name: z.string().nullable(), disconnectEndsConnection: z.boolean() })

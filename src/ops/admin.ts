@@ -1,5 +1,5 @@
 import { Hono } from "hono";
-import { chooseIds, claimForTeam, disconnect, endSessions, removeKey, saveKey } from "../access/connections.ts";
+import { changeConnection, claimForTeam, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import { TEAM_ID_RULE, teamIdIn } from "../access/members.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
@@ -110,19 +110,19 @@ async function deleteKey(c: AppContext): Promise<Response> {
   const { organizationId, keys } = await overview(c);
   const key = keys.find(({ id }) => id === c.req.param("keyId"));
   if (!key) throw new EdgeError("not_found", { message: "That organization has no key with that id." });
-  await removeKey(runtimeOf(c), organizationId, Number(key.id));
+  await changeConnection(runtimeOf(c), organizationId, (stub) => stub.removeKey(Number(key.id)));
   return c.body(null, 204);
 }
 
 async function putScopedIds(c: AppContext): Promise<Response> {
   const { scopedIds } = (await readJsonBody(c.req.raw)) ?? {};
   if (typeof scopedIds !== "boolean") throw invalidRequest("scopedIds must be true or false.");
-  await chooseIds(runtimeOf(c), (await overview(c)).organizationId, scopedIds);
+  await changeConnection(runtimeOf(c), (await overview(c)).organizationId, (stub) => stub.chooseIds(scopedIds));
   return c.json(await overview(c));
 }
 
 async function endAllSessions(c: AppContext): Promise<Response> {
-  await endSessions(runtimeOf(c), (await overview(c)).organizationId);
+  await changeConnection(runtimeOf(c), (await overview(c)).organizationId, (stub) => stub.endSessions());
   return c.body(null, 204);
 }
 
@@ -131,7 +131,7 @@ async function disconnectOne(c: AppContext): Promise<Response> {
   await overview(c).catch((thrown: unknown) => {
     if (!(thrown instanceof EdgeError) || thrown.code !== "misconfigured") throw thrown;
   });
-  await disconnect(runtimeOf(c), organizationIn(c), "admin");
+  await changeConnection(runtimeOf(c), organizationIn(c), (stub) => stub.disconnect("admin"));
   return c.body(null, 204);
 }
 

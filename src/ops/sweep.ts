@@ -5,7 +5,7 @@ import { keyIdOf } from "../platform/sealing.ts";
 import { log } from "../telemetry/log.ts";
 import { MINUTE } from "../time.ts";
 import { askConnection } from "../vault/role.ts";
-import { organizationsByKey } from "../vault/rows.ts";
+import { organizationsByKey, organizationsNeverAsked } from "../vault/rows.ts";
 import { sweepWatching } from "../watch/rollout.ts";
 import { sweepAgentRecords } from "./agent-sweep.ts";
 
@@ -29,6 +29,8 @@ export async function sweep(runtime: Runtime, byOperator = false): Promise<Swept
       return organizationsByKey(env, await keyIdOf(secret), dueBy, BATCH);
     }),
   );
+  const consentMs = config.qentrah.edition.oauth?.consentMs;
+  if (consentMs) batches.push(await organizationsNeverAsked(env, await keyIdOf(config.secrets[0]), consentMs, BATCH));
   const queue = [...new Set(batches.flat())];
   const swept = { visited: queue.length, failed: 0 };
   const work = async (): Promise<void> => {

@@ -13,14 +13,24 @@ import {
   type Standing,
   sessionOf,
 } from "./rules/admission.ts";
-import { type Claim, type ClaimAnswer, teamOf } from "./rules/claims.ts";
-import { type Connection, ownKey, tokensInUse } from "./rules/connection.ts";
+import { type Claim, type ClaimAnswer, claim, teamOf } from "./rules/claims.ts";
+import { type Connection, keyInUse, tokensInUse } from "./rules/connection.ts";
+import { applyReport, giveUpKey } from "./rules/credentials.ts";
 import type { Moment } from "./rules/history.ts";
-import { purgeTimeOf, remainsOf } from "./rules/housekeeping.ts";
-import { isLastHold } from "./rules/keys.ts";
-import { editionHasChanged, type Report } from "./rules/lifecycle.ts";
-import { dependsOn } from "./rules/spares.ts";
-import { type Event, type Step, step } from "./rules/step.ts";
+import {
+  askTimeOf,
+  countAsk,
+  editionHasChanged,
+  followEdition,
+  purgeTimeOf,
+  remainsOf,
+  settleEvent,
+  tick,
+} from "./rules/housekeeping.ts";
+import { eraseUnusedKeys, isLastHold } from "./rules/keys.ts";
+import { emptyConnection, end, type Report } from "./rules/lifecycle.ts";
+import { dependsOn, keepSpares, revocable } from "./rules/spares.ts";
+import { type Rule, step } from "./rules/step.ts";
 
 /** The key that a session was made with, as its holder may see it. */
 export interface HeldKey {
@@ -40,11 +50,12 @@ export class Keeper {
   readonly #copies: Copies;
   readonly #refresher: Refresher;
   #reconciling: Promise<void> | undefined;
+  #asking: Promise<unknown> | undefined;
 
   constructor(ports: Ports) {
     this.#ports = ports;
     this.#copies = new Copies(ports);
-    this.#refresher = new Refresher(ports, this.#copies, (event) => this.#apply(event));
+    this.#refresher = new Refresher(ports, this.#copies, (rule) => this.#apply(rule));
   }
 
   async connection(): Promise<Connection | null> {
@@ -82,12 +93,27 @@ export class Keeper {
     return leaseFor(this.#state() as Connection, admitted.value, read, this.#ports.terms);
   }
 
-  async claim(claim: Claim): Promise<ClaimAnswer> {
-    await (claim.type === "adopted" ? this.#copies.loadForChange() : this.#loadForSignIn());
-    const { state, refused } = await this.#apply({ ...claim, mayHaveHistory: this.#copies.mayBeBehind });
+  async claim(claimed: Claim): Promise<ClaimAnswer> {
+    await (claimed.type === "adopted" ? this.#copies.loadForChange() : this.#loadForSignIn());
+    // A key stays personal beside a consent that works, so Qentrah must first judge one whose days are over.
+    const endsAt = tokensInUse(this.#state()) && this.#state()?.authorization.endsAt;
+    if (claimed.type === "key_offered" && endsAt && this.#ports.now() >= endsAt) await this.#ports.confirm();
+    // An empty object that cannot read D1 does not know whether the organization has connected before.
+    const { organizationId } = this.#ports;
+    const empty = emptyConnection(
+      { organizationId, scopedIds: this.#copies.mayBeBehind ? "pending" : true },
+      this.#moment(),
+    );
+    let answer: ClaimAnswer = { own: true };
+    await this.#apply((state, moment) => {
+      const { refused, ...taken } = claim(state, claimed, moment);
+      answer = refused ?? {
+        own: claimed.type !== "key_offered" || keyInUse(taken.state)?.secret === claimed.key.secret,
+      };
+      return taken;
+    }, empty);
     await this.#copies.mirrored();
-    const isOwn = claim.type !== "key_offered" || (state !== null && ownKey(state)?.secret === claim.key.secret);
-    return refused ?? { own: isOwn };
+    return answer;
   }
 
   /** It waits as a claim does, and so is answered after any that came before it. */
@@ -99,41 +125,46 @@ export class Keeper {
     return teamId;
   }
 
-  removeKey(serial: number): Promise<void> {
-    return this.#change({ type: "key_removed", serial });
+  /** Resolves when the change is in the object, and D1 has taken it or failed to. */
+  async change(rule: Rule): Promise<void> {
+    await this.#copies.loadForChange();
+    await this.#apply(rule);
+    await this.#copies.mirrored();
+  }
+
+  /** Qentrah tells nobody that a consent's days are over, so it is asked. The ask is counted first, so no crash repeats it. */
+  async askIfDue(): Promise<void> {
+    await this.#load();
+    if (!this.#asking && !this.#copies.mayBeBehind && this.#ports.now() >= askTimeOf(this.#state())) {
+      this.#asking = this.#apply(countAsk)
+        .then(() => this.#ports.confirm())
+        .finally(() => {
+          this.#asking = undefined;
+        });
+    }
+    await this.#asking;
   }
 
   /** Erases the keys that were kept only for grants that have now ended. */
   async grantsEnded(): Promise<void> {
     await this.#copies.load();
-    if (!this.#copies.mayBeBehind) await this.#apply({ type: "grants_ended" });
+    if (!this.#copies.mayBeBehind) await this.#apply(eraseUnusedKeys);
   }
 
   async report(report: Report): Promise<void> {
-    if (report.verdict !== "accepted") return this.#change({ type: "reported", report });
+    const rule: Rule = (state, moment) => applyReport(state, report, moment);
+    if (report.verdict !== "accepted") return this.change(rule);
     // A read that has succeeded is not kept waiting for D1.
     await this.#copies.load();
-    await this.#apply({ type: "reported", report });
+    await this.#apply(rule);
   }
 
   /** With `giveUp`, a connection that does not depend on this user also drops their spares, which a replay may delete. */
   async dependsOn(user: string, giveUp: boolean): Promise<boolean> {
     await this.#copies.load();
     if (dependsOn(this.#state(), user)) return true;
-    if (giveUp) await this.#apply({ type: "spares_given_up", user });
+    if (giveUp) await this.#apply((state) => keepSpares(state, (spare) => spare.user !== user));
     return false;
-  }
-
-  chooseIds(scopedIds: boolean): Promise<void> {
-    return this.#change({ type: "ids_chosen", scopedIds });
-  }
-
-  logOut(sessionId: string): Promise<void> {
-    return this.#change({ type: "logged_out", sessionId });
-  }
-
-  endSessions(): Promise<void> {
-    return this.#change({ type: "sessions_ended" });
   }
 
   async disconnect(by: Disconnector): Promise<Result<null>> {
@@ -151,8 +182,10 @@ export class Keeper {
       const admitted = this.#admit(by);
       if (!admitted.ok) return admitted;
     }
-    if (session?.key !== undefined) await this.#apply({ type: "key_given_up", serial: session.key });
-    else await this.#apply({ type: "disconnected", by: by === "admin" ? by : "user" });
+    await this.#apply((state, moment) => {
+      if (session?.key !== undefined) return giveUpKey(state, session.key, moment);
+      return { state: end(state, by === "admin" ? by : "user", moment), revoke: revocable(state, moment) };
+    });
     await this.#copies.mirrored();
     return success(null);
   }
@@ -170,13 +203,13 @@ export class Keeper {
     return {
       kind: "connection",
       undelivered: () => (this.#copies.mayBeBehind ? [] : (this.#copies.state?.outbox ?? [])),
-      settle: (id, retry) => this.#change({ type: "event_settled", id, retry }),
+      settle: (id, retry) => this.change((state) => settleEvent(state, id, retry)),
     };
   }
 
   async #load(): Promise<void> {
     await this.#copies.load();
-    if (editionHasChanged(this.#state(), this.#ports.terms)) await this.#apply({ type: "edition_changed" });
+    if (editionHasChanged(this.#state(), this.#ports.terms)) await this.#apply(followEdition);
   }
 
   /** An empty object cannot read D1 during an outage, and the person should connect all the same. */
@@ -200,25 +233,18 @@ export class Keeper {
     return admit(this.#state(), holder, this.#ports.now(), this.#ports.terms);
   }
 
-  async #change(event: Event): Promise<void> {
-    await this.#copies.loadForChange();
-    await this.#apply(event);
-    await this.#copies.mirrored();
-  }
-
-  async #apply(event: Event): Promise<Step> {
-    const before = this.#state();
-    const taken = step(before, event, this.#moment());
-    const { state, revoke = [] } = taken;
-    await (state && state !== before ? this.#copies.commit(state) : this.#copies.saved());
-    for (const entry of state && state.history !== before?.history ? state.history : []) {
-      const { type, reason } = entry;
-      if (!before?.history.includes(entry)) this.#ports.log(reason ? "warn" : "info", type, { reason });
+  /** An organization that has no connection is left so, unless the rule may begin from an `empty` one. */
+  async #apply(rule: Rule, empty?: Connection): Promise<void> {
+    const before = this.#state() ?? empty;
+    if (!before) return this.#copies.saved();
+    const { state, revoke = [] } = step(before, rule, this.#moment());
+    await (state !== before ? this.#copies.commit(state) : this.#copies.saved());
+    for (const { type, reason } of state.history.filter((entry) => !before.history.includes(entry))) {
+      this.#ports.log(reason ? "warn" : "info", type, { reason });
     }
-    const next = state?.tokens?.refresh;
-    if (before?.tokens?.spares.some(({ refresh }) => refresh === next)) this.#ports.log("warn", "refresh.spare_taken");
+    const next = state.tokens?.refresh;
+    if (before.tokens?.spares.some(({ refresh }) => refresh === next)) this.#ports.log("warn", "refresh.spare_taken");
     await Promise.all(revoke.map((token) => this.#ports.revoke(token)));
-    return taken;
   }
 
   async #reconcile(): Promise<void> {
@@ -228,13 +254,14 @@ export class Keeper {
       () => false,
     );
     if (this.#state() && !this.#copies.mayBeBehind) {
-      await this.#apply({ type: "ticked" });
+      await this.#apply(tick);
+      await this.askIfDue();
       await this.#copies.mirrored();
       const state = this.#state();
       if (state && this.#ports.now() >= purgeTimeOf(state)) {
         // During an outage the cron sweep comes back for it; an alarm that is already due would spin.
         if (!compared) return;
-        return state.scopedIds === true ? this.#copies.erase() : this.#change({ type: "purged" });
+        return state.scopedIds === true ? this.#copies.erase() : this.change(remainsOf);
       }
     }
     await this.#copies.scheduleWake();

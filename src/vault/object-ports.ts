@@ -14,7 +14,7 @@ import type { OtherOrganizations } from "./users.ts";
 const KEY = "connection";
 
 /** The organization's object, as the vault uses it. */
-export interface Home extends Pick<Ports, "organizationId" | "approvals" | "wakeAt" | "changed"> {
+export interface Home extends Pick<Ports, "organizationId" | "approvals" | "confirm" | "wakeAt" | "changed"> {
   storage: DurableObjectStorage;
   otherOrganizations: OtherOrganizations;
 }

@@ -4,7 +4,8 @@ import type { ListedConnection } from "./rows.ts";
 import {
   type Connection,
   type Key,
-  ownKey,
+  keyInUse,
+  missingScopesOf,
   type Status,
   scopesOf,
   type Terms,
@@ -29,9 +30,9 @@ export interface ListedKey {
   name: string | null;
   scopes: string[];
   sessions: number;
-  /** It is the organization's own credential. */
+  /** The organization uses it. */
   own: boolean;
-  /** It has been that, and returns when its successor goes. */
+  /** It is shared, and is used again when the newer credentials have gone. */
   reserve: boolean;
   addedAt: string;
 }
@@ -39,6 +40,7 @@ export interface ListedKey {
 /** A connection as an operator may see it. It is built member by member, so that no token can slip in. */
 export interface Overview extends Summary {
   scopes: string[];
+  missingScopes: string[];
   /** `null` while it is not known. */
   scopedIds: boolean | null;
   sessions: number;
@@ -64,8 +66,8 @@ function listedKey(state: Connection, key: Key, terms: Terms, now: number): List
     name: key.name,
     scopes: withinTerms("api_key", key.scopes, terms),
     sessions: sessionsOf(state, key.serial, now).length,
-    own: key === ownKey(state),
-    reserve: key.reservedAt !== undefined,
+    own: key === keyInUse(state),
+    reserve: key.shared && key !== keyInUse(state),
     addedAt: isoTime(key.addedAt),
   };
 }
@@ -79,6 +81,7 @@ export function overviewOf(state: Connection, terms: Terms, now: number): Overvi
   return {
     ...summaryOf({ ...state, method, authorizedAt: at }, endsAt),
     scopes,
+    missingScopes: missingScopesOf(state.status, scopes, terms),
     scopedIds: typeof state.scopedIds === "boolean" ? state.scopedIds : null,
     sessions: sessions.length,
     sessionList: sessions.toReversed().map((session) => ({
@@ -87,7 +90,7 @@ export function overviewOf(state: Connection, terms: Terms, now: number): Overvi
       startedAt: isoTime(session.consentedAt),
       expiresAt: isoTime(Math.min(session.expiresAt, session.consentedAt + terms.sessionMs)),
     })),
-    keys: state.keys.map((key) => listedKey(state, key, terms, now)),
+    keys: state.keys.toSorted((a, b) => a.serial - b.serial).map((key) => listedKey(state, key, terms, now)),
     spares: state.tokens?.spares.length ?? 0,
     refresh: {
       inDoubt: state.tokens?.presented ?? false,

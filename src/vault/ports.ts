@@ -51,6 +51,8 @@ export interface Ports {
   isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;
   revoke(refreshToken: string): Promise<void>;
+  /** Makes a call to Qentrah with the organization's credential, and with the next if that is refused. It never fails. */
+  confirm(): Promise<unknown>;
   /** Events are queued only while there is one. */
   hasWebhook: boolean;
   /** Is told what the object holds when it wakes, and then of each change once that is stored. */

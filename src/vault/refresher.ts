@@ -2,8 +2,10 @@ import type { RefreshOutcome } from "../qentrah/token-answers.ts";
 import type { Copies } from "./copies.ts";
 import type { Ports } from "./ports.ts";
 import type { Tokens } from "./rules/connection.ts";
-import { canAffordLostAnswer, isUsable, obstacleTo, refreshNeed } from "./rules/refresh.ts";
-import type { Event } from "./rules/step.ts";
+import { lapse } from "./rules/credentials.ts";
+import { canAffordLostAnswer, endRefresh, isUsable, markPresented, obstacleTo, refreshNeed } from "./rules/refresh.ts";
+import { takeSpare } from "./rules/spares.ts";
+import type { Rule } from "./rules/step.ts";
 
 /** One refresh, which may present several tokens in turn. */
 interface Refresh {
@@ -18,10 +20,10 @@ interface Refresh {
 export class Refresher {
   readonly #ports: Ports;
   readonly #copies: Copies;
-  readonly #apply: (event: Event) => Promise<unknown>;
+  readonly #apply: (rule: Rule) => Promise<unknown>;
   #current: { refresh: Refresh; done: Promise<void> } | undefined;
 
-  constructor(ports: Ports, copies: Copies, apply: (event: Event) => Promise<unknown>) {
+  constructor(ports: Ports, copies: Copies, apply: (rule: Rule) => Promise<unknown>) {
     this.#ports = ports;
     this.#copies = copies;
     this.#apply = apply;
@@ -72,9 +74,9 @@ export class Refresher {
     const tokens = this.#tokensOf(refresh);
     if (!tokens || (tokens.presented && !refresh.blocking)) return undefined;
     const obstacle = obstacleTo(tokens, this.#ports.terms, this.#ports.now());
-    if (obstacle === "no_token") await this.#apply({ type: "lapsed", reason: "no_refresh_token" });
+    if (obstacle === "no_token") await this.#apply((state, moment) => lapse(state, "no_refresh_token", moment));
     else if (!reachable) await this.#end(refresh, tokens, { kind: "failed", fault: "unreachable" });
-    else if (obstacle === "take_spare") await this.#apply({ type: "spare_taken" });
+    else if (obstacle === "take_spare") await this.#apply((state, moment) => takeSpare(state, moment) ?? state);
     else if (obstacle === "replay") await this.#giveUpIfReplayHarmsOthers(refresh);
     return reachable ? this.#present(refresh) : undefined;
   }
@@ -99,18 +101,19 @@ export class Refresher {
     if (!this.#tokensOf(refresh)?.presented) return;
     const user = this.#copies.state?.authorization.user;
     const risksOthers = !user || (await this.#ports.userHasOthers(user));
-    if (risksOthers && this.#tokensOf(refresh)) await this.#apply({ type: "lapsed", reason: "refresh_in_doubt" });
+    if (risksOthers && this.#tokensOf(refresh))
+      await this.#apply((state, moment) => lapse(state, "refresh_in_doubt", moment));
   }
 
   async #present(refresh: Refresh): Promise<RefreshOutcome | undefined> {
     const tokens = this.#tokensOf(refresh);
     if (!tokens?.refresh) return undefined;
     try {
-      await this.#apply({ type: "refresh_started" });
+      await this.#apply((state) => markPresented(state, true));
     } catch (thrown) {
       // Nothing was sent. This holds in memory even if its own write is refused too.
       if (!tokens.presented && this.#tokensOf(refresh))
-        await this.#apply({ type: "refresh_withdrawn" }).catch(() => {});
+        await this.#apply((state) => markPresented(state, false)).catch(() => {});
       throw thrown;
     }
     if (!this.#tokensOf(refresh)) return undefined;
@@ -121,6 +124,11 @@ export class Refresher {
 
   #end({ serial, afterRefusal }: Refresh, before: Tokens, outcome: RefreshOutcome): Promise<unknown> {
     const attempt = { serial, afterRefusal, wasInDoubt: before.presented };
-    return this.#apply({ type: "refresh_ended", attempt, outcome, jitter: this.#ports.random() });
+    const jitter = this.#ports.random();
+    return this.#apply((state, moment) => {
+      // A disconnect cannot revoke a token whose refresh is under way, so the new token is revoked in its place.
+      const orphan = state.status === "disconnected" && outcome.kind === "issued" ? outcome.tokens.refreshToken : null;
+      return { state: endRefresh(state, attempt, outcome, jitter, moment), revoke: orphan ? [orphan] : [] };
+    });
   }
 }

@@ -5,8 +5,9 @@ import { type Ask, askObject } from "../platform/objects.ts";
 import type { Disconnector, Keeper } from "./keeper.ts";
 import { type Overview, overviewOf } from "./overview.ts";
 import type { Claim, ClaimAnswer } from "./rules/claims.ts";
-import type { OfferedKey } from "./rules/keys.ts";
-import type { Consent, Report } from "./rules/lifecycle.ts";
+import { removeKey } from "./rules/credentials.ts";
+import type { Report } from "./rules/lifecycle.ts";
+import { type Consent, endSessions, logOut, type OfferedKey } from "./rules/sessions.ts";
 import { termsOf } from "./terms.ts";
 import type { OtherOrganizations, TokenHolding } from "./users.ts";
 
@@ -54,7 +55,7 @@ export class ConnectionRole implements TokenHolding {
   }
 
   removeKey(serial: number): Promise<void> {
-    return this.#keeper().removeKey(serial);
+    return this.#keeper().change((state, moment) => removeKey(state, serial, "admin", moment));
   }
 
   report(report: Report): Promise<void> {
@@ -62,11 +63,11 @@ export class ConnectionRole implements TokenHolding {
   }
 
   logOut(sessionId: string): Promise<void> {
-    return this.#keeper().logOut(sessionId);
+    return this.#keeper().change((state) => logOut(state, sessionId));
   }
 
   endSessions(): Promise<void> {
-    return this.#keeper().endSessions();
+    return this.#keeper().change(endSessions);
   }
 
   async disconnect(by: Disconnector): Promise<null> {
@@ -83,7 +84,7 @@ export class ConnectionRole implements TokenHolding {
   }
 
   chooseIds(scopedIds: boolean): Promise<void> {
-    return this.#keeper().chooseIds(scopedIds);
+    return this.#keeper().change((state) => (state.scopedIds === scopedIds ? state : { ...state, scopedIds }));
   }
 
   holdsTokensOf(user: string, giveUpSpares = false): Promise<boolean> {

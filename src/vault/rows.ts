@@ -5,7 +5,8 @@ import { databaseOf, promptly, query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
 import type { Ports } from "./ports.ts";
 import { NEVER, type Status } from "./rules/connection.ts";
-import { dueTimeOf } from "./rules/housekeeping.ts";
+import { ASK_AGAIN_MS, dueTimeOf } from "./rules/housekeeping.ts";
+import { REFRESH_TOKEN_LIFE_MS } from "./rules/spares.ts";
 import { connections, teams } from "./schema.ts";
 
 /** Stored in `user_hash` for a connection by key. No hash looks like it, so the method needs no column of its own. */
@@ -99,6 +100,34 @@ export async function organizationsByKey(env: Env, keyId: string, dueBy: number,
     .orderBy(asc(connections.dueAt))
     .limit(limit);
   return (await promptly(due)).map(({ id }) => id);
+}
+
+/**
+ * The organizations whose consent is over by our estimate, and whose alarm an earlier release set for much later. One that
+ * has changed since the last ask would have been due has had its asks.
+ */
+export async function organizationsNeverAsked(
+  env: Env,
+  keyId: string,
+  consentMs: number,
+  limit: number,
+): Promise<string[]> {
+  const now = Date.now();
+  const lastAsk = sql`${connections.authorizedAt} + ${ASK_AGAIN_MS.reduce((sum, ms) => sum + ms, consentMs)}`;
+  // Tokens are dropped after 30 idle days, so the index leaves out all that has none.
+  const hasTokens = and(eq(connections.keyId, keyId), lte(connections.dueAt, now + REFRESH_TOKEN_LIFE_MS));
+  const isOver = and(
+    sql`+${connections.status} in ('connected', 'paused')`,
+    eq(method, "oauth"),
+    lte(connections.authorizedAt, now - consentMs),
+  );
+  const unasked = and(gt(connections.dueAt, lastAsk), lt(connections.version, lastAsk));
+  const rows = databaseOf(env)
+    .select(onlyId)
+    .from(connections)
+    .where(and(hasTokens, isOver, unasked))
+    .limit(limit);
+  return (await promptly(rows)).map(({ id }) => id);
 }
 
 /** The key ids in use, found with one index probe each. */

@@ -2,20 +2,33 @@ import { type Caller, loadLease } from "../access/leases.ts";
 import { toEdgeError } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
 import { askNotes } from "../platform/notes.ts";
+import { me, operationsOf } from "../qentrah/operations.ts";
+import { type ApiRequest, readRequest } from "../qentrah/requests.ts";
+import { DEADLINE_MS } from "../qentrah/transport.ts";
 import { causeOf, log } from "../telemetry/log.ts";
-import { MINUTE } from "../time.ts";
-import type { Standing } from "../vault/rules/admission.ts";
+import { abortingAfter, MINUTE } from "../time.ts";
+import type { Lease, Standing } from "../vault/rules/admission.ts";
 import { CONFIRMED_MS, nextCheckOf, setNextCheck } from "./check-times.ts";
 import { send } from "./send.ts";
 
 /* Qentrah tells nobody that a credential has ended. It only refuses the next call. */
 
+/** Qentrah checks the scope before the connection, so only a read that the credential may make can show its end. */
+function smallestRead({ config }: Runtime, { connectionScopes }: Lease): ApiRequest {
+  const list = operationsOf(config.qentrah.edition).find(
+    ({ kind, row, scope }) => kind === "list" && !row.parent && connectionScopes.includes(scope),
+  );
+  return list && !connectionScopes.includes(me.scope) ? readRequest(list, {}, 1) : { method: "GET", path: "/me" };
+}
+
 /** Has Qentrah judge the caller's credential now, and tells the vault. `false` when Qentrah gave no verdict. */
 export async function confirm(runtime: Runtime, caller: Caller): Promise<boolean> {
   try {
     const lease = await loadLease(runtime, caller);
-    const answer = await send({ runtime, caller, lease, scope: null }, { method: "GET", path: "/me" });
-    await answer.body?.cancel();
+    await abortingAfter(DEADLINE_MS, async (signal) => {
+      const answer = await send({ runtime, caller, lease, scope: null }, { ...smallestRead(runtime, lease), signal });
+      await answer.body?.cancel();
+    });
     return true;
   } catch (thrown) {
     return toEdgeError(thrown).action !== "retry";

@@ -1,4 +1,4 @@
-import { reportVerdict } from "../access/connections.ts";
+import { changeConnection } from "../access/connections.ts";
 import { type Caller, loadLease } from "../access/leases.ts";
 import { EdgeError, type ErrorCode, scopeDenied } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
@@ -43,7 +43,7 @@ function verdictOf(answer: Exclude<ApiAnswer, string>, lease: Lease): Report["ve
 }
 
 /**
- * When the organization's own credential is refused, a key may take its place. A caller who is bound to the refused one
+ * When the organization's credential is refused, a key may take its place. A caller who is bound to the refused one
  * gets no lease.
  */
 async function successorOf({ runtime, caller, lease }: LeasedCall): Promise<Lease | undefined> {
@@ -73,7 +73,7 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
   if (verdict) {
     const report = { verdict, authorization: lease.authorization, token };
     // Qentrah's answer stands even if the vault cannot be told; the next call tells it.
-    const isReported = await reportVerdict(runtime, caller.organizationId, report).then(
+    const isReported = await changeConnection(runtime, caller.organizationId, (stub) => stub.report(report)).then(
       () => true,
       () => false,
     );

@@ -18,6 +18,7 @@ const DISCONNECTED = {
   method: null,
   organizationId: null,
   scopes: [],
+  missingScopes: [],
   expiresAt: null,
   organizations: [],
   authorizeUrl,
@@ -50,6 +51,7 @@ test("a session describes its organization, and asks nothing of Qentrah", async 
     method: "oauth",
     organizationId: organization,
     scopes: ["organization:read", "offline_access"],
+    missingScopes: [],
     expiresAt: new Date(Date.now() + 14 * DAY).toISOString(),
   };
   expect(await browser.session()).toEqual({ ...held, organizations: [held], authorizeUrl });

@@ -1,8 +1,6 @@
-import { runInDurableObject } from "cloudflare:test";
 import { describe, expect, test, vi } from "vitest";
-import { GrantTables } from "../../src/grants/object-tables.ts";
 import { open, seal } from "../../src/platform/sealing.ts";
-import { configureAgents, read, withBearer } from "../support/agents.ts";
+import { read, withBearer } from "../support/agents.ts";
 import {
   APP_URL,
   admin,
@@ -20,7 +18,7 @@ import {
 import { pasteKey } from "../support/editions.ts";
 import stored from "./format-1.json";
 import released from "./release-0.2.0.json";
-import { storeAsReleased } from "./released.ts";
+import { restoreSample, storeAsReleased } from "./released.ts";
 
 const secrets = [SETTINGS.SESSION_SECRET];
 const organization = stored.row.organization_id;
@@ -49,7 +47,7 @@ test("a connection, a session cookie and a pending cookie of format 1 open whole
 
 test("a connection in a later format is left as it is", async () => {
   const { value } = await open(secrets, binding, stored.row.sealed);
-  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 4 }) };
+  const later = { ...stored.row, sealed: await seal(secrets, binding, { ...value, format: 5 }) };
   await resetObject(organization, { wipe: true });
   await restoreRow(later);
   expect(await objectOf(organization).endSessions()).toMatchObject({ ok: false, error: "misconfigured" });
@@ -99,31 +97,7 @@ test("a token that a 500 may have spent under release 0.1.0 does not put the use
 });
 
 describe("what release 0.2.0 stored", () => {
-  /** Puts a sample in place. Its keys are unknown to the sandbox, so `sent` stands in for Qentrah and notes each bearer. */
-  async function restore(name, settings) {
-    const { row, key, people, grants, tokens } = released[name];
-    const id = row.organization_id;
-    configureAgents({ QENTRAH_CONNECT: "oauth api_key", ...settings });
-    // Each restore is a minute later, so that no lease of an earlier test serves.
-    released.at += 60_000;
-    advance(released.at - Date.now());
-    await resetObject(id, { wipe: true });
-    await restoreRow(row);
-    await runInDurableObject(objectOf(id), (_, { storage }) => {
-      const tokensOf = (grant) => tokens.filter(({ grantId }) => grantId === grant.id);
-      for (const grant of grants) new GrantTables(storage).save(grant, tokensOf(grant), Date.now());
-    });
-    const sent = [];
-    vi.spyOn(globalThis, "fetch").mockImplementation(async (_, { headers }) => {
-      sent.push(new Headers(headers).get("Authorization")?.slice(7));
-      return Response.json({ organizationId: id, scopes: ["organization:read"], appName: "Made-up" });
-    });
-    const browserOf = (who) =>
-      Object.assign(newBrowser(), { cookies: new Map([["__Host-qentrah_session", people[who].cookie]]) });
-    const outcomesOf = async (who) => [await browserOf(who).outcome(), await read(people[who].token)];
-    const overview = async () => (await admin(`/connections/${id}`)).body;
-    return { id, key, people, sent, browserOf, outcomesOf, overview };
-  }
+  const restore = (name, settings) => restoreSample(released, name, settings);
   const paste = (id, key) => pasteKey(newBrowser(), id, key);
   const OTHER_KEY = `qentrah_org_${"B".repeat(43)}`;
 

@@ -16,18 +16,29 @@ test("the sweep removes expired sessions, even of an object that has lost its al
   expect(await browser.outcome()).toBe("connection_expired");
 });
 
-test("an idle organization makes no calls, loses its dead tokens after 30 days, and is forgotten 45 days later", async () => {
+test("an idle organization is asked about on day 14, and is forgotten 45 days later", async () => {
   const { browser, user, organization } = await connect();
-  const statuses = [];
-  for (const days of [29, 1, 44, 1]) {
+  const calls = async () => (await sandbox.requests(organization)).map(({ endpoint }) => endpoint);
+  const statusAfter = async (days) => {
     advance(days * DAY);
     await runDurableObjectAlarm(objectOf(organization));
-    statuses.push((await rowOf(organization))?.status);
-  }
-  expect(statuses).toEqual(["connected", "reconnect_required", "reconnect_required", undefined]);
+    return (await rowOf(organization))?.status;
+  };
+  expect([await statusAfter(13), await calls()]).toEqual(["connected", ["exchange"]]);
+  await sandbox.setConnection(organization, "expired");
+  expect([await statusAfter(1), await statusAfter(44)]).toEqual(["reconnect_required", "reconnect_required"]);
+  expect(await statusAfter(1)).toBeUndefined();
   expect(await runInDurableObject(objectOf(organization), (_, { storage }) => [...storage.kv.list()])).toEqual([]);
-  expect((await sandbox.requests(organization)).map(({ endpoint }) => endpoint)).toEqual(["exchange"]);
+  expect(await calls()).toEqual(["exchange", "refresh", "api"]);
 
   await browser.authorize(user, organization);
   expect(await browser.outcome()).toBe("ok");
+});
+
+test("tokens that have not been used for 30 days are dropped, with no call", async () => {
+  const { organization } = await connect();
+  advance(30 * DAY);
+  await runDurableObjectAlarm(objectOf(organization));
+  expect(await overview(organization)).toMatchObject({ status: "reconnect_required", reason: "idle" });
+  expect(await sandbox.requests(organization)).toHaveLength(1);
 });

@@ -6,7 +6,7 @@ import { keySchedules, play, RARE, teamSchedules, tokenSchedules } from "./model
 import * as subject from "./model/subject.ts";
 
 /*
- * Three organizations, two users and two teams meet resets, refused writes and a D1 that is down, stalled or restored.
+ * Three organizations, two users and two teams meet the end of their 14 days, resets, refused writes and a D1 that is down, stalled or restored.
  * No token may be replayed beyond the vault's rules, and nothing lost without cause. No ended session may read, no call
  * may use a credential that its caller or team has no right to, and a team must keep to one organization.
  */
@@ -53,7 +53,13 @@ const rules = (name) => `vault/rules/${name}.ts`;
 
 const TOKEN_GUARDS = [
   ["sharing one refresh", REFRESHER, "this.#current?.refresh.serial === serial", "false", /never in doubt/],
-  ["recording a refresh first", REFRESHER, 'await this.#apply({ type: "refresh_started" });', "", /never in doubt/],
+  [
+    "recording a refresh first",
+    REFRESHER,
+    "await this.#apply((state) => markPresented(state, true));",
+    "",
+    /never in doubt/,
+  ],
   ["sparing a user's other organizations", REFRESHER, "if (risksOthers", "if (false", /cost . its connection/],
   ["revoking only a live token", rules("spares"), "!tokens.presented && !tokens.maybeSpent", "true", /revoked after/],
   [
@@ -82,7 +88,7 @@ const TOKEN_GUARDS = [
     /sent blind/,
   ],
   ["knowing a deleted user", ANSWERS, "return userIsGone ||", "return", /neither works nor/],
-  ["withdrawing a refresh that was not recorded", REFRESHER, '"refresh_withdrawn"', '"ticked"', /lost its/],
+  ["withdrawing a refresh that was not recorded", REFRESHER, "markPresented(state, false)", "state", /lost its/],
   [
     "not waiting for a slow D1",
     COPIES,
@@ -107,45 +113,40 @@ const TOKEN_GUARDS = [
   ["giving up spares before a replay", "vault/keeper.ts", "if (giveUp)", "if (false)", /cost . a spare/],
 ];
 
-const [KEYS, ADMISSION] = [rules("keys"), rules("admission")];
+const [CREDENTIALS, KEYS, ADMISSION] = ["credentials", "keys", "admission"].map(rules);
+const KEEPER = "vault/keeper.ts";
 
 const KEY_GUARDS = [
-  ["calling with the session's own key", ADMISSION, "admitted.key ?? ownKey(state)", "ownKey(state)", /no right to/],
-  ["keeping personal keys from a backend", ADMISSION, "?? ownKey(state)", "?? state.keys[0]", /no right to/],
-  ["binding a grant to its key", ADMISSION, "...(key && standingOfKey(key, terms))", "", /grant.* no right to/],
+  [
+    "calling with the session's own key",
+    ADMISSION,
+    "admitted.key ?? keyInUse(state)",
+    "keyInUse(state)",
+    /no right to/,
+  ],
+  ["keeping personal keys from a backend", ADMISSION, "?? keyInUse(state)", "?? state.keys[0]", /no right to/],
+  ["binding a grant to its key", ADMISSION, "key?.generation ?? ", "", /grant.* no right to/],
   ["ending a session with its key", ADMISSION, 'if (!key && credential !== "own")', "if (false)", /after its end/],
-  ["leaving a consent that works", KEYS, "return !tokensInUse(state);", "return true;", /made to use a key/],
-  ["replacing only a key that is covered", KEYS, "own.scopes.every(", "own.scopes.some(", /pastes, that takes from/],
-  ["promoting a key when the own one goes", KEYS, "if (successor)", "if (false)", /had a key left/],
+  ["leaving a consent that works", CREDENTIALS, ": !tokensInUse(state);", ": true;", /made to use a key/],
   [
-    "dropping tokens for a key",
-    rules("lifecycle"),
-    "followsConsent }, null,",
-    "followsConsent }, state.tokens,",
-    /beside its key/,
+    "replacing only a key that is covered",
+    CREDENTIALS,
+    "used.scopes.every(",
+    "used.scopes.some(",
+    /pastes, that takes from/,
   ],
-  [
-    "disconnecting only one's own key",
-    "vault/keeper.ts",
-    "session?.key !== undefined",
-    "false",
-    /disconnects, that takes from/,
-  ],
+  ["a personal key that steps in", CREDENTIALS, "if (widest &&", "if (false &&", /had a key left/],
+  ["dropping tokens for a key", CREDENTIALS, "keys, tokens: null }", "keys }", /beside its key/],
+  ["disconnecting only one's own key", KEEPER, "session?.key !== undefined", "false", /disconnects, that takes from/],
   [
     "outliving a refused key",
-    KEYS,
+    CREDENTIALS,
     "(revokesAll || isLastHold(state, serial, moment))",
     "true",
     /is refused, that takes from/,
   ],
-  [
-    "sparing a lapsed consent's sessions",
-    KEYS,
-    "sessionsOf(state, undefined, moment.now).length === 0",
-    "true",
-    /takes from session/,
-  ],
-  ["outliving a revoked consent", rules("lifecycle"), "state.keys.length === 0", "true", /lost its/],
+  ["sparing a lapsed consent's sessions", KEYS, "return !hasSessions &&", "return", /takes from session/],
+  ["outliving a revoked consent", CREDENTIALS, "if (left.keys.length === 0)", "if (true)", /lost its/],
   [
     "keeping a key for its grants",
     KEYS,
@@ -160,10 +161,12 @@ const KEY_GUARDS = [
     "key.generation",
     /grant.* after its end/,
   ],
-  ["erasing an unused key", rules("step"), "return mayFreeKeys ?", "return false ?", /nothing uses/],
-  ["keeping a reserve", KEYS, " || key.reservedAt || ", " || ", /from its reserve/],
-  ["returning a reserve", rules("lifecycle"), "if (reserve)", "if (false)", /with a key in reserve/],
-  ["promoting no personal key after a consent", KEYS, " || authorization.followsConsent", "", /made to use a key/],
+  ["erasing an unused key", KEYS, "return isSame ?", "return true ?", /nothing uses/],
+  ["keeping a shared key that waits", CREDENTIALS, "waiting.includes(key)", "false", /from its reserve/],
+  ["using a shared key that waits", CREDENTIALS, "if (waiting)", "if (false)", /with a key in reserve/],
+  ["no personal key after a consent", CREDENTIALS, " && !state.hadConsent", "", /made to use a key/],
+  ["waking on day 14", rules("housekeeping"), "    askTimeOf(state),\n", "", /after its 14 days/],
+  ["asking on day 14", KEEPER, "      await this.askIfDue();\n", "", /after its 14 days/],
 ];
 
 const [CLAIMS, TEAM] = [rules("claims"), "vault/team.ts"];
@@ -171,22 +174,52 @@ const FOREIGN = /a credential that .* brought/;
 
 const TEAM_GUARDS = [
   ["admitting only the team's members", ADMISSION, "holder.teamId !== state?.teamId", "false", FOREIGN],
-  ["disconnecting before a takeover", CLAIMS, 'displaces ? end(state, "user", moment) : state', "state", FOREIGN],
-  ["dropping spares from before the team", CLAIMS, "keepSpares(next, () => false)", "next", FOREIGN],
+  ["disconnecting before a takeover", CLAIMS, 'displaces ? end(state, "user", moment)', "displaces ? state", FOREIGN],
+  ["dropping spares from before the team", CLAIMS, "...next, tokens: null,", "...next,", FOREIGN],
+  ["sharing no key from before the team", CLAIMS, "{ ...key, shared: false }", "key", FOREIGN],
+  ["leaving a team's consent that works", CLAIMS, "return hasTeam && tokens &&", "return false &&", /was taken from/],
+  ["leaving a key that works", CLAIMS, "return key || tokens", "return tokens", /was taken from/],
+  ["leaving a team that has had a consent", CLAIMS, "if (hasTeam && state.hadConsent)", "if (false)", /was taken from/],
   [
-    "dropping reserves from before the team",
-    CLAIMS,
-    "keepReserves(withoutSpares, () => false)",
-    "withoutSpares",
-    FOREIGN,
+    "keeping a team's key beside a consent",
+    CREDENTIALS,
+    "...makeWay(state, consent),",
+    "...state, keys: [],",
+    /cost the team/,
   ],
-  ["leaving a team's consent that works", CLAIMS, "hasTeam && works ?", "false ?", /was taken from/],
-  ["leaving a key that works", CLAIMS, "return key || (", "return (", /was taken from/],
+  [
+    "dropping a team's key at a revocation",
+    CREDENTIALS,
+    "dropTeamKeys(state, reason)",
+    "state",
+    /outlived the revocation/,
+  ],
+  [
+    "dropping a key that its team replaces",
+    CREDENTIALS,
+    'dropTeamKeys(signedIn, "user", key)',
+    "signedIn",
+    /team has replaced/,
+  ],
+  [
+    "ending earlier grants at a team's key",
+    rules("sessions"),
+    ", generationBeforeTeam: undefined",
+    "",
+    /grant.* before the team/,
+  ],
+  [
+    "ending earlier sessions at a team's key",
+    rules("sessions"),
+    "|| teamId !== undefined",
+    "|| true",
+    /session.* before the team/,
+  ],
   ["keeping a team to one organization", TEAM, "if (before && (await holds(before)))", "if (false)", /holds two/],
   ["taking claims in turn", TEAM, "this.#turn.then(() => this.#claim(claim))", "this.#claim(claim)", /holds two/],
   [
     "freeing a team only for good",
-    "vault/keeper.ts",
+    KEEPER,
     "await this.#copies.saved();\n    return teamId",
     "return teamId",
     /holds two/,

@@ -299,7 +299,8 @@ test("the 21st personal key is refused, until the operator removes one from the 
 
 test("a key that is pasted over and over pushes out only its own sessions", () => {
   const moment = { now: 1 };
-  const start = (state, id, key) => addSession(state, { session: { id, expiresAt: 2 }, replaces: null }, key, moment);
+  const start = (state, id, key) =>
+    addSession(state, { session: { id, expiresAt: 2 }, replaces: null }, "api_key", moment, key);
   let state = start(start({ sessions: [], consents: [] }, "consent"), "colleague", 1);
   for (let n = 0; n < 600; n++) state = start(state, `flood ${n}`, 2);
   expect([state.sessions.length, ...state.sessions.slice(0, 3).map(({ id }) => id)]).toEqual([

@@ -147,12 +147,10 @@ test("a key that stood in under release 0.3.0 is followed by no personal key eit
   const standIn = await paste(organization, "stand-in");
   const [row, secrets] = [await rowOf(organization), [SETTINGS.SESSION_SECRET]];
   const binding = { purpose: "connection", subject: organization };
-  const { value } = await open(secrets, binding, row.sealed);
-  const released = JSON.parse(
-    JSON.stringify(value, (name, held) => (/^(followsConsent|pastedIn)$/.test(name) ? undefined : held)),
-  );
+  const { hadConsent, ...state } = (await open(secrets, binding, row.sealed)).value;
+  const keys = state.keys.map(({ broughtBy, shared, ...key }) => ({ ...key, byOperator: false }));
   await resetObject(organization, { wipe: true });
-  await restoreRow({ ...row, sealed: await seal(secrets, binding, released) });
+  await restoreRow({ ...row, sealed: await seal(secrets, binding, { ...state, format: 2, keys }) });
   expect(await backend(organization)).toBe(standIn.key);
   await disconnect(standIn.browser);
   expect(await backend(organization)).toBe("connection_expired");
@@ -170,11 +168,11 @@ test("what an earlier release would misread is stored in a format that it refuse
   expect([(await overview(organization)).keys, await formatOf(organization)]).toEqual([[], 2]);
 
   const { other } = await newTenant();
-  for (const name of ["first", "second"]) await paste(other, name);
-  expect(await formatOf(other)).toBe(3);
+  await paste(other, "first");
+  expect(await formatOf(other)).toBe(4);
 
   const team = await connectedTeam();
-  expect(await formatOf(team.organization)).toBe(3);
+  expect(await formatOf(team.organization)).toBe(4);
   await disconnect(team.manager);
-  expect(await formatOf(team.organization)).toBe(3);
+  expect(await formatOf(team.organization)).toBe(4);
 });

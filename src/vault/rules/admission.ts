@@ -6,11 +6,11 @@ import {
   type Connection,
   type Generation,
   type Key,
+  keyInUse,
+  missingScopesOf,
   NEVER,
-  ownKey,
   type Session,
   type Status,
-  scopesOf,
   type Terms,
   type Tokens,
   tokensInUse,
@@ -24,13 +24,13 @@ export const LEASE_MS: number = 5 * SECOND;
 
 /** By what right a caller uses a connection. */
 export type Holder =
-  /** A browser. The id is hashed. */
-  | { kind: "session"; id: string }
+  /** A browser. The id is hashed. `teamId` is the team that the partner's app says its person manages. */
+  | { kind: "session"; id: string; teamId?: string }
   /** An app that a person approved. It uses the same credential as the session that approved it. */
   | ({ kind: "grant"; scopes: string[] } & Approval)
-  /** A caller that the operator vouches for. It uses the organization's own credential, and `null` is all its scopes. */
+  /** A caller that the operator vouches for. It uses the organization's credential, and `null` is all its scopes. */
   | { kind: "service"; scopes: string[] | null }
-  /** Anyone whom the partner's app vouches for. They use the own credential too, and `null` is its read scopes. */
+  /** Anyone whom the partner's app vouches for. They use that credential too, and `null` is its read scopes. */
   | { kind: "member"; teamId: string; scopes: string[] | null };
 
 /** Whether a service or a member may use a scope that the connection holds. */
@@ -45,6 +45,7 @@ export interface Standing {
   method: Method;
   /** The overlap of what the holder was granted and what its credential holds. */
   scopes: string[];
+  missingScopes: string[];
   /** Names the credential, as in a lease. It is also about the time when that was stored. */
   authorization: number;
   teamId?: string;
@@ -63,7 +64,7 @@ export interface Standing {
 /** A holder that was found valid. */
 export interface Admitted {
   standing: Standing;
-  /** The key that its session was made with. Without one it uses the organization's own credential. */
+  /** The key that its session was made with. Without one it uses the organization's credential. */
   key: Key | undefined;
 }
 
@@ -96,51 +97,48 @@ function whyEnded(reason: Connection["reason"] | undefined): ErrorCode {
 }
 
 export function sessionOf(state: Connection | null, holder: Holder): Session | undefined {
-  return holder.kind === "session" ? state?.sessions.find(({ id }) => id === holder.id) : undefined;
+  if (holder.kind !== "session") return undefined;
+  return state?.sessions.find(({ id, teamId }) => id === holder.id && (!teamId || teamId === holder.teamId));
 }
 
 export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Admitted> {
   if (holder.kind === "member" && holder.teamId !== state?.teamId) return failure("connection_not_found");
   if (!state || state.status === "disconnected") return failure(whyEnded(state?.reason));
-  const { status, generation, authorization, teamId } = state;
-  const { method, serial } = authorization;
-  const own = { status, generation, method, authorization: serial, teamId, scopes: scopesOf(state, terms) };
-  if (holder.kind === "service" || holder.kind === "member") {
-    const scopes = own.scopes.filter((scope) => isAllowed(holder, scope));
-    const term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
-    return success({ standing: { ...own, ...term, scopes, user: null, provedLogin: false }, key: undefined });
+  const { status, authorization, teamId } = state;
+  const session = sessionOf(state, holder);
+  let key: Key | undefined;
+  let term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
+  let isGranted: (scope: string) => boolean;
+  if (holder.kind === "service" || holder.kind === "member") isGranted = (scope) => isAllowed(holder, scope);
+  else {
+    const right = holder.kind === "grant" ? holder : session;
+    const credential = holder.kind === "grant" ? credentialOfGrant(state, holder) : (session?.key ?? "own");
+    if (!right || credential === null) return failure(whyEnded(state.reason));
+    const expiresAt = Math.min(right.expiresAt, right.consentedAt + terms.sessionMs);
+    if (now >= expiresAt || session?.keyEnd === "expired") return failure("connection_expired");
+    key = state.keys.find(({ serial }) => serial === credential);
+    if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
+    term = { consentedAt: right.consentedAt, expiresAt, reuseMs: Math.min(LEASE_MS, expiresAt - now) };
+    isGranted = (scope) =>
+      (session ? withinTerms(session.method, session.scopes, terms) : right.scopes).includes(scope);
   }
 
-  const session = sessionOf(state, holder);
-  const right = holder.kind === "grant" ? holder : session;
-  const credential = holder.kind === "grant" ? credentialOfGrant(state, holder) : (session?.key ?? "own");
-  if (!right || credential === null) return failure(whyEnded(state.reason));
-  const { consentedAt } = right;
-  const expiresAt = Math.min(right.expiresAt, consentedAt + terms.sessionMs);
-  if (now >= expiresAt || session?.keyEnd === "expired") return failure("connection_expired");
-  const key = state.keys.find(({ serial }) => serial === credential);
-  if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
-
-  const used = { ...own, ...(key && standingOfKey(key, terms)) };
-  const granted = session ? withinTerms(session.method, session.scopes, terms) : right.scopes;
+  const used = key ? ({ ...key, method: "api_key", status: "connected" } as const) : { ...authorization, status };
+  const held = withinTerms(used.method, used.scopes, terms);
+  const isOutsider = holder.kind === "session" && holder.teamId === undefined;
   const standing = {
-    ...used,
-    scopes: used.scopes.filter((scope) => granted.includes(scope)),
+    ...term,
+    status: used.status,
+    method: used.method,
+    scopes: held.filter(isGranted),
+    missingScopes: missingScopesOf(used.status, held, terms),
+    authorization: used.serial,
+    teamId,
+    generation: key?.generation ?? ((isOutsider && state.generationBeforeTeam) || state.generation),
     user: session?.user ?? null,
     provedLogin: session?.provedLogin ?? false,
-    consentedAt,
-    expiresAt,
-    reuseMs: Math.min(LEASE_MS, expiresAt - now),
   };
   return success({ standing, key });
-}
-
-function standingOfKey(
-  key: Key,
-  terms: Terms,
-): Pick<Standing, "status" | "generation" | "method" | "authorization" | "scopes"> {
-  const scopes = withinTerms("api_key", key.scopes, terms);
-  return { status: "connected", generation: key.generation, method: "api_key", authorization: key.serial, scopes };
 }
 
 const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {
@@ -171,20 +169,23 @@ function whyUnusable({ backoff }: Tokens, { now, waited }: Read): Failure {
 
 export function leaseFor(state: Connection, admitted: Admitted, read: Read, terms: Terms): Result<Lease> {
   const { now, refused } = read;
-  const { method, scopes, reuseMs } = admitted.standing;
-  const ids = { scopedIds: state.scopedIds !== false, idsUnknown: typeof state.scopedIds === "string" };
-  const key = admitted.key ?? ownKey(state);
+  const { method, scopes, authorization, status, reuseMs } = admitted.standing;
+  const key = admitted.key ?? keyInUse(state);
+  const common = {
+    method,
+    scopes,
+    connectionScopes: withinTerms(method, (key ?? state.authorization).scopes, terms),
+    scopedIds: state.scopedIds !== false,
+    idsUnknown: typeof state.scopedIds === "string",
+    authorization,
+    paused: status === "paused",
+  };
   if (key) {
     return success({
+      ...common,
       accessToken: key.secret,
-      method,
-      scopes,
-      connectionScopes: withinTerms(method, key.scopes, terms),
-      ...ids,
-      tokenMs: NEVER - now,
-      authorization: key.serial,
       token: key.serial,
-      paused: false,
+      tokenMs: NEVER - now,
       unproven: false,
       reuseMs,
     });
@@ -195,17 +196,7 @@ export function leaseFor(state: Connection, admitted: Admitted, read: Read, term
   if (!isUsable(tokens, now, refused)) return whyUnusable(tokens, read);
   // A lease stops at the start of the last fifth, so that the next read reaches the object and starts the refresh.
   const until = now < refreshTimeOf(tokens) ? refreshTimeOf(tokens) : lastUseOf(tokens);
-  return success({
-    accessToken: tokens.access,
-    method,
-    scopes,
-    connectionScopes: scopesOf(state, terms),
-    ...ids,
-    tokenMs: lastUseOf(tokens) - now,
-    authorization: state.authorization.serial,
-    token: tokens.serial,
-    paused: state.status === "paused",
-    unproven: tokens.unproven,
-    reuseMs: Math.min(reuseMs, until - now),
-  });
+  const { access: accessToken, serial: token, unproven } = tokens;
+  const life = { tokenMs: lastUseOf(tokens) - now, reuseMs: Math.min(reuseMs, until - now) };
+  return success({ ...common, ...life, accessToken, token, unproven });
 }

@@ -1,10 +1,10 @@
-import { type Connection, ownKey, tokensInUse } from "./connection.ts";
+import { type Connection, type Key, keyInUse, tokensInUse } from "./connection.ts";
+import { addConsent, addKey, bringerOf } from "./credentials.ts";
 import { type Moment, note } from "./history.ts";
-import { addKey, type OfferedKey } from "./keys.ts";
-import { authorize, type Consent, end } from "./lifecycle.ts";
-import { keepReserves } from "./reserves.ts";
-import { isByOperator, isRepeated, type SignIn } from "./sessions.ts";
-import { keepSpares } from "./spares.ts";
+import { end } from "./lifecycle.ts";
+import { type Consent, isRepeated, type OfferedKey, type SignIn } from "./sessions.ts";
+import { revocable } from "./spares.ts";
+import type { Step } from "./step.ts";
 
 /*
  * Whose a connection is. A team uses only a credential that one of its own managers brought, or that the operator gave
@@ -22,7 +22,7 @@ export type ClaimRefusal = "too_many_keys" | "team_has_another" | "held_by_conse
 /** `keyName` is Qentrah's name for the key that is in the way. */
 export type Refused = { refusal: ClaimRefusal; keyName?: string | null };
 
-/** `own`: the credential became the organization's own. */
+/** `own`: the organization now uses the credential. */
 export type ClaimAnswer = { refusal?: undefined; own: boolean } | Refused;
 
 export function partiesOf(claim: Claim): Pick<SignIn, "organizationId" | "teamId"> {
@@ -34,35 +34,37 @@ export function teamOf(state: Connection | null): string | undefined {
   return state?.status === "disconnected" ? undefined : state?.teamId;
 }
 
-function consentWorks(state: Connection, now: number): boolean {
-  return tokensInUse(state) !== null && now < (state.authorization.endsAt ?? Infinity);
-}
-
 /** What keeps a claim from a connection that is not its team's. A sign-in for no team meets the same rules. */
 function obstacleTo(state: Connection, claim: Claim, now: number): Refused | undefined {
   const hasTeam = state.teamId !== undefined;
-  const works = consentWorks(state, now);
-  if (claim.type === "authorized") return hasTeam && works ? { refusal: "held_by_consent" } : undefined;
-  const key = ownKey(state);
-  const held: Refused = key ? { refusal: "held_by_key", keyName: key.name } : { refusal: "held_by_consent" };
-  if (claim.type === "adopted" || isByOperator(claim.key)) return hasTeam ? held : undefined;
+  const [key, tokens] = [keyInUse(state), tokensInUse(state)];
+  const byConsent: Refused = { refusal: "held_by_consent" };
+  const held: Refused = key ? { refusal: "held_by_key", keyName: key.name } : byConsent;
+  if (claim.type === "authorized") {
+    return hasTeam && tokens && now < (state.authorization.endsAt ?? Infinity) ? byConsent : undefined;
+  }
+  if (claim.type === "adopted" || bringerOf(claim.key) === "operator") return hasTeam ? held : undefined;
   // Another team's owner is expected back after a lapse, and a key does not show who pasted it.
-  return key || (hasTeam ? state.authorization.method === "oauth" : works) ? held : undefined;
+  if (hasTeam && state.hadConsent) return byConsent;
+  return key || tokens ? held : undefined;
+}
+
+/** An adoption gives the team every shared credential. After a sign-in, it has only the one that was brought for it. */
+function gainTeam(state: Connection, { type }: Claim, { version }: Moment): Connection {
+  const next = { ...state, generation: version, generationBeforeTeam: state.generation };
+  if (type !== "adopted") {
+    return { ...next, tokens: null, hadConsent: false, keys: state.keys.map((key) => ({ ...key, shared: false })) };
+  }
+  const isGiven = ({ shared, broughtBy }: Key): boolean => shared && broughtBy !== "operator";
+  return { ...next, keys: state.keys.map((key) => (isGiven(key) ? { ...key, broughtBy: "team" } : key)) };
 }
 
 function bring(state: Connection, claim: Claim, moment: Moment): Connection | null {
-  if (claim.type === "authorized") return authorize(state, claim.consent, moment);
+  if (claim.type === "authorized") return addConsent(state, claim.consent, moment);
   return claim.type === "key_offered" ? addKey(state, claim.key, moment) : note(state, "team.set", null, moment.now);
 }
 
-export interface Claimed {
-  state: Connection;
-  refused?: Refused;
-  /** Another team's connection was ended first. */
-  displaces?: boolean;
-}
-
-export function claim(state: Connection, claimed: Claim, moment: Moment): Claimed {
+export function claim(state: Connection, claimed: Claim, moment: Moment): Step & { refused?: Refused } {
   const { teamId } = partiesOf(claimed);
   const signIn = claimed.type === "authorized" ? claimed.consent : claimed.type === "key_offered" ? claimed.key : null;
   const isConnected = state.status !== "disconnected";
@@ -72,10 +74,8 @@ export function claim(state: Connection, claimed: Claim, moment: Moment): Claime
   const refused = changesHands && obstacleTo(state, claimed, moment.now);
   if (refused) return { state, refused };
   const displaces = changesHands && state.teamId !== undefined;
-  const next = bring({ ...(displaces ? end(state, "user", moment) : state), teamId }, claimed, moment);
+  const cleared = displaces ? end(state, "user", moment) : changesHands ? gainTeam(state, claimed, moment) : state;
+  const next = bring({ ...cleared, teamId }, claimed, moment);
   if (!next) return { state, refused: { refusal: "too_many_keys" } };
-  if (!changesHands || !signIn) return { state: next };
-  // Nobody brought the spares or the keys in reserve for this team. Only an adoption gives it those too.
-  const withoutSpares = keepSpares(next, () => false);
-  return { state: keepReserves(withoutSpares, () => false), displaces };
+  return { state: next, revoke: displaces ? revocable(state, moment) : [] };
 }

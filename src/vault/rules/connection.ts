@@ -6,7 +6,7 @@ import type { RefreshFault } from "../../qentrah/token-answers.ts";
 export const STATUSES = ["connected", "paused", "reconnect_required", "disconnected"] as const;
 export type Status = (typeof STATUSES)[number];
 
-/** Why the organization's own credential stopped working. The sessions and grants of a consent outlive these. */
+/** Why the credential in use stopped working. The sessions and grants of a consent outlive these. */
 export type LapseReason =
   | "expired"
   | "idle"
@@ -21,8 +21,8 @@ export type EndReason = "user" | "admin" | "revoked" | "not_found";
 export type KeyEnd = EndReason | "expired";
 
 /**
- * What a grant stores to name the credential that it was approved under. It is a number for the organization's own,
- * and text for a key. Ending a credential's sessions changes it, and so ends the grants too.
+ * What a grant stores to name the credential that it was approved under. It is a number for the organization's,
+ * and text for one key. Ending a credential's sessions changes it, and so ends the grants too.
  */
 export type Generation = number | string;
 
@@ -39,7 +39,7 @@ export interface Terms {
   oauth: Pick<OAuthHost, "consentMs" | "punishesReplay"> | null;
 }
 
-/** How the organization came by its own credential, which is `tokens` or one of `keys`. */
+/** The credential that the organization uses, or used last: `tokens`, or one of `keys`. */
 export interface Authorization {
   /** The version that stored the consent, or the serial of the key. */
   serial: number;
@@ -52,8 +52,8 @@ export interface Authorization {
   scopes: string[];
   /** `connection.expiring` has been raised for it. */
   warned: boolean;
-  /** Of a key: whether a consent came before it in this connection. */
-  followsConsent?: boolean;
+  /** How often Qentrah has been asked whether it has ended, and when last. */
+  asked?: { times: number; at: number };
 }
 
 /** A refresh token that a later consent replaced, and that has never been presented. */
@@ -97,14 +97,12 @@ export interface Key {
   name: string | null;
   scopes: string[];
   addedAt: number;
-  /** The operator stored it, so no pasted key takes its place as the organization's own. */
-  byOperator: boolean;
+  /** A browser is named by the session in which it last pasted the key. */
+  broughtBy: "operator" | "team" | `browser ${string}`;
+  /** The organization may use it. Otherwise it is personal, and serves only its own sessions and their grants. */
+  shared: boolean;
   /** While only grants use it: when the last of them ends. */
   keptUntil: number | null;
-  /** The session that it was last pasted in, by which its browser is known after that session has ended. */
-  pastedIn?: string;
-  /** While it is in reserve: the version that replaced it as the organization's own. */
-  reservedAt?: number;
 }
 
 export interface Session {
@@ -118,8 +116,10 @@ export interface Session {
   expiresAt: number;
   /** The person proved who they are for this sign-in: Qentrah was asked for a login, or they pasted a key. */
   provedLogin?: boolean;
-  /** The serial of the key that it was made with. Without one it uses the organization's own credential. */
+  /** The serial of the one key that it uses. Without one it uses the organization's credential. */
   key?: number;
+  /** A manager made it, and it counts only while the partner's app says that they manage this team. */
+  teamId?: string;
   /** The session ended with its key, and is kept only to tell its browser why. */
   keyEnd?: KeyEnd;
 }
@@ -168,21 +168,25 @@ export interface Delivery extends Attempts {
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */
 export interface Connection {
   /** The earliest that no release would misread. See `formatOf`. */
-  format: 1 | 2 | 3;
+  format: 1 | 2 | 3 | 4;
   organizationId: string;
   /** Rises with every change, and is never below the time of that change in milliseconds. */
   version: number;
-  /** Of the organization's own credential. */
+  /** Of the grants that use the organization's credential. */
   generation: number;
-  /** Of the organization's own credential. Personal keys work under any status but `disconnected`. */
+  /** The same, for those that were approved before the connection had its team. */
+  generationBeforeTeam?: number;
+  /** Of the organization's credential. Personal keys work under any status but `disconnected`. */
   status: Status;
   reason: LapseReason | EndReason | null;
   statusSince: number;
   authorization: Authorization;
   /** `null` unless a consent is in use, or the reason is `oauth_unsupported`. */
   tokens: Tokens | null;
-  /** The personal keys, those in reserve, and the organization's own credential if that is a key. The oldest first. */
+  /** The shared ones are in the order in which they became shared. */
   keys: Key[];
+  /** Since it was connected, or since its team took it. */
+  hadConsent: boolean;
   earlierGrants?: EarlierGrants;
   /** The partner's id for the team that holds the connection. It stays on one that has ended, to say whose that was. */
   teamId?: string;
@@ -213,8 +217,17 @@ export function scopesOf({ authorization }: Connection, terms: Terms): string[] 
   return withinTerms(authorization.method, authorization.scopes, terms);
 }
 
-/** The organization's own credential, if that is a key. */
-export function ownKey({ keys, authorization }: Connection): Key | undefined {
+/** The Workspace scopes in QENTRAH_SCOPES that a credential lacks. One that has gone lacks none. */
+export function missingScopesOf(status: Status, scopes: string[], terms: Terms): string[] {
+  if (status === "reconnect_required" || status === "disconnected") return [];
+  return terms.scopes.filter((scope) => scope.includes(":") && !scopes.includes(scope));
+}
+
+export function isRevocation(reason: Connection["reason"]): reason is "revoked" | "not_found" {
+  return reason === "revoked" || reason === "not_found";
+}
+
+export function keyInUse({ keys, authorization }: Connection): Key | undefined {
   return keys.find(({ serial }) => serial === authorization.serial);
 }
 

@@ -4,6 +4,7 @@ import {
   type Approval,
   type Connection,
   type HistoryEntry,
+  missingScopesOf,
   scopesOf,
   type Terms,
   tokensInUse,
@@ -41,7 +42,9 @@ export function announce(state: Connection, type: WebhookEventType, moment: Mome
   const { organizationId, teamId, status, reason } = state;
   const { method, endsAt } = state.authorization;
   const expiresAt = tokensInUse(state) && endsAt ? isoTime(endsAt) : null;
-  const data = { organizationId, teamId, method, status, reason, scopes: scopesOf(state, terms), expiresAt };
+  const scopes = scopesOf(state, terms);
+  const missingScopes = missingScopesOf(status, scopes, terms);
+  const data = { organizationId, teamId, method, status, reason, scopes, missingScopes, expiresAt };
   const id = `evt_${organizationId}_${version}`;
   // One change can raise two events.
   const isSecond = state.outbox.at(-1)?.id === id;

@@ -1,8 +1,9 @@
 import type { RefreshOutcome } from "../../qentrah/token-answers.ts";
 import { MINUTE, SECOND } from "../../time.ts";
 import type { Connection, Terms, Tokens } from "./connection.ts";
+import { lapse } from "./credentials.ts";
 import { type Moment, note } from "./history.ts";
-import { lapse, storeTokens } from "./lifecycle.ts";
+import { storeTokens } from "./lifecycle.ts";
 import { liveSpares, takeSpare } from "./spares.ts";
 
 /** After a refresh that did not cure a refusal, the next one waits this long. */

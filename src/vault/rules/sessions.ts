@@ -1,5 +1,9 @@
+import type { Method } from "../../editions/edition.ts";
+import type { IssuedTokens } from "../../qentrah/token-answers.ts";
 import type { Connection, Session } from "./connection.ts";
 import { type Moment, note } from "./history.ts";
+import { keyGeneration } from "./keys.ts";
+import { newGeneration } from "./lifecycle.ts";
 
 /** Consents have this many between them, and so have keys. */
 const MAX_SESSIONS = 500;
@@ -10,7 +14,7 @@ export interface SignIn {
   organizationId: string;
   user: string | null;
   scopes: string[];
-  /** With `expiresAt: 0` no session starts, and the id only tells a repeated call from a new one. */
+  /** The operator's has `expiresAt: 0`. No session starts then, and the id only tells a repeated call from a new one. */
   session: Pick<Session, "id" | "expiresAt" | "provedLogin">;
   /** The session that this browser had for the organization until now. */
   replaces: string | null;
@@ -18,8 +22,16 @@ export interface SignIn {
   teamId?: string;
 }
 
-export function isByOperator({ session }: SignIn): boolean {
-  return session.expiresAt === 0;
+export interface Consent extends SignIn {
+  tokens: IssuedTokens;
+  /** The client that exchanged the code. A Worker of an earlier release does not say. */
+  clientId?: string;
+}
+
+/** An API key that Qentrah has just accepted. */
+export interface OfferedKey extends SignIn {
+  secret: string;
+  name: string | null;
 }
 
 /** The Worker repeats a call when the object is reset under it, and by then the credential may be rotated or removed. */
@@ -34,12 +46,16 @@ function leastNeeded(sessions: Session[]): Session | undefined {
   return sessions.find(({ keyEnd }) => keyEnd) ?? most?.[0];
 }
 
-/** `key` is the serial of the key that it was made with. */
-export function addSession(state: Connection, signIn: SignIn, key: number | undefined, { now }: Moment): Connection {
-  const { session, user, scopes, replaces } = signIn;
+export function addSession(
+  state: Connection,
+  signIn: SignIn,
+  method: Method,
+  moment: Moment,
+  key?: number,
+): Connection {
+  const { session, user, scopes, replaces, teamId } = signIn;
   const sessions = state.sessions.filter(({ id }) => id !== replaces);
-  const method = key === undefined ? "oauth" : "api_key";
-  if (session.expiresAt > 0) sessions.push({ ...session, method, user, scopes, consentedAt: now, key });
+  if (session.expiresAt > 0) sessions.push({ ...session, method, user, scopes, consentedAt: moment.now, key, teamId });
   const alike = sessions.filter((other) => (other.key === undefined) === (key === undefined));
   const dropped = alike.length > MAX_SESSIONS ? leastNeeded(alike) : undefined;
   return {
@@ -54,13 +70,19 @@ export function logOut(state: Connection, sessionId: string): Connection {
   return sessions.length === state.sessions.length ? state : { ...state, sessions };
 }
 
-export function keyGeneration(serial: number, { version }: Pick<Moment, "version">): string {
-  return `key ${serial} ${version}`;
+/** A key that a manager pastes is for the team, so the sessions and grants from before the team must not come to use it. */
+export function endOutsiders(state: Connection): Connection {
+  const sessions = state.sessions.filter(({ key, teamId }) => key !== undefined || teamId !== undefined);
+  return { ...state, sessions, generationBeforeTeam: undefined };
 }
 
 /** Ends every session and grant, whichever credential it came from. */
 export function endSessions(state: Connection, moment: Moment): Connection {
   const keys = state.keys.map((key) => ({ ...key, generation: keyGeneration(key.serial, moment) }));
-  const next = { ...state, sessions: [], keys, generation: moment.version, earlierGrants: undefined };
-  return note(next, "sessions.ended", null, moment.now);
+  return note(
+    { ...state, ...newGeneration(moment), sessions: [], keys, earlierGrants: undefined },
+    "sessions.ended",
+    null,
+    moment.now,
+  );
 }

@@ -19,11 +19,15 @@ export function liveSpares({ spares, clientId }: Tokens, { now, terms }: Use): S
 }
 
 /** The refresh tokens that cannot have been rotated, newest first. Only these may be kept as spares, or revoked. */
-export function surelyLive({ tokens, authorization: { user } }: Connection, use: Use): Spare[] {
+function surelyLive({ tokens, authorization: { user } }: Connection, use: Use): Spare[] {
   if (tokens?.clientId !== use.terms.clientId) return [];
   const { refresh, issuedAt } = tokens;
   const current = refresh && !tokens.presented && !tokens.maybeSpent ? [{ refresh, user, issuedAt }] : [];
   return [...current, ...liveSpares(tokens, use)];
+}
+
+export function revocable(state: Connection, use: Use): string[] {
+  return surelyLive(state, use).map(({ refresh }) => refresh);
 }
 
 /** With other scopes, a spare would later widen or narrow the connection behind everyone's back. */

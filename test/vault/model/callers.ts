@@ -22,7 +22,9 @@ function claim(world, organization, team, claimed) {
 async function signIn(world, organization, { user = null, key, team }, store) {
   const id = `session-${world.callers.length}`;
   const expiresAt = world.now + SESSION_MS;
-  const session = { id, organization, user, key, team, expiresAt, holder: { kind: "session", id } };
+  const holder = { kind: "session", id, teamId: team };
+  // A manager's session uses the team's credential, whichever that is.
+  const session = { id, organization, user, key: team ? undefined : key, team, expiresAt, holder };
   // An end that is already under way may be applied after this sign-in, and so may another team's takeover.
   session.mayEnd = world.hasTeams || [...world.objects.get(organization).endings].some((affects) => affects(session));
   world.callers.push(session);
@@ -35,7 +37,7 @@ async function signIn(world, organization, { user = null, key, team }, store) {
 export function authorize(world, user, organization, scopes = ["client:read"], team = undefined) {
   return signIn(world, organization, { user, team }, (session, common) => {
     const tokens = world.qentrah.issue(user, organization, scopes, session);
-    world.qentrah.ended.delete(organization);
+    world.qentrah.renew(organization, world.now);
     return { type: "authorized", consent: { ...common, tokens, scopes } };
   });
 }
@@ -79,7 +81,7 @@ export function endSessions(world, organization) {
     world,
     organization,
     () => true,
-    (keeper) => keeper.endSessions().then(() => true),
+    (keeper) => keeper.change(world.subject.endSessions).then(() => true),
   );
 }
 
@@ -89,7 +91,7 @@ export async function logOut(world, caller) {
     world.objects.get(caller.organization).approvals.delete(caller.holder);
     return world.ask(caller.organization, (keeper) => keeper.grantsEnded());
   }
-  await world.ask(caller.organization, (keeper) => keeper.logOut(caller.id));
+  await world.ask(caller.organization, (keeper) => keeper.change((state) => world.subject.logOut(state, caller.id)));
   caller.ended = true;
 }
 
@@ -124,6 +126,8 @@ function judgeRight(world, caller, token) {
   const { team: bringer } = token.consent ?? token;
   const isTheirs = bringer ? bringer === caller.team : world.ledger.wasGiven(token, caller.team);
   world.check(!caller.team || isTheirs, `${id} used a credential that ${bringer ?? "no team"} brought`);
+  const isOutsider = !caller.team && caller.holder.kind !== "service";
+  world.check(!isOutsider || !token.team || token.byOperator, `${id} is from before the team, and used its key`);
 }
 
 /** A read as the Worker makes it. Gives "ok" or the code of the error. */
@@ -139,7 +143,7 @@ export async function read(world, caller, refused = null) {
   const holders = callersOf(world, organization).filter(({ key, storedAt }) => key === token && storedAt);
   judgeRight(world, caller, token);
 
-  const answer = await world.park(() => world.qentrah.answer(token));
+  const answer = await world.park(() => world.qentrah.answer(token, world.now));
   if (answer === "refused") return refused === null ? read(world, caller, lease.token) : "upstream_error";
   const report = (keeper) => keeper.report({ verdict: answer, authorization: lease.authorization, token: lease.token });
   if (answer === "accepted") {

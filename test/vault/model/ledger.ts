@@ -31,7 +31,8 @@ export class Ledger {
     if (isNew) this.judgeNewCredential(before, after, past);
     this.judgeReserves(before, after, past, isNew);
     if (before && before.status !== "disconnected" && before.teamId !== after.teamId)
-      this.judgeNewTeam(before, after, isNew);
+      this.judgeNewTeam(before, after, isNew, past);
+    else if (before && after.teamId) this.judgeTeamKeys(before, after, isNew);
     world.check(isNew || sameScopes, `the scopes of ${id} changed with no consent`);
     const owner = world.qentrah.refreshTokens.get(after.tokens?.refresh)?.user ?? authorization.user;
     world.check(owner === authorization.user, `${id} names the wrong user`);
@@ -93,12 +94,13 @@ export class Ledger {
       after.status !== "reconnect_required" || reserves.length === 0,
       `${id} lapsed with a key in reserve`,
     );
-    const hadConsent = !isEnded && (after.authorization.method === "oauth" || (past.hadConsent && !before.teamId));
+    const hadConsent =
+      !isEnded && (after.authorization.method === "oauth" || (past.hadConsent && !(changesHands && isNew)));
     this.pasts.set(`${id} ${after.version}`, { hadConsent, reserves });
   }
 
   /** Nobody takes a connection that works from a team, unless by a consent from a key. Then nothing of it is left. */
-  judgeNewTeam(before, after, isNew) {
+  judgeNewTeam(before, after, isNew, { hadConsent }) {
     const { world } = this;
     const id = after.organizationId;
     const old = this.keyIn(before, before.authorization.serial);
@@ -111,12 +113,25 @@ export class Ledger {
       this.given.set(after.teamId, [...(this.given.get(after.teamId) ?? []), ...consents, ...keys]);
       return;
     }
-    const isFair = own
-      ? !old && !consentWorks && !(before.teamId && before.authorization.method === "oauth")
-      : !before.teamId || !consentWorks;
+    const isFair = own ? !old && !consentWorks && !(before.teamId && hadConsent) : !before.teamId || !consentWorks;
     world.check(isFair, `${id} was taken from ${before.teamId ?? "its people"}`);
     const isClean = after.sessions.length === 1 && after.keys.length <= 1 && after.generation !== before.generation;
     world.check(!before.teamId || isClean, `${id} keeps something of ${before.teamId}`);
+  }
+
+  /** A team has one key of its managers'. It outlives their consent, unless Qentrah revokes that. */
+  judgeTeamKeys(before, after, isNew) {
+    const { organizationId: id, authorization, history } = after;
+    const isTeams = (key) => key.team === after.teamId && !key.byOperator;
+    const [had, has] = [before, after].map((state) =>
+      state.keys.map(({ serial }) => this.keyIn(state, serial)).filter(isTeams),
+    );
+    this.world.check(has.length <= 1, `${id} keeps a key that its team has replaced`);
+    const isConsent = isNew && authorization.method === "oauth";
+    this.world.check(!isConsent || had.length === has.length, `a consent cost the team of ${id} its key`);
+    const news = history.filter((entry) => !before.history.includes(entry));
+    const wasRevoked = before.tokens && news.some(({ reason }) => reason === "revoked") && !after.tokens;
+    this.world.check(!wasRevoked || has.length === 0, `the team's key outlived the revocation of ${id}`);
   }
 
   wasGiven(token, team) {

@@ -5,12 +5,20 @@ export const MEMBERS = {
   "also wide": ["client:read", "task:read"],
 };
 
+export const CONSENT_MS = 14 * 86_400_000;
+
 /** Qentrah's token rules, as the sandbox's tests show them, reduced to what a replay can harm. */
 export class QentrahModel {
   refreshTokens = new Map();
   accessTokens = new Map();
   /** By organization, what became of its consent: "revoked" or "expired". */
   ended = new Map();
+  consentEnds = new Map();
+
+  renew(organization, now) {
+    this.ended.delete(organization);
+    this.consentEnds.set(organization, now + CONSENT_MS);
+  }
 
   issue(user, organization, scopes, consent) {
     const number = this.refreshTokens.size;
@@ -39,9 +47,10 @@ export class QentrahModel {
   }
 
   /** The API's answer. */
-  answer(token) {
-    if (token.refused) return "refused";
-    return (token.isKey ? token.ended : this.ended.get(token.organization)) ?? "accepted";
+  answer({ refused, isKey, ended, organization }, now) {
+    if (refused) return "refused";
+    if (isKey) return ended ?? "accepted";
+    return this.ended.get(organization) ?? (now >= this.consentEnds.get(organization) ? "expired" : "accepted");
   }
 
   /** The token endpoint's answer. */

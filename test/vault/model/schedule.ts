@@ -11,7 +11,7 @@ import {
   read,
   storeKey,
 } from "./callers.ts";
-import { MEMBERS } from "./qentrah.ts";
+import { CONSENT_MS, MEMBERS } from "./qentrah.ts";
 import { judgeTeams, TEAM_ACTIONS, TEAMS, TeamObjects } from "./teams.ts";
 import { DATABASE_DOWN, FAULTS, ORGANIZATIONS, SESSION_MS, STORAGE_FULL, World } from "./world.ts";
 
@@ -50,6 +50,7 @@ export const tokenSchedules = fc.array(
     command(2, "disconnect", fc.nat(20)),
     command(1, "endSessions", organization),
     command(1, "endAtQentrah", organization, refusal),
+    command(1, "fourteenDaysPass"),
   ),
   { maxLength: 90, size: "max" },
 );
@@ -64,6 +65,7 @@ export const keySchedules = fc.array(
     command(1, "storeKey", a, member),
     command(2, "endKeyAtQentrah", a, member, refusal),
     command(2, "endAtQentrah", a, refusal),
+    command(1, "fourteenDaysPass"),
     command(8, "memberActs", a, member, fc.constantFrom("pastes", "pastes", "disconnects", "logs out", "is refused")),
     command(5, "approve", fc.nat(20)),
     command(8, "read", fc.nat(20)),
@@ -104,6 +106,7 @@ export const teamSchedules = fc.array(
     command(3, "approve", fc.nat(20)),
     command(5, "read", fc.nat(20)),
     command(3, "endAtQentrah", contested, refusal),
+    command(1, "fourteenDaysPass"),
     command(3, "endOwnKeyAtQentrah", contested, refusal),
     command(3, "faultNextRefresh", contested, fc.constantFrom(...Object.keys(FAULTS))),
     command(4, "wait", fc.constantFrom(31_000, 300_000, 300_000, 15 * 86_400_000)),
@@ -126,6 +129,7 @@ export const teamSchedules = fc.array(
 export const RARE = [
   "authorize,user 1,b; drain; wait,300000; storage,a,1; read,0; drain",
   "authorize,user 2,a; drain; authorize,user 1,b; drain; faultNextRefresh,b,answer lost; wait,300000; read,2; drain; wait,31000; read,2; drain",
+  `wait,${CONSENT_MS - 3_600_000}; alarm,a; drain; fourteenDaysPass`,
   "endAtQentrah,a,expired; read,0; drain; pasteKey,a,narrow; memberActs,a,narrow,disconnects",
   "managerPastes,blue,b,narrow; drain; managerConsents,red,user 1,b; storage,b,1; drain; managerConsents,blue,user 1,a; drain; reset,b",
 ].map((text) =>
@@ -250,6 +254,18 @@ async function readWhileDatabaseStalls(world, session) {
   world.reset(object.id);
 }
 
+/** Nobody calls, and yet no connection goes on saying that it is connected by a consent that has ended. */
+async function fourteenDaysPass(world) {
+  await world.drain();
+  world.now += CONSENT_MS;
+  const canWrite = [...world.objects.values()].every(({ full }) => !full);
+  for (const object of world.objects.values()) {
+    const isWell = !world.database.down && object.faults.length === 0 && canWrite;
+    await complete(world, () => fireAlarm(world, object.id));
+    world.check(!isWell || !object.local?.sealed.tokens, `${object.id} is still connected after its 14 days`);
+  }
+}
+
 /** What each caller may do now, which is nothing without a standing. */
 function abilitiesOf(world, id, callers) {
   return complete(world, () =>
@@ -344,11 +360,13 @@ async function judgeEnding(world) {
 export async function play(subject, schedule) {
   const world = new World(subject);
   world.teams = new TeamObjects(world);
+  world.confirm = (id) => read(world, backendOf(id));
   world.hasTeams = schedule.some(([name]) => name in TEAM_ACTIONS);
   await complete(world, () => authorize(world, "user 1", "a"));
   for (const [name, ...parameters] of schedule) {
     if (name === "drain") await world.drain();
     else if (name === "readWhileDatabaseStalls") await withCaller(readWhileDatabaseStalls)(world, ...parameters);
+    else if (name === "fourteenDaysPass") await fourteenDaysPass(world);
     else if (name === "memberActs") await memberActs(world, ...parameters);
     else if (name === "runSeveral") for (let n = 0; n < parameters[0]; n++) await world.step(() => world.runTask(0));
     else await world.step(() => launch(world, ACTIONS[name](world, ...parameters)));

@@ -1,5 +1,5 @@
 import { Ledger } from "./ledger.ts";
-import { QentrahModel } from "./qentrah.ts";
+import { CONSENT_MS, QentrahModel } from "./qentrah.ts";
 
 export const ORGANIZATIONS = ["a", "b", "c"];
 export const SESSION_MS = 2 * 3_600_000;
@@ -153,7 +153,7 @@ export class World {
         sessionMs: SESSION_MS,
         scopes: ["client:read", "task:read"],
         clientId: "client",
-        oauth: { consentMs: 14 * 86_400_000, punishesReplay: true },
+        oauth: { consentMs: CONSENT_MS, punishesReplay: true },
       },
       waitBriefly: (work) => Promise.race([work.catch(() => {}), this.park(() => {}).then(() => this.park(() => {}))]),
       now: () => {
@@ -221,6 +221,7 @@ export class World {
         return remote(() => this.refresh(object, life, token, sentAt));
       },
       revoke: (token) => remote(() => this.revoke(token)),
+      confirm: () => remote(() => this.confirm(object.id).catch(() => {})),
       hasWebhook: true,
       changed: () => {},
     });
