@@ -1,3 +1,4 @@
+/// <reference path="./cloudflare-test.d.ts" />
 import { runInDurableObject } from "cloudflare:test";
 import type { ConsentStage } from "../../sandbox/control-client.ts";
 import { type Result, unwrap } from "../errors.ts";
