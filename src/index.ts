@@ -3,11 +3,12 @@ import { scheduled } from "./ops/sweep.ts";
 import type { Env } from "./platform/env.ts";
 
 export { type AccountId, bindToAccount } from "./access/account.ts";
-export { admitMembers, type Member } from "./access/members.ts";
+export type { OrganizationOrTeam } from "./access/backends.ts";
+export { type AdmitMembersOptions, admitMembers, type Member } from "./access/members.ts";
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
 export type { OrganizationPage, OrganizationQuery } from "./api/organizations.ts";
-export { listOrganizations, workspaceFor } from "./api/workspace-for.ts";
+export { disconnectTeam, listOrganizations, workspaceFor } from "./api/workspace-for.ts";
 export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
 export type { AppOptions } from "./app.ts";
 export type { Connected, OnConnected } from "./connect/on-connected.ts";

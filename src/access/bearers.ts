@@ -57,7 +57,7 @@ function serviceCaller(facts: TokenFacts, audience: Audience, organizationId: st
     throw invalidRequest(`This token is for several organizations. Name one: ${how}`);
   }
   if (facts.organizations && !facts.organizations.includes(organizationId)) throw notHeld();
-  return callerOf(organizationId, { kind: "service", scopes: facts.scopes });
+  return { ...callerOf(organizationId, { kind: "service", scopes: facts.scopes }), grantId: facts.grantId };
 }
 
 /**

@@ -15,6 +15,9 @@ export interface Caller {
   holder: Holder | TokenClaim;
   /** Tells callers apart in this isolate's caches. It begins with the organization's id and a space. */
   key: string;
+  /** For the log of writes. Callers who differ only in these share their leases. */
+  accountId?: string;
+  grantId?: string;
 }
 
 /** How long a token is kept for reading ahead, at most. A key has no end of its own. */

@@ -1,7 +1,15 @@
 import type { Context, Env as HonoEnv, MiddlewareHandler } from "hono";
-import { EdgeError } from "../errors.ts";
+import { EdgeError, invalidRequest } from "../errors.ts";
 import { runAppCode } from "../http/app-code.ts";
-import { type AppContext, findMemberWith, type KnownMember, memberOf, setAccount } from "../http/context.ts";
+import {
+  type AppContext,
+  findMemberWith,
+  type KnownMember,
+  memberOf,
+  runtimeOf,
+  setAccount,
+  signInUrlOf,
+} from "../http/context.ts";
 import { accountHashOf } from "./account.ts";
 
 /** Someone who is signed in to your own app. A number counts as the same id as its text. */
@@ -14,6 +22,13 @@ export interface Member {
   scopes?: readonly string[];
   /** They may connect, reconnect and disconnect. It adds no scope. Default `false`. */
   manages?: boolean;
+  /** They may approve an assistant, which then acts within their scopes. By default, the same as `manages`. */
+  assistants?: boolean;
+}
+
+export interface AdmitMembersOptions {
+  /** Your sign-in page, as a path or a URL. A signed-out visitor of our pages is sent there, with `return_to`. */
+  signInUrl?: string;
 }
 
 /** Whatever `user && {...}` gives when there is no user. */
@@ -29,6 +44,12 @@ export function teamIdIn(value: unknown): string | undefined {
   return typeof id === "string" && id !== "" && id.length <= MAX_ID_LENGTH && id.isWellFormed() ? id : undefined;
 }
 
+export function parseTeamId(value: unknown): string {
+  const teamId = teamIdIn(value);
+  if (teamId === undefined) throw invalidRequest(`teamId ${TEAM_ID_RULE}.`);
+  return teamId;
+}
+
 function malformed(fault: string): never {
   throw new EdgeError("misconfigured", { message: `In the answer of the function given to admitMembers(), ${fault}.` });
 }
@@ -41,12 +62,19 @@ function parseScopes(scopes: unknown): string[] {
 
 function parseMember(answer: unknown): KnownMember | null {
   if (!answer) return null;
-  const { teamId, accountId, scopes, manages = false } = Object(answer) as Record<keyof Member, unknown>;
+  const {
+    teamId,
+    accountId,
+    scopes,
+    manages = false,
+    assistants = manages,
+  } = Object(answer) as Record<keyof Member, unknown>;
   return {
     teamId: teamIdIn(teamId) ?? malformed(`teamId ${TEAM_ID_RULE}`),
     accountId: teamIdIn(accountId) ?? malformed(`accountId ${TEAM_ID_RULE}`),
     scopes: scopes === undefined ? null : parseScopes(scopes),
     manages: typeof manages === "boolean" ? manages : malformed("manages must be true or false"),
+    assistants: typeof assistants === "boolean" ? assistants : malformed("assistants must be true or false"),
   };
 }
 
@@ -63,12 +91,37 @@ function parseMember(answer: unknown): KnownMember | null {
 // biome-ignore lint/suspicious/noExplicitAny: It is Hono's own default, with which `c.get()` takes any name.
 export function admitMembers<E extends HonoEnv = any>(
   signedIn: (c: Context<E>) => Member | Nobody | Promise<Member | Nobody>,
+  { signInUrl }: AdmitMembersOptions = {},
 ): MiddlewareHandler<E> {
+  if (
+    signInUrl !== undefined &&
+    !(/^(\/|https?:\/\/)/.test(signInUrl) && URL.canParse(signInUrl, "https://app.invalid"))
+  ) {
+    throw new EdgeError("misconfigured", {
+      message: "The signInUrl of admitMembers() must be a path or an http(s) URL.",
+    });
+  }
   return (c, next) => {
     const ours = c as unknown as AppContext;
-    findMemberWith(ours, () => runAppCode(ours, "admit_members.failed", {}, () => signedIn(c)).then(parseMember));
+    findMemberWith(
+      ours,
+      () => runAppCode(ours, "admit_members.failed", {}, () => signedIn(c)).then(parseMember),
+      signInUrl,
+    );
     return next();
   };
+}
+
+/** For the GET of one of our pages: a redirect to the mounting app's sign-in, if it has one and nobody is signed in. */
+export async function sendToSignIn(c: AppContext): Promise<Response | undefined> {
+  const signInUrl = signInUrlOf(c);
+  if (!signInUrl || (await memberOf(c))) return undefined;
+  const { appUrl } = runtimeOf(c).config;
+  const [target, { pathname, search }] = [new URL(signInUrl, appUrl), new URL(c.req.url)];
+  const isLocal = target.origin === appUrl;
+  if (isLocal && target.pathname === pathname) return undefined;
+  target.searchParams.set("return_to", (isLocal ? "" : appUrl) + pathname + search);
+  return c.redirect(target.href);
 }
 
 /**

@@ -22,7 +22,8 @@ export class CallerRole {
   /** `refused` is the serial of an access token that Qentrah has just refused. */
   async lease(claim: Holder | TokenClaim, refused: number | null): Promise<Lease> {
     const lease = await this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
-    return { ...lease, fullLists: this.#fullLists() };
+    const grantId = claim.kind === "token" ? this.#accessToken(claim).grant.id : undefined;
+    return { ...lease, fullLists: this.#fullLists(), grantId };
   }
 
   /** With `toShow` the answer is for a page: it is not "connected" on the day after the end, and names the session's key. */

@@ -12,7 +12,7 @@ export interface MemberCaller extends Caller {
   holder: Extract<Holder, { kind: "member" }>;
 }
 
-type TeamAndScopes = Pick<KnownMember, "teamId" | "scopes">;
+type TeamAndScopes = Pick<KnownMember, "teamId" | "scopes"> & { accountId?: string };
 
 /** Each team's organization. That organization's object admits the members, so an old entry can only be refused. */
 const pointers = new IsolateCache<string | null>(CACHE_BYTES.teams);
@@ -33,14 +33,16 @@ export function forgetTeam(teamId: string): void {
 
 /** Members of one team with the same scopes are one caller. `named` is the organization that the request names. */
 export async function memberCaller(runtime: Runtime, member: TeamAndScopes, named?: string): Promise<MemberCaller> {
-  const { teamId, scopes } = member;
+  const { teamId, scopes, accountId } = member;
   if (named && named !== pointers.get(teamId)) forgetTeam(teamId);
   const organizationId = pointers.get(teamId) ?? (await organizationOf(runtime, teamId));
   if (!organizationId) throw new EdgeError("connection_not_found");
   if (named && named !== organizationId) {
     throw new EdgeError("wrong_organization", { message: "Your team has not connected that organization." });
   }
-  return callerOf(organizationId, { kind: "member", teamId, scopes }) as MemberCaller;
+  const caller = callerOf(organizationId, { kind: "member", teamId, scopes }) as MemberCaller;
+  caller.accountId = accountId;
+  return caller;
 }
 
 /** The same, from the team's object. Another isolate may have just moved the team. */
@@ -64,7 +66,7 @@ export function withCurrentTeam<T>(
   return work(caller).catch(async (thrown: unknown) => {
     const { code } = toEdgeError(thrown);
     if (code !== "connection_not_found" && code !== "connection_revoked") throw thrown;
-    const moved = await freshMemberCaller(runtime, holder, named);
+    const moved = await freshMemberCaller(runtime, { ...holder, accountId: caller.accountId }, named);
     if (moved.organizationId === organizationId) throw thrown;
     return work(moved);
   });

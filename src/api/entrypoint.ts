@@ -1,5 +1,5 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
-import { serviceCaller } from "../access/identify.ts";
+import { backendCaller } from "../access/backends.ts";
 import { configIn, settingsOf } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
@@ -35,9 +35,9 @@ export class QentrahWorkspace extends WorkerEntrypoint<Env> {
     for (const name of OPERATION_NAMES) {
       // RPC exposes the methods of the prototype, not those of the instance.
       Object.defineProperty(QentrahWorkspace.prototype, methodNameOf(name), {
-        value(this: QentrahWorkspace, organizationId: unknown, input: unknown): Promise<WorkspaceResult<unknown>> {
-          return answer({ env: this.env, ctx: this.ctx }, name, (runtime) =>
-            call(runtime, serviceCaller(organizationId), name, input),
+        value(this: QentrahWorkspace, named: unknown, input: unknown): Promise<WorkspaceResult<unknown>> {
+          return answer({ env: this.env, ctx: this.ctx }, name, async (runtime) =>
+            call(runtime, await backendCaller(runtime, named), name, input, true),
           );
         },
       });

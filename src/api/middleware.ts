@@ -11,7 +11,7 @@ import { redirectPlainHttp } from "../http/plain-http.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { confirmInTime } from "../workspace/confirm.ts";
 import { workspaceOf } from "./workspace-for.ts";
-import type { Workspace } from "./workspace-methods.ts";
+import { call, type Workspace } from "./workspace-methods.ts";
 
 /** The caller of one of the app's own routes. */
 export interface QentrahCaller<E extends EditionName = DefaultEdition> {
@@ -60,7 +60,11 @@ async function admit<E extends EditionName>(c: AppContext, named?: string): Prom
     scopes: [...scopes],
     ...(teamId !== undefined && { teamId }),
     ...(member && { accountId: member.accountId }),
-    workspace: workspaceOf<E>(runtime.env, () => caller, member?.manages),
+    workspace: workspaceOf<E>(
+      runtime.env,
+      (current, name, input) => call(current, caller, name, input, false),
+      member?.manages,
+    ),
   };
 }
 

@@ -1,7 +1,7 @@
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject } from "../json.ts";
 import type { Env } from "../platform/env.ts";
-import { type ListedOrganization, organizationRows } from "../vault/rows.ts";
+import { type ListedOrganization, organizationRows, teamsOf } from "../vault/rows.ts";
 
 const DEFAULT_LIMIT = 100;
 const MAX_LIMIT = 500;
@@ -14,7 +14,8 @@ export interface OrganizationQuery {
 }
 
 export interface OrganizationPage {
-  data: ListedOrganization[];
+  /** `teamId` is `null` where no team holds the connection. */
+  data: (ListedOrganization & { teamId: string | null })[];
   /** `null` on the last page. */
   nextCursor: string | null;
 }
@@ -36,6 +37,10 @@ function parseQuery(input: unknown): { after: string; limit: number } {
 export async function organizationPage(env: Env, input: unknown, among: string[] | null): Promise<OrganizationPage> {
   const { after, limit } = parseQuery(input ?? {});
   const rows = await organizationRows(env, { after, limit: limit + 1, among });
-  const data = rows.slice(0, limit);
+  const teams = await teamsOf(
+    env,
+    rows.map(({ organizationId }) => organizationId),
+  );
+  const data = rows.slice(0, limit).map((row) => ({ ...row, teamId: teams.get(row.organizationId) ?? null }));
   return { data, nextCursor: rows.length > limit ? (data.at(-1)?.organizationId ?? null) : null };
 }

@@ -1,36 +1,45 @@
 import { waitUntil } from "cloudflare:workers";
-import { serviceCaller } from "../access/identify.ts";
-import type { Caller } from "../access/leases.ts";
+import { backendCaller, type OrganizationOrTeam } from "../access/backends.ts";
+import { changeConnection } from "../access/connections.ts";
+import { parseTeamId } from "../access/members.ts";
+import { freshMemberCaller } from "../access/teams.ts";
 import { configOf, settingsOf } from "../config.ts";
 import { EdgeError, forOneWhoCannotConnect, toEdgeError } from "../errors.ts";
 import { errorBodyOf } from "../http/error-response.ts";
-import type { Env } from "../platform/env.ts";
+import type { Env, Runtime } from "../platform/env.ts";
 import { methodNameOf, OPERATION_NAMES } from "../qentrah/operations.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
 import { causeOf, log } from "../telemetry/log.ts";
 import { type OrganizationPage, type OrganizationQuery, organizationPage } from "./organizations.ts";
 import { call, type Workspace } from "./workspace-methods.ts";
 
-/** The app's code may log what it catches, so it is only ever thrown an error of ours. */
-function errorForApp(env: Env, operation: string, thrown: unknown, canConnect: boolean): EdgeError {
-  const error = toEdgeError(thrown);
-  const { code, status, retryAfter } = error;
-  if (error !== thrown) log("error", "workspace.failed", { operation, error: code, ...causeOf(thrown) });
-  const told = canConnect ? error : forOneWhoCannotConnect(error);
-  return new EdgeError(code, { ...errorBodyOf(told, settingsOf(env).config), status, retryAfter });
+/** Does work for the app's own code. That may log what it catches, so it is only ever thrown an error of ours. */
+export async function forApp<T>(
+  env: Env,
+  operation: string,
+  work: (runtime: Runtime) => Promise<T>,
+  canConnect = true,
+): Promise<T> {
+  try {
+    return await work({ env, config: configOf(env), ctx: { waitUntil } });
+  } catch (thrown) {
+    const error = toEdgeError(thrown);
+    const { code, status, retryAfter } = error;
+    if (error !== thrown) log("error", "workspace.failed", { operation, error: code, ...causeOf(thrown) });
+    const told = canConnect ? error : forOneWhoCannotConnect(error);
+    throw new EdgeError(code, { ...errorBodyOf(told, settingsOf(env).config), status, retryAfter });
+  }
 }
 
 /** One method for each operation. Whatever is wrong, with the settings or the caller too, rejects the call. */
-export function workspaceOf<E extends EditionName>(env: Env, caller: () => Caller, canConnect = true): Workspace<E> {
+export function workspaceOf<E extends EditionName>(
+  env: Env,
+  perform: (runtime: Runtime, name: string, input: unknown) => Promise<unknown>,
+  canConnect = true,
+): Workspace<E> {
   const methods = [...OPERATION_NAMES].map((name) => [
     methodNameOf(name),
-    async (input: unknown) => {
-      try {
-        return await call({ env, config: configOf(env), ctx: { waitUntil } }, caller(), name, input);
-      } catch (thrown) {
-        throw errorForApp(env, name, thrown, canConnect);
-      }
-    },
+    (input: unknown) => forApp(env, name, (runtime) => perform(runtime, name, input), canConnect),
   ]);
   return Object.fromEntries(methods);
 }
@@ -41,9 +50,15 @@ export function workspaceOf<E extends EditionName>(env: Env, caller: () => Calle
  *
  * @example
  * const { data } = await workspaceFor(env, organizationId).listClients({ priority: "urgent" });
+ * const { organization } = await workspaceFor(env, { teamId }).getOrganization();
  */
-export function workspaceFor<E extends EditionName = DefaultEdition>(env: Env, organizationId: string): Workspace<E> {
-  return workspaceOf<E>(env, () => serviceCaller(organizationId));
+export function workspaceFor<E extends EditionName = DefaultEdition>(
+  env: Env,
+  organization: OrganizationOrTeam,
+): Workspace<E> {
+  return workspaceOf<E>(env, async (runtime, name, input) =>
+    call(runtime, await backendCaller(runtime, organization), name, input, true),
+  );
 }
 
 /**
@@ -53,10 +68,27 @@ export function workspaceFor<E extends EditionName = DefaultEdition>(env: Env, o
  * const { data, nextCursor } = await listOrganizations(env, { limit: 100 });
  * for (const { organizationId } of data) await workspaceFor(env, organizationId).listClients();
  */
-export async function listOrganizations(env: Env, query?: OrganizationQuery): Promise<OrganizationPage> {
-  try {
-    return await organizationPage(env, query, null);
-  } catch (thrown) {
-    throw errorForApp(env, "list_organizations", thrown, true);
-  }
+export function listOrganizations(env: Env, query?: OrganizationQuery): Promise<OrganizationPage> {
+  return forApp(env, "list_organizations", () => organizationPage(env, query, null));
+}
+
+/**
+ * Ends a team's connection, as its manager could, which frees the organization for another team. Call it before you
+ * delete a team. It does nothing for a team that has no connection. A failure is an `EdgeError`.
+ *
+ * @example
+ * await disconnectTeam(env, teamId);
+ */
+export function disconnectTeam(env: Env, teamId: string | number): Promise<void> {
+  return forApp(env, "disconnect_team", async (runtime) => {
+    try {
+      const { organizationId, holder } = await freshMemberCaller(runtime, {
+        teamId: parseTeamId(teamId),
+        scopes: null,
+      });
+      await changeConnection(runtime, organizationId, (stub) => stub.disconnect(holder));
+    } catch (thrown) {
+      if (toEdgeError(thrown).code !== "connection_not_found") throw thrown;
+    }
+  });
 }

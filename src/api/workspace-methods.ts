@@ -1,4 +1,6 @@
+import type { OrganizationOrTeam } from "../access/backends.ts";
 import type { Caller } from "../access/leases.ts";
+import { withCurrentTeam } from "../access/teams.ts";
 import { EdgeError, type ErrorBody } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
@@ -69,15 +71,24 @@ export type WorkspaceResult<T> =
 /** The type of a service binding to the `QentrahWorkspace` entrypoint. */
 export type WorkspaceBinding<E extends EditionName = DefaultEdition> = {
   [Method in keyof Signatures<E>]: (
-    organizationId: string,
+    organization: OrganizationOrTeam,
     ...input: Arguments<Signatures<E>[Method]>
   ) => Promise<WorkspaceResult<Output<Signatures<E>[Method]>>>;
 } & { listOrganizations(input?: OrganizationQuery): Promise<WorkspaceResult<OrganizationPage>> };
 
-export async function call(runtime: Runtime, caller: Caller, name: string, input: unknown): Promise<unknown> {
+/** With `followsTeam`, a team that has moved is followed to its new organization. */
+export async function call(
+  runtime: Runtime,
+  caller: Caller,
+  name: string,
+  input: unknown,
+  followsTeam: boolean,
+): Promise<unknown> {
   const { edition, editionName } = runtime.config.qentrah;
   const operation = operationsOf(edition).find((known) => known.name === name);
   if (!operation)
     throw new EdgeError("not_found", { message: `The edition ${editionName} has no ${methodNameOf(name)}.` });
-  return performJson(runtime, caller, operation, parseInput(operation, input ?? {}));
+  const parsed = parseInput(operation, input ?? {});
+  const work = (current: Caller): Promise<unknown> => performJson(runtime, current, operation, parsed);
+  return followsTeam ? withCurrentTeam(runtime, caller, work) : work(caller);
 }

@@ -21,6 +21,10 @@ export function asksLogin(c: AppContext): boolean {
   return c.req.query("prompt") === "login";
 }
 
+export function asksMove(c: AppContext): boolean {
+  return /^(true|1)$/i.test(c.req.query("move") ?? "");
+}
+
 export function stepUrl({ appUrl }: Config, path: string, returnTo: string): string {
   return `${appUrl}${path}?${new URLSearchParams({ return_to: returnTo })}`;
 }
@@ -32,7 +36,8 @@ export function stepUrl({ appUrl }: Config, path: string, returnTo: string): str
 export function moveToOwnHost(c: AppContext, config: Config, path: string, returnTo: string): Response | undefined {
   const isElsewhere = isNavigation(c) && new URL(c.req.url).origin !== config.appUrl;
   if (!isElsewhere || c.req.query(MOVED)) return undefined;
-  return c.redirect(`${stepUrl(config, path, returnTo)}${asksLogin(c) ? "&prompt=login" : ""}&${MOVED}=1`);
+  const wishes = `${asksLogin(c) ? "&prompt=login" : ""}${asksMove(c) ? "&move=true" : ""}`;
+  return c.redirect(`${stepUrl(config, path, returnTo)}${wishes}&${MOVED}=1`);
 }
 
 export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {

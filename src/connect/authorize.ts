@@ -1,5 +1,5 @@
 import { saveConsent } from "../access/connections.ts";
-import { requireManager } from "../access/members.ts";
+import { requireManager, sendToSignIn } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { KEY_PATH, START_PATH } from "../config.ts";
 import type { CallbackErrorCode } from "../errors.ts";
@@ -12,23 +12,26 @@ import { digest } from "../platform/sealing.ts";
 import { authorizationUrl, checkCallback, exchangeCode, newChallenge } from "../qentrah/oauth.ts";
 import type { Exchange } from "../qentrah/token-answers.ts";
 import { meterOf } from "../telemetry/metrics.ts";
-import { asksLogin, moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
+import { asksLogin, asksMove, moveToOwnHost, returnToIn, stepUrl } from "./arrival.ts";
+import { offerMove, takeMove } from "./move.ts";
 import { startSession } from "./new-session.ts";
 import { type OnConnected, tellApp } from "./on-connected.ts";
 import { findPending, managerIn, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
-import { withOutcome } from "./return-to.ts";
+import { isRefusalReason, type RefusalReason, withOutcome } from "./return-to.ts";
 
 export async function start(c: AppContext): Promise<Response> {
   const { config } = runtimeOf(c);
   const returnTo = returnToIn(c, config);
   const hasOAuth = config.qentrah.methods.includes("oauth");
-  const early = hasOAuth && (answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo));
+  const early =
+    (hasOAuth && (answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo))) || (await sendToSignIn(c));
   if (early) return early;
   const manager = managerIn(await requireManager(c));
   if (!hasOAuth) return c.redirect(stepUrl(config, KEY_PATH, returnTo));
   await limitRate(c, "start");
   const challenge = newChallenge();
-  await savePending(c, { ...challenge, returnTo, asksLogin: asksLogin(c) || undefined, manager });
+  const moves = manager && asksMove(c) ? await takeMove(c, manager) : undefined;
+  await savePending(c, { ...challenge, returnTo, asksLogin: asksLogin(c) || undefined, manager, moves });
   meterOf(config)?.count("oauth_authorization_requests_total");
   return c.redirect(await authorizationUrl(config.qentrah, challenge, asksLogin(c)));
 }
@@ -42,7 +45,10 @@ async function exchange({ config }: Runtime, callback: URLSearchParams, verifier
   return result;
 }
 
-async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected): Promise<CallbackErrorCode | null> {
+/** `null` for a success. */
+type Outcome = CallbackErrorCode | RefusalReason | null;
+
+async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected): Promise<Outcome> {
   const runtime = runtimeOf(c);
   const { config } = runtime;
   const held = await readSessions(c, config);
@@ -65,11 +71,17 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
   const provedLogin = pending.asksLogin && !pending.codes;
   const { refusal } = await startSession(c, held, organizationId, ({ session, replaces }) => {
     const consent = { organizationId, teamId: pending.manager?.teamId, user, tokens, scopes, clientId, replaces };
-    return saveConsent(runtime, { ...consent, session: { ...session, provedLogin } });
+    return saveConsent(runtime, {
+      ...consent,
+      move: pending.moves === organizationId,
+      session: { ...session, provedLogin },
+    });
   });
   if (refusal) {
     note(c, { refusal });
-    return "wrong_organization";
+    if (refusal === "team_has_another") return refusal;
+    if (pending.manager) await offerMove(c, pending.manager, organizationId);
+    return "held_by_another_team";
   }
   try {
     await tellApp(c, { organizationId, scopes, method: "oauth", own: true, ...pending.manager }, onConnected);
@@ -88,7 +100,7 @@ export async function callback(c: AppContext, onConnected?: OnConnected): Promis
   if (unclicked) return unclicked;
   const settings = settingsIn(c);
   let returnTo = settings.ok ? `${settings.config.appUrl}/` : "/";
-  let error: CallbackErrorCode | null = "invalid_state";
+  let error: Outcome = "invalid_state";
   try {
     const pending = await findPending(c, c.req.query("state") ?? "");
     returnTo = pending?.returnTo ?? returnTo;
@@ -102,7 +114,7 @@ export async function callback(c: AppContext, onConnected?: OnConnected): Promis
   } catch (thrown) {
     error = noteError(c, thrown).code;
   }
-  if (error) note(c, { error });
+  if (error) note(c, { error: isRefusalReason(error) ? "wrong_organization" : error });
   c.header("Referrer-Policy", "no-referrer");
   return c.redirect(withOutcome(returnTo, error));
 }

@@ -1,6 +1,6 @@
 import { saveKey } from "../access/connections.ts";
 import { serviceCaller } from "../access/identify.ts";
-import { requireManager } from "../access/members.ts";
+import { requireManager, sendToSignIn } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
 import { EdgeError } from "../errors.ts";
@@ -27,8 +27,8 @@ function configWithKeys(c: AppContext): Config {
 export async function keyForm(c: AppContext): Promise<Response> {
   const config = configWithKeys(c);
   const returnTo = returnToIn(c, config);
-  const moved = moveToOwnHost(c, config, KEY_PATH, returnTo);
-  if (moved) return moved;
+  const early = moveToOwnHost(c, config, KEY_PATH, returnTo) ?? (await sendToSignIn(c));
+  if (early) return early;
   await requireManager(c);
   return keyPage(c, { returnTo });
 }

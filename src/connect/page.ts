@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import { html } from "hono/html";
+import { sendToSignIn } from "../access/members.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
 import { type AppContext, type AppEnv, hasTeams, settingsIn } from "../http/context.ts";
@@ -49,6 +50,8 @@ async function page(c: AppContext): Promise<Response> {
   if (!settings.ok)
     return scriptedPage(c, { language, controls: toOther, main: setupMarkup(words, settings.problems) });
 
+  const toSignIn = await sendToSignIn(c);
+  if (toSignIn) return toSignIn;
   const { config } = settings;
   const handover = handoverOf(config, language, hasTeams(c) ? [] : await claimedIn(c, config));
   const consentMs = handover.ways.oauth ? config.qentrah.edition.oauth?.consentMs : undefined;

@@ -33,6 +33,8 @@ export interface Pending extends Challenge {
   account?: string;
   /** The manager who began it, where that app uses `admitMembers`. */
   manager?: Manager;
+  /** The organization that it may take from another team, once. */
+  moves?: string;
 }
 
 async function shortHash(text: string): Promise<string> {
@@ -78,7 +80,7 @@ async function sealPending(c: AppContext, pending: Pending): Promise<[name: stri
 
 export async function savePending(
   c: AppContext,
-  started: Challenge & Pick<Pending, "returnTo" | "asksLogin" | "manager">,
+  started: Challenge & Pick<Pending, "returnTo" | "asksLogin" | "manager" | "moves">,
 ): Promise<void> {
   const [name, cookie] = await sealPending(c, { format: 1, ...started, account: accountOf(c), startedAt: Date.now() });
   await makeRoom(c, cookie.length);
@@ -110,7 +112,11 @@ export async function markFinished(c: AppContext, pending: Pending, person: stri
   const codes = [...(pending.codes ?? []), ...(code ? [await shortHash(code)] : [])].slice(-MAX_CODES);
   // A manager who has been removed must not keep a sign-in open by finishing it again and again.
   const startedAt = pending.manager && pending.codes ? pending.startedAt : Date.now();
-  writeCookie(c, ...(await sealPending(c, { ...pending, codes, person, startedAt })), LIFE_MS / SECOND);
+  writeCookie(
+    c,
+    ...(await sealPending(c, { ...pending, codes, person, startedAt, moves: undefined })),
+    LIFE_MS / SECOND,
+  );
 }
 
 export async function wasFinishedWith({ codes }: Pending, code: string): Promise<boolean> {

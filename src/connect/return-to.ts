@@ -3,7 +3,14 @@ import { type CallbackErrorCode, invalidRequest } from "../errors.ts";
 
 /** It travels in a cookie, which holds 4 KiB once sealed. */
 const MAX_LENGTH = 2048;
-const ERROR_PARAMETER = "qentrah_error";
+const OUTCOME_PARAMETERS = ["qentrah_error", "qentrah_reason"];
+
+/** Why a team may not have the organization that a consent brought. It is told with the error `wrong_organization`. */
+export type RefusalReason = "team_has_another" | "held_by_another_team";
+
+export function isRefusalReason(outcome: string): outcome is RefusalReason {
+  return outcome === "team_has_another" || outcome === "held_by_another_team";
+}
 
 function fits(href: string): boolean {
   return JSON.stringify(href).length <= MAX_LENGTH;
@@ -35,9 +42,10 @@ export function nearestReturnTo({ appUrl, origins }: Config, returnTo: string | 
 }
 
 /** Replaces the error of an earlier attempt, and leaves the rest of the query spelled as it was. */
-export function withOutcome(returnTo: string, error: CallbackErrorCode | null): string {
+export function withOutcome(returnTo: string, error: CallbackErrorCode | RefusalReason | null): string {
   const [, address = "", query = "", fragment = ""] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/s.exec(returnTo) ?? [];
-  const pairs = query.split("&").filter((pair) => pair && pair.split("=")[0] !== ERROR_PARAMETER);
-  if (error) pairs.push(`${ERROR_PARAMETER}=${error}`);
+  const pairs = query.split("&").filter((pair) => pair && !OUTCOME_PARAMETERS.includes(pair.split("=")[0] ?? ""));
+  if (error)
+    pairs.push(`qentrah_error=${isRefusalReason(error) ? `wrong_organization&qentrah_reason=${error}` : error}`);
   return address + (pairs.length > 0 ? `?${pairs.join("&")}` : "") + fragment;
 }

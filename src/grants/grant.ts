@@ -83,6 +83,7 @@ export interface TokenClaim {
 
 /** What is known of a live token. */
 export interface TokenFacts extends Target, Pick<Token, "kind" | "scopes" | "issuedAt" | "expiresAt"> {
+  grantId: string;
   clientId: string;
   /** `null` for a service. */
   subject: string | null;

@@ -99,6 +99,7 @@ export class GrantsRole {
       scopes,
       issuedAt,
       expiresAt: Math.min(token.expiresAt, end),
+      grantId: grant.id,
       clientId: grant.clientId,
       subject: isPerson ? grant.subject : null,
       organizations: isPerson ? null : grant.organizations,

@@ -20,6 +20,8 @@ interface Visit {
   account?: string;
   /** Under `admitMembers`: asks the mounting app who is signed in, the first time only. */
   askMember?: () => Promise<KnownMember | null>;
+  /** Under `admitMembers`: the mounting app's sign-in page. */
+  signInUrl?: string;
   /** Its answer, once a route has needed it. */
   member?: KnownMember | null;
 }
@@ -31,6 +33,7 @@ export interface KnownMember {
   /** Sorted. `null` is the read scopes of the connection. */
   scopes: string[] | null;
   manages: boolean;
+  assistants: boolean;
 }
 
 export type AppContext = Context<AppEnv>;
@@ -75,12 +78,17 @@ export function knownMemberOf(c: AppContext): KnownMember | undefined {
   return visitOf(c).member ?? undefined;
 }
 
-export function findMemberWith(c: AppContext, ask: () => Promise<KnownMember | null>): void {
+export function findMemberWith(c: AppContext, ask: () => Promise<KnownMember | null>, signInUrl?: string): void {
   const visit = visitOf(c);
+  visit.signInUrl = signInUrl;
   visit.askMember = lazy(async () => {
     visit.member = await ask();
     return visit.member;
   });
+}
+
+export function signInUrlOf(c: AppContext): string | undefined {
+  return visitOf(c).signInUrl;
 }
 
 /** Adds to the request's log line. */

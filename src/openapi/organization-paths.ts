@@ -6,7 +6,11 @@ import { type NamedSchemas, parameter } from "./schemas.ts";
 
 const page = z.object({
   data: z.array(
-    z.object({ organizationId: z.string(), status: z.enum(["connected", "paused", "reconnect_required"]) }),
+    z.object({
+      organizationId: z.string(),
+      status: z.enum(["connected", "paused", "reconnect_required"]),
+      teamId: z.string().nullable().describe("The team that holds the connection."),
+    }),
   ),
   nextCursor: z.string().nullable().describe("It is null on the last page."),
 }) satisfies z.ZodType<OrganizationPage>;

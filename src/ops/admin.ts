@@ -1,7 +1,7 @@
 import { Hono } from "hono";
 import { changeConnection, claimForTeam, saveKey } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
-import { TEAM_ID_RULE, teamIdIn } from "../access/members.ts";
+import { parseTeamId } from "../access/members.ts";
 import { EdgeError, invalidRequest } from "../errors.ts";
 import { withLastDelivery } from "../events/role.ts";
 import { storedKeys } from "../grants/signing-keys.ts";
@@ -66,12 +66,6 @@ async function list(c: AppContext): Promise<Response> {
     summaryOf({ ...row, teamId: teams.get(row.organizationId) }, consentEndOf(row.method, row.authorizedAt, terms)),
   );
   return c.json(pageOf(summaries, limit, ({ organizationId }) => organizationId));
-}
-
-function parseTeamId(value: unknown): string {
-  const teamId = teamIdIn(value);
-  if (teamId === undefined) throw invalidRequest(`teamId ${TEAM_ID_RULE}.`);
-  return teamId;
 }
 
 /** The operator is refused only for the sake of a team. */

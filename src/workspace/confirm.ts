@@ -26,7 +26,10 @@ export async function confirm(runtime: Runtime, caller: Caller): Promise<boolean
   try {
     const lease = await loadLease(runtime, caller);
     await abortingAfter(DEADLINE_MS, async (signal) => {
-      const answer = await send({ runtime, caller, lease, scope: null }, { ...smallestRead(runtime, lease), signal });
+      const answer = await send(
+        { runtime, caller, lease, scope: null, isCheck: true },
+        { ...smallestRead(runtime, lease), signal },
+      );
       await answer.body?.cancel();
     });
     return true;

@@ -16,6 +16,8 @@ export interface LeasedCall {
   caller: Caller;
   lease: Lease;
   scope: string | null;
+  /** It asks Qentrah about the credential itself, so nothing may answer in Qentrah's place. */
+  isCheck?: boolean;
   /** The same request, if it has already left. */
   ahead?: Ahead;
 }

@@ -11,6 +11,7 @@ import { forgetReads } from "./read-cache.ts";
 import { checkTarget, notFound, readTarget } from "./record.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
 import { noteTable } from "./tables.ts";
+import { logged } from "./write-log.ts";
 
 const NO_UPSERT =
   "Qentrah does not offer an upsert over an API key, or on its test host. Create or update the record by its id.";
@@ -33,7 +34,7 @@ async function sendOnce(
   request: ApiRequest,
 ): Promise<JsonObject> {
   try {
-    const { json } = await fetchJson(call, operation, request);
+    const { json } = await logged(call, operation, input, fetchJson(call, operation, request));
     if (json.data === null) throw notFound();
     if (operation.kind === "create") noteTable(call.runtime.config.qentrah, operation.resource, json.data);
     return json;

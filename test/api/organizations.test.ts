@@ -12,7 +12,7 @@ describe("GET /api/qentrah/organizations", () => {
     const ids = [one.organization, other.organization].sort();
     const service = await newService({ organizations: [...ids, ended.organization, "org_never"] });
     const token = (await service.credentials()).body.access_token;
-    const rows = ids.map((organizationId) => ({ organizationId, status: "connected" }));
+    const rows = ids.map((organizationId) => ({ organizationId, status: "connected", teamId: null }));
 
     expect((await list(token, "/")).body).toEqual({ data: rows, nextCursor: null });
     const { body } = await list(token, "?limit=1");

@@ -26,7 +26,9 @@ test("a cron pages through the organizations, and gets only errors of ours", asy
     listed.push(...page.data);
     cursor = page.nextCursor;
   } while (cursor);
-  expect(listed).toEqual(expect.arrayContaining(connected.map((id) => ({ organizationId: id, status: "connected" }))));
+  expect(listed).toEqual(
+    expect.arrayContaining(connected.map((id) => ({ organizationId: id, status: "connected", teamId: null }))),
+  );
   expect(await listOrganizations(currentEnv())).toEqual({ data: listed, nextCursor: null });
 
   const logs = captureLogs();

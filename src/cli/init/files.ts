@@ -22,6 +22,7 @@ const SPA_TOOLS = [
   "vitest",
 ];
 const REACT = "^19.3.1";
+const QUERY = "^5.108.9";
 
 /** What sets one kind of project apart. */
 interface Template {
@@ -68,7 +69,11 @@ const SPA: Template = {
     test: "vitest run",
     typecheck: "tsc && tsc -p worker",
   },
-  dependencies: { react: REACT, "react-dom": REACT },
+  dependencies: {
+    "@tanstack/react-query": QUERY,
+    react: REACT,
+    "react-dom": REACT,
+  },
   tools: [...TOOLS, ...SPA_TOOLS].sort(),
   ignored: ["dist/"],
   configure: (toml) => toml.replace(BUNDLER_KEYS, "").replace(BUILD_TABLE, ASSETS_TABLE),

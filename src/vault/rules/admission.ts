@@ -28,9 +28,9 @@ export type Holder =
   | { kind: "session"; id: string; teamId?: string }
   /** An app that a person approved. It uses the same credential as the session that approved it. */
   | ({ kind: "grant"; scopes: string[] } & Approval)
-  /** A caller that the operator vouches for. It uses the organization's credential, and `null` is all its scopes. */
-  | { kind: "service"; scopes: string[] | null }
-  /** Anyone whom the partner's app vouches for. They use that credential too, and `null` is its read scopes. */
+  /** A caller that the operator vouches for, with all scopes for `null`. `issued` is what an outside issuer's token says. */
+  | { kind: "service"; scopes: string[] | null; issued?: { at: number; teamId?: string } }
+  /** Anyone whom the partner's app vouches for. `null` is the read scopes. */
   | { kind: "member"; teamId: string; scopes: string[] | null };
 
 /** Whether a service or a member may use a scope that the connection holds. */
@@ -46,7 +46,7 @@ export interface Standing {
   /** The overlap of what the holder was granted and what its credential holds. */
   scopes: string[];
   missingScopes: string[];
-  /** Names the credential, as in a lease. It is also about the time when that was stored. */
+  /** Each consent and each key of an organization has a number of its own, which is about the time when it was stored. */
   authorization: number;
   teamId?: string;
   /** What a grant that this holder approves must store. */
@@ -68,28 +68,24 @@ export interface Admitted {
   key: Key | undefined;
 }
 
-export interface Lease {
+export interface Lease extends Pick<Standing, "method" | "scopes" | "authorization" | "teamId" | "reuseMs"> {
   /** The access token, or the API key. */
   accessToken: string;
-  method: Method;
-  scopes: string[];
   /** All that the credential holds, for the checks that we make on our own account. */
   connectionScopes: string[];
   scopedIds: boolean;
   /** `scopedIds` is only a guess, so no upsert may be sent. */
   idsUnknown?: boolean;
-  /** The lists that were ever seen full. The object adds them, and the vault knows nothing of them. */
+  /** The object adds these: the lists that were ever seen full, and the grant behind a token. */
   fullLists?: string[];
+  grantId?: string;
   /** For how many milliseconds the token stays usable. */
   tokenMs: number;
-  /** Names the credential: each consent and each key of an organization has a number of its own. */
-  authorization: number;
-  /** Names the access token. Qentrah's verdict is reported back with both numbers. */
+  /** Names the access token. Qentrah's verdict is reported back with this and `authorization`. */
   token: number;
   paused: boolean;
   /** The token replaced a refused one, so the vault wants to hear that Qentrah accepts it. */
   unproven: boolean;
-  reuseMs: number;
 }
 
 function whyEnded(reason: Connection["reason"] | undefined): ErrorCode {
@@ -105,6 +101,10 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   if (holder.kind === "member" && holder.teamId !== state?.teamId) return failure("connection_not_found");
   if (!state || state.status === "disconnected") return failure(whyEnded(state?.reason));
   const { status, authorization, teamId } = state;
+  const issued = holder.kind === "service" && holder.issued;
+  if (issued && (issued.at < (state.leftTeamAt ?? 0) || (issued.teamId ?? teamId) !== teamId)) {
+    return failure("invalid_token", { message: "This token is not for the team that holds the organization now." });
+  }
   const session = sessionOf(state, holder);
   let key: Key | undefined;
   let term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
@@ -126,6 +126,8 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   const used = key ? ({ ...key, method: "api_key", status: "connected" } as const) : { ...authorization, status };
   const held = withinTerms(used.method, used.scopes, terms);
   const isOutsider = holder.kind === "session" && holder.teamId === undefined;
+  const isBeforeTeam = ({ generation }: Approval): boolean =>
+    key ? key.serial < (state.teamSince ?? 0) : generation !== state.generation;
   const standing = {
     ...term,
     status: used.status,
@@ -133,7 +135,7 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
     scopes: held.filter(isGranted),
     missingScopes: missingScopesOf(used.status, held, terms),
     authorization: used.serial,
-    teamId,
+    teamId: holder.kind === "grant" && isBeforeTeam(holder) ? undefined : teamId,
     generation: key?.generation ?? ((isOutsider && state.generationBeforeTeam) || state.generation),
     user: session?.user ?? null,
     provedLogin: session?.provedLogin ?? false,
@@ -169,7 +171,7 @@ function whyUnusable({ backoff }: Tokens, { now, waited }: Read): Failure {
 
 export function leaseFor(state: Connection, admitted: Admitted, read: Read, terms: Terms): Result<Lease> {
   const { now, refused } = read;
-  const { method, scopes, authorization, status, reuseMs } = admitted.standing;
+  const { method, scopes, authorization, status, teamId, reuseMs } = admitted.standing;
   const key = admitted.key ?? keyInUse(state);
   const common = {
     method,
@@ -178,6 +180,7 @@ export function leaseFor(state: Connection, admitted: Admitted, read: Read, term
     scopedIds: state.scopedIds !== false,
     idsUnknown: typeof state.scopedIds === "string",
     authorization,
+    teamId,
     paused: status === "paused",
   };
   if (key) {

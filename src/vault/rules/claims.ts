@@ -40,9 +40,8 @@ function obstacleTo(state: Connection, claim: Claim, now: number): Refused | und
   const [key, tokens] = [keyInUse(state), tokensInUse(state)];
   const byConsent: Refused = { refusal: "held_by_consent" };
   const held: Refused = key ? { refusal: "held_by_key", keyName: key.name } : byConsent;
-  if (claim.type === "authorized") {
-    return hasTeam && tokens && now < (state.authorization.endsAt ?? Infinity) ? byConsent : undefined;
-  }
+  const consentWorks = tokens && now < (state.authorization.endsAt ?? Infinity);
+  if (claim.type === "authorized") return hasTeam && consentWorks && !claim.consent.move ? byConsent : undefined;
   if (claim.type === "adopted" || bringerOf(claim.key) === "operator") return hasTeam ? held : undefined;
   // Another team's owner is expected back after a lapse, and a key does not show who pasted it.
   if (hasTeam && state.hadConsent) return byConsent;
@@ -51,7 +50,7 @@ function obstacleTo(state: Connection, claim: Claim, now: number): Refused | und
 
 /** An adoption gives the team every shared credential. After a sign-in, it has only the one that was brought for it. */
 function gainTeam(state: Connection, { type }: Claim, { version }: Moment): Connection {
-  const next = { ...state, generation: version, generationBeforeTeam: state.generation };
+  const next = { ...state, teamSince: version, generation: version, generationBeforeTeam: state.generation };
   if (type !== "adopted") {
     return { ...next, tokens: null, hadConsent: false, keys: state.keys.map((key) => ({ ...key, shared: false })) };
   }
@@ -75,7 +74,8 @@ export function claim(state: Connection, claimed: Claim, moment: Moment): Step &
   if (refused) return { state, refused };
   const displaces = changesHands && state.teamId !== undefined;
   const cleared = displaces ? end(state, "user", moment) : changesHands ? gainTeam(state, claimed, moment) : state;
-  const next = bring({ ...cleared, teamId }, claimed, moment);
+  const leftTeamAt = state.teamId !== undefined && state.teamId !== teamId ? moment.now : state.leftTeamAt;
+  const next = bring({ ...cleared, teamId, leftTeamAt }, claimed, moment);
   if (!next) return { state, refused: { refusal: "too_many_keys" } };
   return { state: next, revoke: displaces ? revocable(state, moment) : [] };
 }

@@ -190,6 +190,9 @@ export interface Connection {
   earlierGrants?: EarlierGrants;
   /** The partner's id for the team that holds the connection. It stays on one that has ended, to say whose that was. */
   teamId?: string;
+  /** The version at which a connection with no team gained this one, and the time when the organization last left a team. */
+  teamSince?: number;
+  leftTeamAt?: number;
   sessions: Session[];
   /** The ids of the last few sign-ins, ended or not, by which a repeated call is recognized. */
   consents: string[];

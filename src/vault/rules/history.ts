@@ -46,8 +46,9 @@ export function announce(state: Connection, type: WebhookEventType, moment: Mome
   const missingScopes = missingScopesOf(status, scopes, terms);
   const data = { organizationId, teamId, method, status, reason, scopes, missingScopes, expiresAt };
   const id = `evt_${organizationId}_${version}`;
-  // One change can raise two events.
-  const isSecond = state.outbox.at(-1)?.id === id;
-  const delivery = { id: isSecond ? `${id}_2` : id, type, at: now, data, ...firstAttempt(now) };
+  // One change can raise two events, and a receiver sorts them by their times.
+  const last = state.outbox.at(-1);
+  const at = Math.max(now, (last?.at ?? 0) + 1);
+  const delivery = { id: last?.id === id ? `${id}_2` : id, type, at, data, ...firstAttempt(now) };
   return { ...noted, outbox: [...state.outbox, delivery].slice(-MAX_OUTBOX) };
 }

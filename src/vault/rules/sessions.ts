@@ -26,6 +26,8 @@ export interface Consent extends SignIn {
   tokens: IssuedTokens;
   /** The client that exchanged the code. A Worker of an earlier release does not say. */
   clientId?: string;
+  /** Its owner has been told that another team holds the organization, and has chosen to move it. */
+  move?: boolean;
 }
 
 /** An API key that Qentrah has just accepted. */
