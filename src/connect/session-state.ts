@@ -1,5 +1,7 @@
 export interface HeldOrganization {
   organizationId: string;
+  /** Its name as Qentrah last gave it, also after a lapse. `null` while it is not known. */
+  organizationName: string | null;
   status: "connected" | "paused" | "reconnect_required";
   /** What this session calls Qentrah with. `null` once this browser's session has ended. */
   method: "oauth" | "api_key" | null;
@@ -24,6 +26,7 @@ export interface HeldOrganization {
 export interface SessionState {
   status: HeldOrganization["status"] | "disconnected";
   organizationId: string | null;
+  organizationName: string | null;
   method: HeldOrganization["method"];
   scopes: string[];
   missingScopes: string[];

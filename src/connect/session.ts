@@ -30,6 +30,7 @@ async function describe({ env }: Runtime, { organizationId, holder }: Caller): P
   const isEndKnown = expiresAt !== NEVER && (expiresAt > Date.now() || status === "reconnect_required");
   return {
     organizationId,
+    organizationName: null,
     status,
     method,
     scopes,
@@ -45,7 +46,8 @@ const NO_ACCESS = { method: null, scopes: [], missingScopes: [], expiresAt: null
 function refused({ organizationId }: Caller, thrown: unknown): HeldOrganization | null {
   const action = thrown instanceof EdgeError ? thrown.action : undefined;
   if (action === "authorize") return null;
-  if (action === "reconnect") return { organizationId, status: "reconnect_required", ...NO_ACCESS };
+  if (action === "reconnect")
+    return { organizationId, organizationName: null, status: "reconnect_required", ...NO_ACCESS };
   throw thrown;
 }
 
@@ -79,6 +81,7 @@ export async function session(c: AppContext): Promise<Response> {
   const state: SessionState = {
     status: "disconnected",
     organizationId: null,
+    organizationName: null,
     ...NO_ACCESS,
     ...described[0],
     organizations: described.filter((held) => held !== null),

@@ -1,20 +1,14 @@
 import * as z from "zod/v4";
-import type { ListedGrant } from "../access/approvals.ts";
 import type { Config } from "../config.ts";
 import type { HeldOrganization, SessionState } from "../connect/session-state.ts";
 import type { JsonObject } from "../json.ts";
-import { ID_PATTERN } from "../qentrah/ids.ts";
-import { type NamedSchemas, parameter } from "./schemas.ts";
-
-const ROOT = "/api/auth/qentrah";
-const NO_CONTENT = { 204: { description: "It is done." } };
-const NEEDS_ORIGIN = "It needs an allowed Origin header, which a browser adds by itself.";
-
-const time = z.string().describe("A time in ISO 8601.");
-const organizationId = z.string().regex(ID_PATTERN).describe("By default, the one that was authorized last.");
+import { grantPaths } from "./grant-paths.ts";
+import type { NamedSchemas } from "./schemas.ts";
+import { entry, NEEDS_ORIGIN, NO_CONTENT, organizationId, ROOT, time } from "./session-entry.ts";
 
 const heldOrganization = z.object({
   organizationId: z.string(),
+  organizationName: z.string().nullable().describe("As Qentrah last gave it. It is null while it is not known."),
   status: z.enum(["connected", "paused", "reconnect_required"]),
   method: z.enum(["oauth", "api_key"]).nullable(),
   scopes: z.array(z.string()),
@@ -37,40 +31,6 @@ const session = heldOrganization.extend({
     .optional()
     .describe("Only where the app admits its teams' members. It is null when nobody is signed in to the app."),
 }) satisfies z.ZodType<SessionState>;
-
-const grant = z.object({
-  id: z.string(),
-  clientId: z.string(),
-  clientName: z.string(),
-  organizationId: z.string(),
-  scopes: z.array(z.string()),
-  createdAt: time,
-  expiresAt: time,
-}) satisfies z.ZodType<Omit<ListedGrant, "type">>;
-
-function entry(operationId: string, summary: string, responses: JsonObject, more: JsonObject = {}): JsonObject {
-  return { operationId, summary, tags: ["session"], security: [{ session: [] }], responses, ...more };
-}
-
-function grantPaths(schemas: NamedSchemas): Record<string, JsonObject> {
-  schemas.name("Grant", grant);
-  const list = {
-    description: "The newest first.",
-    ...schemas.content("GrantList", z.object({ data: z.array(grant) })),
-  };
-  return {
-    [`${ROOT}/grants`]: {
-      get: entry("listGrants", "List the apps that this person has approved.", schemas.responses({ 200: list }), {
-        parameters: [parameter("organizationId", "query", organizationId.optional())],
-      }),
-    },
-    [`${ROOT}/grants/{id}`]: {
-      delete: entry("revokeGrant", `Revoke one of those apps. ${NEEDS_ORIGIN}`, schemas.responses(NO_CONTENT), {
-        parameters: [parameter("id", "path", z.string())],
-      }),
-    },
-  };
-}
 
 /** What a browser's script calls about its own session. Signing in is a navigation, so it is no operation. */
 export function sessionPaths({ agentAccess }: Config, schemas: NamedSchemas): Record<string, JsonObject> {
