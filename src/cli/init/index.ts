@@ -42,7 +42,7 @@ function nextSteps(directory: string): string {
   return steps.map((step) => `  ${step}`).join("\n");
 }
 
-export function init(target: string, options: { spa: boolean }): number {
+export function init(target: string, options: { spa: boolean; teams?: boolean }): number {
   const directory = resolve(target);
   const files = projectFiles(nameOf(directory), options);
   for (const path of OPTIONAL) if (isTaken(join(directory, path))) delete files[path];
