@@ -1,7 +1,7 @@
 import type { Action, ErrorCode } from "../errors.ts";
 
-/** The Worker's codes, and two for when no answer of the Worker's arrived. */
-export type QentrahErrorCode = ErrorCode | "network_error" | "unexpected_response";
+/** The Worker's codes, and three for when no answer of the Worker's arrived. */
+export type QentrahErrorCode = ErrorCode | "network_error" | "sign_in_required" | "unexpected_response";
 
 interface Details {
   code: QentrahErrorCode;
@@ -31,6 +31,12 @@ export class QentrahError extends Error {
     super(message, options);
     Object.assign(this, details);
   }
+}
+
+/** No `action` fits, and a new one would surprise programs that know them all. Pages offer a reload for the code. */
+export function signInRequired(status: number): QentrahError {
+  const message = "Your sign-in to this app has ended. Reload the page to sign in again.";
+  return new QentrahError({ code: "sign_in_required", action: "none", status, message });
 }
 
 export function invalidInput(message: string): QentrahError {

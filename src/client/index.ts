@@ -1,6 +1,6 @@
-import type { CallbackErrorCode } from "../errors.ts";
 import type { DefaultEdition, EditionName } from "../qentrah/records.ts";
-import { type Call, checkId, segment, send, urlOf } from "./request.ts";
+import { takeCallback } from "./callback.ts";
+import { AUTH, type Call, checkId, segment, send, urlOf } from "./request.ts";
 import type { ClientOptions, ConnectionClient, QentrahClient, ResourceClient } from "./types.ts";
 
 export type { HeldOrganization, SessionState } from "../connect/session-state.ts";
@@ -16,23 +16,10 @@ export type {
   WriteOf,
   Written,
 } from "../qentrah/records.ts";
+export type { Callback } from "./callback.ts";
 export { QentrahError, type QentrahErrorCode } from "./error.ts";
-export type { CallOptions, ClientOptions, Grant, QentrahClient, UpsertOptions } from "./types.ts";
+export type { CallOptions, ClientOptions, Grant, QentrahClient, ReadOptions, UpsertOptions } from "./types.ts";
 
-const PARAMETER = "qentrah_error";
-
-function takeCallbackError(): CallbackErrorCode | "unknown" | null {
-  const url = new URL(location.href);
-  const code = url.searchParams.get(PARAMETER);
-  if (code === null) return null;
-  // `searchParams.delete` would respell the rest of the app's query.
-  const pairs = url.search.slice(1).split("&");
-  url.search = pairs.filter((pair) => !new URLSearchParams(pair).has(PARAMETER)).join("&");
-  history.replaceState(history.state, "", url);
-  return /^[a-z_]{1,32}$/.test(code) ? (code as CallbackErrorCode) : "unknown";
-}
-
-const AUTH = "/auth/qentrah";
 /** Promises, JSON and UI frameworks probe an object for names such as `then` and `__v_isRef`. */
 const RESOURCE_NAME = /^(?!then$|toJSON$)[a-z]/;
 
@@ -45,7 +32,8 @@ function resourceClient(client: ClientOptions, name: string): ResourceClient<"cl
   const at = (method: Call["method"], rest = ""): Call => ({ method, path: workspacePath(client, name) + rest });
   return {
     list: async (query, options) => send(client, { ...at("GET"), query }, options),
-    get: async (id, options) => send(client, at("GET", segment(id)), options),
+    get: async (id, options) =>
+      send(client, { ...at("GET", segment(id)), query: { maxAge: options?.maxAge } }, options),
     create: async (body, options) => send(client, { ...at("POST"), body }, options),
     update: async (id, body, options) => send(client, { ...at("PATCH", segment(id)), body }, options),
     delete: async (id, options) => send(client, at("DELETE", segment(id)), options),
@@ -63,17 +51,29 @@ function connectionClient(client: ClientOptions): ConnectionClient {
   const named = (): object => (organizationId === undefined ? {} : { organizationId: checkId(organizationId) });
   return {
     session: (options) => send(client, { method: "GET", path: `${AUTH}/session` }, options),
-    authorize: ({ returnTo = location.href } = {}) =>
-      location.assign(urlOf(client, `${AUTH}/start`, { return_to: shortEnough(new URL(returnTo, location.href)) })),
-    takeCallbackError,
+    authorize: ({ returnTo = location.href, move } = {}) =>
+      location.assign(
+        urlOf(client, `${AUTH}/start`, {
+          return_to: shortEnough(new URL(returnTo, location.href)),
+          move: move || undefined,
+        }),
+      ),
+    takeCallback,
+    takeCallbackError: () => takeCallback()?.error ?? null,
     logout: (options) => send(client, { method: "POST", path: `${AUTH}/logout`, empty: true }, options),
     disconnect: async (options) =>
       send(client, { method: "POST", path: `${AUTH}/disconnect`, body: named(), empty: true }, options),
-    me: async (options) => send(client, { method: "GET", path: workspacePath(client, "me") }, options),
+    me: async (options) =>
+      send(client, { method: "GET", path: workspacePath(client, "me"), query: { maxAge: options?.maxAge } }, options),
     // A missing id must fail, and not fall back to whichever organization was authorized last.
     forOrganization: (id) => createQentrahClient({ ...client, organizationId: id ?? "" }),
     grants: {
-      list: async (options) => send(client, { method: "GET", path: `${AUTH}/grants`, query: named() }, options),
+      list: async (options) =>
+        send(
+          client,
+          { method: "GET", path: `${AUTH}/grants`, query: { ...named(), all: options?.all || undefined } },
+          options,
+        ),
       revoke: async (id, options) =>
         send(client, { method: "DELETE", path: `${AUTH}/grants${segment(id)}`, query: named(), empty: true }, options),
     },

@@ -1,6 +1,8 @@
 import type { ErrorBody } from "../errors.ts";
-import { invalidInput, QentrahError } from "./error.ts";
+import { invalidInput, QentrahError, signInRequired } from "./error.ts";
 import type { ClientOptions, UpsertOptions } from "./types.ts";
+
+export const AUTH = "/auth/qentrah";
 
 export interface Call {
   method: "GET" | "POST" | "PATCH" | "PUT" | "DELETE";
@@ -58,12 +60,14 @@ function parse(text: string): Partial<ErrorBody> | null {
   }
 }
 
-function errorOf({ status, headers }: Response, body: Partial<ErrorBody> | null): QentrahError {
+function errorOf({ status, headers, redirected }: Response, body: Partial<ErrorBody> | null): QentrahError {
   const retryAfter = Number(headers.get("Retry-After")) || undefined;
   const { error: code, message, action, authorizeUrl, fields } = body ?? {};
   if (code && message && action) {
     return new QentrahError({ code, message, action, status, authorizeUrl, retryAfter, fields });
   }
+  // This is no answer of the Worker's, so a refusal or a page at another address is a sign-in gate's.
+  if (status === 401 || status === 403 || (redirected && status === 200)) return signInRequired(status);
   return new QentrahError({
     code: "unexpected_response",
     message: `The service gave an answer that could not be understood (HTTP ${status}).`,
@@ -71,6 +75,20 @@ function errorOf({ status, headers }: Response, body: Partial<ErrorBody> | null)
     status,
     retryAfter,
   });
+}
+
+/**
+ * A sign-in gate such as Cloudflare Access redirects to another site, and `fetch` then fails just as it does offline.
+ * The Worker never redirects `/session`, so a request that follows no redirect tells the two apart. It is made only
+ * after a failure, which leaves every other request free to follow redirects, with no header that needs a preflight.
+ */
+async function isBehindGate(client: ClientOptions): Promise<boolean> {
+  try {
+    const init: RequestInit = { redirect: "manual", credentials: "include", signal: AbortSignal.timeout(3000) };
+    return (await (client.fetch ?? fetch)(urlOf(client, `${AUTH}/session`), init)).type === "opaqueredirect";
+  } catch {
+    return false;
+  }
 }
 
 export async function send<Answer>(
@@ -86,14 +104,17 @@ export async function send<Answer>(
   }
   const url = urlOf(client, path, query);
   const init: RequestInit = { method, headers, signal, body: JSON.stringify(body), credentials: "include" };
-  let response: Response;
+  let response: Response | undefined;
   let text: string;
   try {
     response = await (client.fetch ?? fetch)(url, init);
     text = await response.text();
   } catch (cause) {
+    const wasAborted = signal?.aborted || (cause instanceof Error && cause.name === "AbortError");
+    const metGate = !wasAborted && !response && (await isBehindGate(client));
     if (signal?.aborted) throw signal.reason;
-    if (cause instanceof Error && cause.name === "AbortError") throw cause;
+    if (wasAborted) throw cause;
+    if (metGate) throw signInRequired(0);
     const advice = method === "GET" ? "your connection and" : "whether the change was made before you";
     const message = `The service could not be reached. Check ${advice} try again.`;
     throw new QentrahError({ code: "network_error", message, action: "retry", status: 0 }, { cause });

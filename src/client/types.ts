@@ -15,6 +15,7 @@ import type {
   WriteOf,
   Written,
 } from "../qentrah/records.ts";
+import type { Callback } from "./callback.ts";
 
 export interface ClientOptions {
   /** The Worker's origin. By default, the page's own. */
@@ -28,6 +29,11 @@ export interface CallOptions {
   signal?: AbortSignal;
 }
 
+export interface ReadOptions extends CallOptions {
+  /** Accepts an answer that is up to this many seconds old, at most 60. A list takes it among its parameters. */
+  maxAge?: number;
+}
+
 export interface UpsertOptions extends CallOptions {
   /** Calls that share a key take effect once. */
   idempotencyKey?: string;
@@ -39,6 +45,8 @@ export interface Grant {
   clientId: string;
   clientName: string;
   organizationId: string;
+  /** The member who approved it. It is `null` outside a team, and for a grant from before release 0.5.0. */
+  accountId: string | null;
   scopes: string[];
   createdAt: string;
   expiresAt: string;
@@ -51,7 +59,7 @@ type Single<Name extends ResourceName<E>, E extends EditionName> = { data: Recor
 
 interface Methods<Name extends ResourceName<E>, E extends EditionName> {
   list(...input: ListArguments<QueryOf<Name, E>>): Promise<ListOf<Name, E>>;
-  get(id: string, options?: CallOptions): Promise<Single<Name, E>>;
+  get(id: string, options?: ReadOptions): Promise<Single<Name, E>>;
   create(fields: WriteOf<Name, E>, options?: CallOptions): Promise<Single<Name, E> & Written>;
   update(id: string, fields: WriteOf<Name, E>, options?: CallOptions): Promise<Single<Name, E> & Written>;
   delete(id: string, options?: CallOptions): Promise<{ data: { deleted: boolean } }>;
@@ -73,10 +81,12 @@ export interface ConnectionClient<E extends EditionName = DefaultEdition> {
   session(options?: CallOptions): Promise<SessionState>;
   /**
    * Leaves for Qentrah's consent page, where only an owner can allow. `returnTo` is read like a link on this page, and
-   * defaults to this page.
+   * defaults to this page. After `held_by_another_team`, `move` takes the organization from the team that holds it.
    */
-  authorize(options?: { returnTo?: string }): void;
+  authorize(options?: { returnTo?: string; move?: boolean }): void;
   /** Why the last authorization failed, if it did. It is removed from the address bar, so it is given once. */
+  takeCallback(): Callback | null;
+  /** The `error` of `takeCallback()`. */
   takeCallbackError(): CallbackErrorCode | "unknown" | null;
   /** Ends this browser's session with every organization. */
   logout(options?: CallOptions): Promise<void>;
@@ -85,12 +95,14 @@ export interface ConnectionClient<E extends EditionName = DefaultEdition> {
    * it takes a manager, and always ends the connection.
    */
   disconnect(options?: CallOptions): Promise<void>;
-  me(options?: CallOptions): Promise<Me>;
+  me(options?: ReadOptions): Promise<Me>;
   /** A client for another organization that this browser holds. */
   forOrganization(organizationId: string): QentrahClient<E>;
   /** The connected apps. These need `AGENT_ACCESS`. */
   grants: {
-    list(options?: CallOptions): Promise<{ data: Grant[] }>;
+    /** The person's own. With `all`, the whole organization's, for whoever may disconnect it. */
+    list(options?: CallOptions & { all?: boolean }): Promise<{ data: Grant[] }>;
+    /** Takes any grant that `list` can show this person. */
     revoke(id: string, options?: CallOptions): Promise<void>;
   };
 }

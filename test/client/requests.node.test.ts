@@ -88,6 +88,20 @@ test("a query leaves out what is unset, and a base URL may end in a slash", asyn
   expect(sent[0].url).toBe(`${BASE}/api/qentrah/clients?search=a%26b&type=&sort=&limit=5`);
 });
 
+test("a record and /me take maxAge, and grants take all", async () => {
+  const { client, sent } = recording();
+  await client.clients.get("a1", { maxAge: 30 });
+  await client.me({ maxAge: 0 });
+  await client.forOrganization("o1").grants.list({ all: true });
+  await client.grants.list({ all: false });
+  expect(sent.map(({ url }) => url.slice(BASE.length))).toEqual([
+    "/api/qentrah/clients/a1?maxAge=30",
+    "/api/qentrah/me?maxAge=0",
+    "/api/auth/qentrah/grants?organizationId=o1&all=true",
+    "/api/auth/qentrah/grants",
+  ]);
+});
+
 test("a resource that the client has never heard of works like the others", async () => {
   const { client, sent } = recording();
   await client.invoices.get("a1");
