@@ -31,6 +31,8 @@ export const errors = {
 } as const satisfies Record<string, Row>;
 
 /** Sentences that replace the table's for `rate_limited` and `upstream_error`. The page has them in both languages. */
+export const HOURLY_QUOTA =
+  "This API key has used up its hourly quota at Qentrah. It can take up to an hour until it works again.";
 export const MONTHLY_QUOTA =
   "The organization has used up its monthly quota of API calls. An administrator can check its plan in Qentrah.";
 export const MAYBE_MONTHLY_QUOTA =
@@ -53,6 +55,8 @@ export interface ErrorBody {
 
 /** Tells apart the causes that share a code, so that our own code never branches on a sentence. No answer carries it. */
 export type ErrorTag =
+  /** Qentrah said that a key's hourly quota is spent. */
+  | "hourly_quota"
   /** Qentrah said that the organization's monthly quota is spent. */
   | "monthly_quota"
   /** Qentrah's backend threw, and hid the exception's text. */

@@ -18,14 +18,20 @@ function takesSeveral({ row, filterFields }: Operation, name: string): boolean {
   return name === "fields" || name === "sort" || (filterFields.includes(name) && !row.parent?.includes(name));
 }
 
+/** Only a list's schema is left to judge names, since another's would take `?id=` or `?fields=` for its own. */
+function checkName({ method }: Operation, name: string): void {
+  const known = method === "GET" ? ["maxAge"] : [];
+  if (known.includes(name)) return;
+  const but = known.length > 0 ? ` but ${known.join(", ")}` : "";
+  throw invalidRequest(`This address takes no query parameters${but}, and got ${unknownName("parameter", name, [])}.`);
+}
+
 /** The members of an operation's input that are in the URL. `_` is how jQuery and others defeat a cache. */
 export function inputInUrl(operation: Operation, parameters: Record<string, string> = {}, query: string): JsonObject {
   const input = new Map<string, string | string[]>();
   for (const [written, value] of query ? new URLSearchParams(query) : []) {
     if (written === "_") continue;
-    if (operation.kind !== "list") {
-      throw invalidRequest(`This address takes no query parameters, and got ${unknownName("parameter", written, [])}.`);
-    }
+    if (operation.kind !== "list") checkName(operation, written);
     const name = written.replace(/\[\d*\]$/, "");
     const earlier = input.get(name);
     const isItem = takesSeveral(operation, name) && (name !== written || earlier !== undefined);

@@ -12,6 +12,7 @@ import type {
   ListOf,
   Me,
   QueryOf,
+  ReadOptions,
   RecordOf,
   ResourceName,
   SingularOf,
@@ -27,10 +28,10 @@ type One<Name, E extends EditionName> = Capitalize<SingularOf<Name, E>>;
 type Single<Name extends ResourceName<E>, E extends EditionName> = { data: RecordOf<Name, E> };
 
 /** Each method's input and output, by name. It mirrors how the operations follow from the edition's table. */
-type Signatures<E extends EditionName> = { getOrganization: [Record<string, never>, Me] } & {
+type Signatures<E extends EditionName> = { getOrganization: [ReadOptions, Me] } & {
   [Name in ResourceName<E> as `list${Capitalize<Name>}`]: [QueryOf<Name, E>, ListOf<Name, E>];
 } & {
-  [Name in AddressableName<E> as `get${One<Name, E>}`]: [{ id: string }, Single<Name, E>];
+  [Name in AddressableName<E> as `get${One<Name, E>}`]: [{ id: string } & ReadOptions, Single<Name, E>];
 } & {
   [Name in WritableName<"create", E> as `create${One<Name, E>}`]: [
     { fields: WriteOf<Name, E> },

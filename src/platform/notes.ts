@@ -1,10 +1,11 @@
-import { MINUTE } from "../time.ts";
+import { DAY, MINUTE } from "../time.ts";
 import { type Ask, askObject } from "./objects.ts";
 
 const KEYS = {
   delivery: "delivery/1",
   checks: "checks/1",
   probed: "probed/1",
+  rateLimits: "rateLimits/1",
   /** The name of a list follows. */
   window: "window:",
 };
@@ -14,6 +15,11 @@ const CHECK_TAKEN_MS = 5 * MINUTE;
 /** Anyone may ask for readiness, so the rows that it writes are bounded by time. */
 const PROBE_EVERY_MS = 5 * MINUTE;
 
+/** A key that stays spent is noted again this often, at most. */
+export const RATE_LIMIT_NOTED_MS: number = MINUTE;
+/** No quota lasts longer than a month. */
+const RATE_LIMIT_KEPT_MS = 31 * DAY;
+
 /** The latest attempt to deliver one of an organization's events, with the receiver's status or why it gave none. */
 export interface LastDelivery {
   at: string;
@@ -22,8 +28,8 @@ export interface LastDelivery {
   error: "timeout" | "unreachable" | null;
 }
 
-/** When each credential of the organization is next to be checked, by its serial. */
-type CheckTimes = Record<number, number>;
+/** A time for each credential of the organization, by its serial. */
+type CredentialTimes = Record<number, number>;
 
 /** Whether a list is partial, and until when that may be believed. */
 export interface Fullness {
@@ -65,7 +71,7 @@ export class NotesRole {
 
   /** `isDue` is true for one caller, who is then to have Qentrah confirm the credential. */
   takeCheck(credential: number): { isDue: boolean; nextAt: number } {
-    const nextAt = this.#kv.get<CheckTimes>(KEYS.checks)?.[credential] ?? 0;
+    const nextAt = this.#kv.get<CredentialTimes>(KEYS.checks)?.[credential] ?? 0;
     if (Date.now() < nextAt) return { isDue: false, nextAt };
     const retryAt = Date.now() + CHECK_TAKEN_MS;
     this.putOffCheck(credential, retryAt);
@@ -73,8 +79,25 @@ export class NotesRole {
   }
 
   putOffCheck(credential: number, nextAt: number): void {
-    const coming = Object.entries(this.#kv.get<CheckTimes>(KEYS.checks) ?? {}).filter(([, time]) => Date.now() < time);
+    const coming = Object.entries(this.#kv.get<CredentialTimes>(KEYS.checks) ?? {}).filter(
+      ([, time]) => Date.now() < time,
+    );
     this.#kv.put(KEYS.checks, { ...Object.fromEntries(coming), [credential]: nextAt });
+  }
+
+  /** When Qentrah last said that this key had spent its quota, to the minute. `null` once it has taken a call again. */
+  rateLimitedAt(credential: number): number | null {
+    return this.#kv.get<CredentialTimes>(KEYS.rateLimits)?.[credential] ?? null;
+  }
+
+  /** Notes that Qentrah has just refused this key for its quota, or has accepted it. */
+  keepRateLimit(credential: number, isSpent: boolean): void {
+    const now = Date.now();
+    const { [credential]: before, ...others } = this.#kv.get<CredentialTimes>(KEYS.rateLimits) ?? {};
+    const isNews = before === undefined ? isSpent : !isSpent || now - before >= RATE_LIMIT_NOTED_MS;
+    if (!isNews) return;
+    const recent = Object.entries(others).filter(([, time]) => now - time < RATE_LIMIT_KEPT_MS);
+    this.#kv.put(KEYS.rateLimits, { ...Object.fromEntries(recent), ...(isSpent && { [credential]: now }) });
   }
 
   /** What was last found about the list of this name. */

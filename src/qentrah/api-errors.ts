@@ -5,6 +5,7 @@ import {
   type ErrorDetail,
   type Failure,
   failure,
+  HOURLY_QUOTA,
   MAYBE_MONTHLY_QUOTA,
   MONTHLY_QUOTA,
 } from "../errors.ts";
@@ -57,7 +58,7 @@ const MEANINGS: Record<Method, Meanings> = { oauth: OF_A_TOKEN, api_key: OF_A_KE
 const USE_A_KEY =
   "This Qentrah no longer serves partner OAuth. Connect with an API key: set QENTRAH_CONNECT to api_key, and check QENTRAH_EDITION.";
 /** A key has 1,000 calls in each hour, and Qentrah does not say when the hour ends. */
-const KEY_QUOTA = { message: "This API key has used up its quota at Qentrah. Try again later.", retryAfter: 60 };
+const KEY_QUOTA: ErrorDetail = { tag: "hourly_quota", message: HOURLY_QUOTA, retryAfter: 60 };
 
 /** For an exception whose text production hides. A spent monthly quota is one, and only keys have that quota. */
 const MASKED: Record<Method, ErrorDetail> = {

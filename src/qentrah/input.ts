@@ -1,7 +1,7 @@
 import type * as z from "zod/v4";
 import { isJsonObject, type JsonObject } from "../json.ts";
 import { type Fault, refusalOf } from "./faults.ts";
-import { tidyList } from "./list-input.ts";
+import { tidyRead } from "./list-input.ts";
 import { unknownName } from "./names.ts";
 import type { Operation } from "./operations.ts";
 import { checkBody, givenFields } from "./writes.ts";
@@ -59,9 +59,9 @@ function faultOf(issue: z.core.$ZodIssue, operation: Operation): Fault {
 }
 
 function tidy(operation: Operation, raw: unknown): unknown {
-  const { kind, row, writableFields } = operation;
+  const { row, writableFields } = operation;
   if (!isJsonObject(raw)) return raw;
-  if (kind === "list") return tidyList(operation, raw);
+  if (operation.method === "GET") return tidyRead(operation, raw);
   if (!writableFields || !isJsonObject(raw.fields)) return raw;
   checkBody(raw.fields, writableFields);
   const externalId = Number.isSafeInteger(raw.externalId) && { externalId: String(raw.externalId) };

@@ -43,10 +43,10 @@ function saysNothing(name: string, value: unknown): boolean {
   return Array.isArray(value) && value.length === 0;
 }
 
-/** A list's parameters, ready for its schema. */
-export function tidyList({ row, input: { shape } }: Operation, raw: JsonObject): JsonObject {
+/** A read's parameters, ready for its schema. */
+export function tidyRead({ row, input: { shape } }: Operation, raw: JsonObject): JsonObject {
   const entries = Object.entries(raw).flatMap(([name, given]) => {
-    if (!Object.hasOwn(shape, name)) return [[name, given]];
+    if (name === "id" || !Object.hasOwn(shape, name)) return [[name, given]];
     if (given == null) return [];
     const trimmed = typeof given === "string" ? given.trim() : given;
     const value = row.fields[name]?.kind === "label" ? asLabels(trimmed) : coerce(trimmed, shape[name]);

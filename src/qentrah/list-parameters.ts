@@ -122,6 +122,9 @@ const common = {
   maxAge: whole(0, MAX_AGE_SECONDS).describe("Accept an answer that is up to this many seconds old."),
 };
 
+/** What a record and `/me` take. A list takes it too. */
+export const readParameters: z.ZodRawShape = { maxAge: common.maxAge };
+
 function filterSchema(field: Field): z.ZodType {
   if (field.kind === "choice") return z.array(schemaOf(field)).optional();
   if (field.kind === "link") return common.ids;

@@ -4,7 +4,7 @@ import { organizationFields, organizationRow } from "../editions/fields.ts";
 import { editions } from "../editions/index.ts";
 import { writableFieldsOf } from "../editions/writable.ts";
 import { lazy } from "../lazy.ts";
-import { boundedOf, filtersOf, listParametersOf } from "./list-parameters.ts";
+import { boundedOf, filtersOf, listParametersOf, readParameters } from "./list-parameters.ts";
 import { idSchema, recordSchemaOf, writeMetaSchema, writeSchemaOf } from "./schemas.ts";
 
 /** One thing that a caller can do in Workspace, over HTTP, RPC or MCP. Its schemas are made on first use. */
@@ -103,7 +103,7 @@ function operationsFor(edition: Edition, resource: string, row: Resource): Opera
       method: "GET",
       path: "/:id",
       summary: `Get one ${one} record by its id.`,
-      input: () => ({ id: idSchema() }),
+      input: () => ({ id: idSchema(), ...readParameters }),
       output: () => ({ data: data() }),
     },
     create: {
@@ -119,7 +119,7 @@ function operationsFor(edition: Edition, resource: string, row: Resource): Opera
       right: "update",
       method: "PATCH",
       path: "/:id",
-      summary: `Change a ${one}. Empty strings are ignored.`,
+      summary: `Change a ${one}. Send only the fields that are to change, or you may undo a colleague's edit. Empty strings are ignored.`,
       takesFields: true,
       input: () => ({ id: idSchema(), fields: writeSchemaOf(row) }),
       output: () => ({ data: data(), meta: writeMetaSchema() }),
@@ -181,7 +181,7 @@ export const me: Operation = withSchemas(
     boundedFields: [],
   },
   {
-    input: () => ({}),
+    input: () => readParameters,
     output: () => ({
       organizationId: z.string(),
       partnerAppId: z.string().optional().describe("Over OAuth."),

@@ -70,7 +70,13 @@ type Time = number | string | Date;
 /** With `-` for descending. */
 type SortKey<Field extends string> = Field | `-${Field}`;
 
-interface ListParameters<Field extends string> {
+/** What every read takes. */
+export interface ReadOptions {
+  /** Accepts an answer that is up to this many seconds old, at most 60. */
+  maxAge?: number;
+}
+
+interface ListParameters<Field extends string> extends ReadOptions {
   limit?: number;
   search?: string;
   offset?: number;
@@ -81,8 +87,6 @@ interface ListParameters<Field extends string> {
   updatedSince?: Time;
   /** An IANA name, such as `Asia/Riyadh`. The default is the setting `TIME_ZONE`. */
   timeZone?: string;
-  /** Accepts an answer that is up to this many seconds old, at most 60. */
-  maxAge?: number;
 }
 
 export type QueryOf<Name extends ResourceName<E>, E extends EditionName = DefaultEdition> = ListParameters<
@@ -97,7 +101,7 @@ export interface ListOf<Name extends ResourceName<E>, E extends EditionName = De
   data: RecordOf<Name, E>[];
   /** Present with any parameter but `limit` and `maxAge`, and with the largest `limit`. */
   meta?: {
-    /** The rows that Qentrah listed. */
+    /** The rows that Qentrah listed, whatever the search or the filters. */
     scanned: number;
     /** The rows that match, before `offset` and `limit`. */
     matched: number;
@@ -119,8 +123,13 @@ export interface Me {
 
 /** What the answer to a create, an update or an upsert has beside its result. */
 export interface Written {
-  /** Present when some of the fields that were sent were not stored. */
-  meta?: { ignored: string[] };
+  /** Present only when there is something to say. */
+  meta?: {
+    /** The fields that were sent and not stored. */
+    ignored: string[];
+    /** The new record is saved, but no list or search will show it, because Qentrah's list is full. Keep its id. */
+    unlisted?: true;
+  };
 }
 
 export interface Upserted extends Written {

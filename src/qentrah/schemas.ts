@@ -64,5 +64,6 @@ export function writeSchemaOf(row: Resource): z.ZodObject {
 /** The member `meta` of a write's answer. */
 export function writeMetaSchema(): z.ZodType {
   const ignored = z.array(z.string()).describe("The fields that were sent and that Qentrah did not store.");
-  return z.object({ ignored }).optional();
+  const unlisted = z.literal(true).describe("The new record is saved, but no list or search will show it.");
+  return z.object({ ignored, unlisted: unlisted.optional() }).optional();
 }
