@@ -1,9 +1,10 @@
-import type { Config } from "../config.ts";
+import { type Config, KEY_PATH, START_PATH } from "../config.ts";
 import type { EdgeError } from "../errors.ts";
 import { type AppContext, settingsIn } from "../http/context.ts";
 import { isNavigation } from "../http/navigation.ts";
+import { errorPage as anyErrorPage } from "../http/pages/error-page.ts";
 import { errorText } from "../http/pages/markup.ts";
-import { againLink, type Link, messagePage } from "../http/pages/message-page.ts";
+import { againLink, messagePage } from "../http/pages/message-page.ts";
 import { nearestReturnTo, parseReturnTo } from "./return-to.ts";
 
 /* How a browser is met at the first step of either way to connect. */
@@ -40,14 +41,16 @@ export function moveToOwnHost(c: AppContext, config: Config, path: string, retur
   return c.redirect(`${stepUrl(config, path, returnTo)}${wishes}&${MOVED}=1`);
 }
 
+/** A failure to begin connecting says so. It says nothing of being signed in, which the person may well be. */
 export function errorPage(c: AppContext, error: EdgeError): Promise<Response> {
-  const isBarred = error.code === "manager_required";
-  const href = settingsIn(c).config?.authorizeUrl;
-  const anew: Link | undefined = href ? { href, label: ({ common }) => common.tryAgain } : undefined;
+  const isFirstStep = [START_PATH, KEY_PATH].some((path) => c.req.path.startsWith(path));
+  if (!isFirstStep || error.code === "not_found") return anyErrorPage(c, error);
+  const { config } = settingsIn(c);
   return messagePage(c, error.status, (words) => ({
-    title: isBarred ? words.keyForm.notYours : words.keyForm.notSignedIn,
+    title: error.code === "manager_required" ? words.keyForm.notYours : words.keyForm.notConnected,
     message: errorText(words, error),
     code: error.code,
-    link: isBarred ? againLink(c) : anew,
+    link: againLink(c),
+    back: config && returnToIn(c, config),
   }));
 }

@@ -15,6 +15,7 @@ import { moveToOwnHost, returnToIn } from "./arrival.ts";
 import { type KeyView, keyPage } from "./key-page.ts";
 import { startSession } from "./new-session.ts";
 import { type OnConnected, tellApp } from "./on-connected.ts";
+import { refuseIfSwitched } from "./opened-for.ts";
 import { managerIn } from "./pending.ts";
 import { withOutcome } from "./return-to.ts";
 
@@ -27,10 +28,11 @@ function configWithKeys(c: AppContext): Config {
 export async function keyForm(c: AppContext): Promise<Response> {
   const config = configWithKeys(c);
   const returnTo = returnToIn(c, config);
-  const early = moveToOwnHost(c, config, KEY_PATH, returnTo) ?? (await sendToSignIn(c));
+  const early =
+    moveToOwnHost(c, config, KEY_PATH, returnTo) ?? (await sendToSignIn(c)) ?? (await refuseIfSwitched(c, returnTo));
   if (early) return early;
   await requireManager(c);
-  return keyPage(c, { returnTo });
+  return keyPage(c, { returnTo, organization: organizationIn(c.req.query("organization") ?? "") });
 }
 
 async function readForm(c: AppContext): Promise<{ organization: string; key: string }> {
@@ -55,6 +57,8 @@ async function store(c: AppContext, checked: CheckedKey, teamId: string | undefi
 export async function submitKey(c: AppContext, onConnected?: OnConnected): Promise<Response> {
   const config = configWithKeys(c);
   const returnTo = returnToIn(c, config);
+  const switched = await refuseIfSwitched(c, returnTo);
+  if (switched) return switched;
   const manager = managerIn(await requireManager(c));
   let organization: string | undefined;
   const refuse = (why: Pick<KeyView, "refusal" | "keyName" | "status">): Promise<Response> => {

@@ -1,13 +1,12 @@
 import { Hono } from "hono";
-import { type EdgeError, invalidRequest } from "../../errors.ts";
+import { invalidRequest } from "../../errors.ts";
 import { LANGUAGE_PATH, LANGUAGES, languageNamed } from "../../language/languages.ts";
 import type { AppContext, AppEnv } from "../context.ts";
 import { envelope } from "../envelope.ts";
 import { onlyMethods } from "../error-response.ts";
 import { answerUnclicked } from "../navigation.ts";
+import { errorPage } from "./error-page.ts";
 import { rememberLanguage } from "./language.ts";
-import { errorText } from "./markup.ts";
-import { messagePage } from "./message-page.ts";
 
 /** Only the path and what follows it are kept, so the switch leads to no other site. */
 function localPathOf(back: string): string {
@@ -23,10 +22,6 @@ function switchAndReturn(c: AppContext): Response {
   rememberLanguage(c, language);
   const back = c.req.query("back");
   return back === undefined ? c.body(null, 204) : c.redirect(localPathOf(back), 303);
-}
-
-function errorPage(c: AppContext, error: EdgeError): Promise<Response> {
-  return messagePage(c, error.status, (words) => ({ title: words.common.pageGone, message: errorText(words, error) }));
 }
 
 export function languageRoutes(): Hono<AppEnv> {

@@ -25,7 +25,10 @@ export const common = {
   revoked: ["{name} no longer has access.", "لم تعد لدى {name} صلاحية الوصول."],
   needsScript: ["This page needs JavaScript to show your data.", "تحتاج هذه الصفحة إلى JavaScript لعرض بياناتك."],
   notShown: ["This could not be shown. Try again in a moment.", "تعذّر العرض. أعد المحاولة بعد قليل."],
-  pageGone: ["This page cannot be shown again", "يتعذّر عرض هذه الصفحة مجددًا"],
+  pageNotShown: ["This page cannot be shown", "يتعذّر عرض هذه الصفحة"],
+  pageNotFound: ["Page not found", "الصفحة غير موجودة"],
+  backTo: ["Back to {app}", "العودة إلى {app}"],
+  reload: ["Reload the page", "إعادة تحميل الصفحة"],
 } satisfies Section;
 
 export const statuses = {

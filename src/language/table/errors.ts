@@ -46,6 +46,10 @@ export const errors = {
     "The service could not be reached. Check your connection and try again.",
     "تعذّر الوصول إلى الخدمة. تحقّق من اتصالك بالإنترنت ثم أعد المحاولة.",
   ],
+  sign_in_required: [
+    "Your sign-in to this app has ended. Reload the page to sign in again.",
+    "انتهى تسجيل دخولك إلى هذا التطبيق. أعد تحميل الصفحة لتسجيل الدخول مجددًا.",
+  ],
   unexpected_response: ["The service gave an answer that could not be understood.", "وصل من الخدمة رد غير مفهوم."],
 } satisfies Record<string, Phrase>;
 

@@ -4,18 +4,26 @@ import { errors } from "./errors.ts";
 export const keyForm = {
   title: ["Connect with an API key", "الاتصال بمفتاح API"],
   intro: [
-    "An owner of the organization makes a key in Qentrah, under {settings}. It needs the permission {scope}. Qentrah then shows the key and an API URL.",
-    "ينشئ مالك المؤسسة مفتاحًا في Qentrah من {settings}، ويمنحه الصلاحية {scope}. ستعرض Qentrah بعد ذلك المفتاح وعنوان API.",
+    "An owner of the organization makes a key in Qentrah, under {settings}. Qentrah then shows the key and an API URL. Give the key all of these permissions, which this app uses:",
+    "ينشئ مالك المؤسسة مفتاحًا في Qentrah من {settings}، فتعرض Qentrah المفتاح وعنوان API. امنح المفتاح جميع الصلاحيات التالية التي يستخدمها هذا التطبيق:",
   ],
   settings: ["organization settings, API keys", "قسم مفاتيح API في إعدادات المؤسسة"],
   forTeam: [
-    "Your whole team will use this key, in place of any key or authorization that it has now.",
-    "سيستخدم فريقك كله هذا المفتاح، بدلًا من أي مفتاح أو تفويض لديه الآن.",
+    "Your whole team will use this key, in place of any key or authorization that it has now. Only a key that the app's operator stored would stay in use.",
+    "سيستخدم فريقك كله هذا المفتاح، بدلًا من أي مفتاح أو تفويض لديه الآن، إلا إذا كان مشغّل التطبيق قد حفظ مفتاحًا، فيبقى هو المستخدم.",
   ],
-  keyInTheWay: ["Qentrah lists it as {name}.", "يظهر في Qentrah باسم {name}."],
+  keyInTheWay: ["Qentrah lists that key as {name}.", "يظهر ذلك المفتاح في Qentrah باسم {name}."],
+  orAuthorize: [
+    "An owner can also move it to your team: {authorize}.",
+    "يمكن للمالك أيضًا نقلها إلى فريقك: {authorize}.",
+  ],
   connect: ["Connect", "اتصال"],
   notYours: ["This takes a manager of your team", "يتطلب هذا أحد مديري فريقك"],
-  notSignedIn: ["You were not signed in", "لم يتم تسجيل دخولك"],
+  notConnected: ["Nothing was connected", "لم يُنشأ أي اتصال"],
+  switched: [
+    "You have switched to another team or account, or signed out, since you opened that page. Switch back and try again, or go back to the app to connect the one that you are in now.",
+    "انتقلت إلى فريق أو حساب آخر، أو سجّلت خروجك، بعد أن فتحت تلك الصفحة. ارجع إلى ما كنت عليه ثم أعد المحاولة، أو عُد إلى التطبيق لربط فريقك أو حسابك الحالي.",
+  ],
 } satisfies Section;
 
 export const keyRefusals = {
@@ -61,12 +69,12 @@ export const keyRefusals = {
     "فريقك متصل بمؤسسة أخرى. الصق مفتاحًا يخصها، أو اقطع اتصالها أولًا.",
   ],
   held_by_consent: [
-    "Someone outside your team has connected this organization by authorizing this app, and a key cannot replace that. Authorize with Qentrah instead, or ask the app's operator to disconnect it.",
-    "ربط شخص من خارج فريقك هذه المؤسسة بتفويض هذا التطبيق، ولا يحل المفتاح محل التفويض. استخدم التفويض عبر Qentrah بدلًا من ذلك، أو اطلب من مشغّل التطبيق قطع الاتصال.",
+    "An owner has authorized this app for this organization, but not for your team, so no key can take it over. Ask whoever connected it, or the app's operator, to disconnect it.",
+    "فوّض أحد المالكين هذا التطبيق لهذه المؤسسة، ولكن ليس لفريقك، فلا يمكن نقلها بمفتاح. اطلب ممن ربطها، أو من مشغّل التطبيق، قطع اتصالها.",
   ],
   held_by_key: [
-    "This organization is already connected here with a key, but not for your team. Revoke that key in Qentrah, then paste one that still works.",
-    "هذه المؤسسة متصلة هنا بمفتاح، ولكن ليس لفريقك. ألغِ ذلك المفتاح في Qentrah، ثم الصق مفتاحًا لا يزال صالحًا.",
+    "This organization is already connected here with a key, but not for your team. Ask whoever connected it to disconnect it, or revoke that key in Qentrah and then paste one that still works.",
+    "هذه المؤسسة متصلة هنا بمفتاح، ولكن ليس لفريقك. اطلب ممن ربطها قطع اتصالها، أو ألغِ ذلك المفتاح في Qentrah ثم الصق مفتاحًا لا يزال صالحًا.",
   ],
   qentrah_down: [
     "Qentrah is not answering, so the key could not be checked. Try again in a moment.",
