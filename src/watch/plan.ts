@@ -81,10 +81,10 @@ export function wasWatched({ watched, resources }: Plan, resource: string): bool
 
 /**
  * Notes a reload for each resource that has gone unwatched for a while, because watching was off, `WATCH` left it out
- * or its scope was missing. If the operator has asked, it notes one for all.
+ * or its scope was missing. If the operator has asked, or the connection has gained a team, it notes one for all.
  */
-export function withReloadsOwed(plan: Plan, reloads: number): Plan {
-  const isForAll = plan.credential === null || reloads !== (plan.reloads ?? 0);
+export function withReloadsOwed(plan: Plan, reloads: number, teamId: string | undefined): Plan {
+  const isForAll = plan.credential === null || reloads !== (plan.reloads ?? 0) || teamId !== plan.teamId;
   const resources = Object.entries(plan.resources).map(([resource, last]): [string, Watched] => [
     resource,
     isForAll || last.skipped || !wasWatched(plan, resource) ? { ...last, owesReload: true } : last,

@@ -13,7 +13,7 @@ export function lookAt({ everyMs, resources }: Watch, store: WatchStore, link: L
   if (!isInUse(link)) return Infinity;
   const plan = store.plan();
   if (plan?.credential !== link.credential) return firstLookAt;
-  if (store.reloads().count !== (plan.reloads ?? 0)) return allowedAt(plan, everyMs);
+  if (store.reloads().count !== (plan.reloads ?? 0) || plan.teamId !== link.teamId) return allowedAt(plan, everyMs);
   const inTurn = nextLookAt(plan, everyMs);
   if (resources.every((resource) => wasWatched(plan, resource))) return inTurn;
   return Math.min(inTurn, Math.max(firstLookAt, allowedAt(plan, everyMs)));

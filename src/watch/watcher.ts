@@ -87,7 +87,11 @@ export class Watcher {
     forgetIfEnded(this.#store, link);
     if (lookAt(this.#watch, this.#store, link) > this.#ports.now()) return;
 
-    const plan = withReloadsOwed(this.#store.plan() ?? newPlan(this.#ports.random()), this.#store.reloads().count);
+    const plan = withReloadsOwed(
+      this.#store.plan() ?? newPlan(this.#ports.random()),
+      this.#store.reloads().count,
+      link.teamId,
+    );
     if (plan.credential !== link.credential) plan.limited = null;
     const startedAt = this.#ports.now();
     const outcomes = await this.#lookAtEach(plan, link);
@@ -95,8 +99,9 @@ export class Watcher {
     // The lists may have come from either credential, and a disconnect has erased what they were compared with.
     const linkNow = await this.#ports.link();
     if (linkNow?.credential !== link.credential || linkNow.status === "disconnected") return;
-    const { credential, teamId, disconnects } = linkNow;
-    const tried = { ...plan, credential, teamId, disconnects, watched: this.#watch.resources };
+    // A team that was gained meanwhile is not noted, so that the next poll sends it a reload.
+    const { credential, teamId } = link;
+    const tried = { ...plan, credential, teamId, disconnects: linkNow.disconnects, watched: this.#watch.resources };
     this.#store.together(() => this.#keep(tried, outcomes, startedAt));
     for (const [resource, outcome] of outcomes) this.#ports.note(resource, outcome);
   }

@@ -23,6 +23,7 @@ const STEPS = {
   connect: [1, organization],
   disconnect: [1, organization],
   reconnect: [2, organization],
+  teamMovesTo: [2, organization],
   atQentrah: [2, organization, fc.constantFrom("paused", "active", "expired")],
   crash: [1, organization],
   loseObject: [1, organization],
@@ -75,6 +76,30 @@ describe.each(Object.entries(FAULTS))("when %s", (_, { steps, options, wrong }) 
   test("today's guide ends right", async () => {
     expect(await differencesAfter(guide, steps, options)).toEqual([]);
   });
+});
+
+describe("when a team has moved, and the disconnect of its earlier organization comes late", () => {
+  const steps = [["teamMovesTo", 0], look, ["setReceiver", "refuses disconnects"], ["teamMovesTo", 1], look];
+
+  test("the model catches a copy that is keyed by the team alone", async () => {
+    const byTeamAlone = {
+      async fetch(request, env) {
+        const { type, data } = await request.clone().json();
+        const clear = env.COPY.prepare("DELETE FROM clients WHERE team_id = ?").bind(data.teamId);
+        if (type === "connection.disconnected") await clear.run();
+        return guide.fetch(request, env);
+      },
+    };
+    expect(await differencesAfter(byTeamAlone, steps)).toContain("1: missing");
+  });
+
+  test("today's guide ends right", async () => {
+    expect(await differencesAfter(guide, steps)).toEqual([]);
+  });
+});
+
+test("a copy from before the team passes to it", async () => {
+  expect(await differencesAfter(guide, [["connect", 0], look, ["teamMovesTo", 0]])).toEqual([]);
 });
 
 test("the model catches a reload that does not wait for the disconnect", async () => {

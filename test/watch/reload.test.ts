@@ -233,7 +233,7 @@ test("a takeover drops what waited for the old team, and reloads for the new one
   ]);
 });
 
-test("giving a connection to a team ends nothing, and later events name the team", async () => {
+test("giving a connection to a team ends nothing, and sends that team a reload", async () => {
   const receiver = watching();
   const [{ organization }, { teamId }] = [await connect(), newTeam()];
   expect((await receiver.ring(organization, 0))[0]).not.toHaveProperty("teamId");
@@ -245,8 +245,23 @@ test("giving a connection to a team ends nothing, and later events name the team
   const later = await addClient(organization);
   expect(await receiver.ring(organization)).toMatchObject([
     { reload: false, created: [waiting] },
-    { reload: false, created: [later], teamId },
+    { reload: true, created: [later], teamId },
   ]);
+});
+
+test.each([
+  ["a manager's consent", ({ manager }, { user, organization }) => manager.authorize(user, organization)],
+  [
+    "the operator",
+    ({ teamId }, { organization }) => admin(`/connections/${organization}/team`, { method: "PUT", json: { teamId } }),
+  ],
+])("a team that gains a connection by %s gets one reload at once", async (_, gain) => {
+  const receiver = watching();
+  const [tenant, team] = [await connect(), newTeam()];
+  await receiver.ring(tenant.organization, 0);
+  await gain(team, tenant);
+  expect(await receiver.ring(tenant.organization, 5)).toMatchObject([{ ...RELOAD, teamId: team.teamId }]);
+  expect(await receiver.ring(tenant.organization)).toEqual([]);
 });
 
 test("a takeover while there is no webhook still erases the old team's events", async () => {

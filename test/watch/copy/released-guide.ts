@@ -41,6 +41,8 @@ async function follow(env: Env, event: Event): Promise<void> {
 }
 
 export default {
+  table: "CREATE TABLE clients (organization_id TEXT, id TEXT, record TEXT, PRIMARY KEY (organization_id, id))",
+
   async scheduled(_controller, env) {
     for (let cursor: string | null = ""; cursor !== null; ) {
       const page = await env.WORKSPACE.listOrganizations({ cursor });
@@ -64,4 +66,4 @@ export default {
     await follow(env, event);
     return new Response(null, { status: 204 });
   },
-} satisfies ExportedHandler<Env>;
+} satisfies ExportedHandler<Env> & { table: string };

@@ -5,6 +5,7 @@ import page from "../../../docs/sync.md?raw";
 import { HOUR, MINUTE } from "../../../src/time.ts";
 import { ROLLOUT_OBJECT } from "../../../src/watch/rollout.ts";
 import { admin, advance, configure, newBrowser, objectOf, resetObject, sandbox } from "../../support/edge.ts";
+import { visitor } from "../../support/teams.ts";
 import worker from "../../support/worker.ts";
 
 const WEBHOOK = {
@@ -39,6 +40,7 @@ export class World {
   organizations = [];
   /** `up`, `down`, `refuses disconnects`, `answers late`, or `loads slowly` while Qentrah's rows change. */
   receiver = "up";
+  teamId = `team ${crypto.randomUUID()}`;
   names = 0;
   sweptAt = 0;
   /** The rows that any look has seen. */
@@ -46,8 +48,9 @@ export class World {
 
   static async begin(guide, { organizations = 2, watch = "clients" } = {}) {
     const world = Object.assign(new World(), { guide });
+    const table = guide.table ?? /`(CREATE TABLE.*?)`/.exec(page)[1];
     advance(HOUR);
-    await env.DB.exec(`DELETE FROM connections\nDROP TABLE IF EXISTS clients\n${/`(CREATE TABLE.*?)`/.exec(page)[1]}`);
+    await env.DB.exec(`DELETE FROM connections\nDROP TABLE IF EXISTS clients\n${table}`);
     await resetObject(ROLLOUT_OBJECT, { wipe: true });
     vi.spyOn(globalThis, "fetch").mockImplementation((url, init) =>
       url === WEBHOOK.EVENTS_WEBHOOK_URL ? world.#receive(new Request(url, init), init.body) : realFetch(url, init),
@@ -99,8 +102,18 @@ export class World {
 
   async connect(n) {
     const organization = this.organizations[n];
-    await newBrowser().authorize(organization.user, organization.id);
+    const { teamId } = organization;
+    const browser = teamId ? visitor({ teamId, accountId: "manager", manages: true }) : newBrowser();
+    await browser.authorize(organization.user, organization.id);
     Object.assign(organization, { isConnected: true, atQentrah: "active" });
+  }
+
+  /** The one team leaves its organization, if it has one, and its manager consents for this one. */
+  async teamMovesTo(n) {
+    const earlier = this.organizations.findIndex(({ teamId }) => teamId);
+    if (earlier >= 0) await this.disconnect(earlier);
+    this.organizations[n].teamId = this.teamId;
+    await this.connect(n);
   }
 
   /** Connects while there is no webhook, as before the partner had a copy. */
@@ -115,7 +128,7 @@ export class World {
   async disconnect(n) {
     const organization = this.organizations[n];
     await admin(`/connections/${organization.id}`, { method: "DELETE" });
-    organization.isConnected = false;
+    Object.assign(organization, { isConnected: false, teamId: undefined });
   }
 
   async reconnect(n) {
@@ -198,8 +211,9 @@ export class World {
   /** How the guide's table differs from the sandbox's rows. */
   async differences() {
     const { results } = await env.DB.prepare("SELECT * FROM clients").all();
-    return this.organizations.flatMap(({ id, rows, isConnected }, n) => {
+    return this.organizations.flatMap(({ id, rows, isConnected, teamId = "" }, n) => {
       const copied = results.filter(({ organization_id }) => organization_id === id);
+      if (copied.some(({ team_id = teamId }) => team_id !== teamId)) return [`${n}: another team's`];
       const copy = new Map(copied.map(({ id, record }) => [id, JSON.parse(record)]));
       const wrong = (isConnected ? rows : []).flatMap((row) => {
         const kept = copy.get(row.id);
