@@ -177,7 +177,13 @@ const TEAM_GUARDS = [
   ["disconnecting before a takeover", CLAIMS, 'displaces ? end(state, "user", moment)', "displaces ? state", FOREIGN],
   ["dropping spares from before the team", CLAIMS, "...next, tokens: null,", "...next,", FOREIGN],
   ["sharing no key from before the team", CLAIMS, "{ ...key, shared: false }", "key", FOREIGN],
-  ["leaving a team's consent that works", CLAIMS, "return hasTeam && tokens &&", "return false &&", /was taken from/],
+  [
+    "leaving a team's consent that works",
+    CLAIMS,
+    "return hasTeam && consentWorks &&",
+    "return false &&",
+    /was taken from/,
+  ],
   ["leaving a key that works", CLAIMS, "return key || tokens", "return tokens", /was taken from/],
   ["leaving a team that has had a consent", CLAIMS, "if (hasTeam && state.hadConsent)", "if (false)", /was taken from/],
   [
@@ -215,6 +221,9 @@ const TEAM_GUARDS = [
     "|| true",
     /session.* before the team/,
   ],
+  ["moving only when the owner asks", CLAIMS, "!claim.consent.move", "false", /was taken from/],
+  ["telling no earlier grant of the team", ADMISSION, "&& isBeforeTeam(holder)", "&& false", /was told of a team/],
+  ["disconnecting only the team's own", KEEPER, "if (!admitted.ok) return admitted;\n    }", "}", /does not hold it/],
   ["keeping a team to one organization", TEAM, "if (before && (await holds(before)))", "if (false)", /holds two/],
   ["taking claims in turn", TEAM, "this.#turn.then(() => this.#claim(claim))", "this.#claim(claim)", /holds two/],
   [

@@ -61,12 +61,8 @@ export interface Standing {
   reuseMs: number;
 }
 
-/** A holder that was found valid. */
-export interface Admitted {
-  standing: Standing;
-  /** The key that its session was made with. Without one it uses the organization's credential. */
-  key: Key | undefined;
-}
+/** A valid holder. Without a key of its own, it uses the organization's credential. */
+export type Admitted = { standing: Standing; key: Key | undefined };
 
 export interface Lease extends Pick<Standing, "method" | "scopes" | "authorization" | "teamId" | "reuseMs"> {
   /** The access token, or the API key. */
@@ -97,6 +93,29 @@ export function sessionOf(state: Connection | null, holder: Holder): Session | u
   return state?.sessions.find(({ id, teamId }) => id === holder.id && (!teamId || teamId === holder.teamId));
 }
 
+/** How long a holder's right lasts, what it was granted, and the key that it is bound to. */
+type Right = Pick<Standing, "consentedAt" | "expiresAt" | "reuseMs"> & { key?: Key; allows(scope: string): boolean };
+
+function rightOf(state: Connection, holder: Holder, now: number, terms: Terms): Result<Right> {
+  if (holder.kind === "service" || holder.kind === "member") {
+    const { at, endsAt } = state.authorization;
+    const allows = (scope: string): boolean => isAllowed(holder, scope);
+    return success({ consentedAt: at, expiresAt: endsAt ?? NEVER, reuseMs: LEASE_MS, allows });
+  }
+  const session = sessionOf(state, holder);
+  const right = holder.kind === "grant" ? holder : session;
+  const credential = holder.kind === "grant" ? credentialOfGrant(state, holder) : (session?.key ?? "own");
+  if (!right || credential === null) return failure(whyEnded(state.reason));
+  const { consentedAt } = right;
+  const expiresAt = Math.min(right.expiresAt, consentedAt + terms.sessionMs);
+  if (now >= expiresAt || session?.keyEnd === "expired") return failure("connection_expired");
+  const key = state.keys.find(({ serial }) => serial === credential);
+  if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
+  const granted = withinTerms(session?.method ?? "oauth", right.scopes, terms);
+  const reuseMs = Math.min(LEASE_MS, expiresAt - now);
+  return success({ consentedAt, expiresAt, reuseMs, key, allows: (scope) => granted.includes(scope) });
+}
+
 export function admit(state: Connection | null, holder: Holder, now: number, terms: Terms): Result<Admitted> {
   if (holder.kind === "member" && holder.teamId !== state?.teamId) return failure("connection_not_found");
   if (!state || state.status === "disconnected") return failure(whyEnded(state?.reason));
@@ -105,24 +124,10 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   if (issued && (issued.at < (state.leftTeamAt ?? 0) || (issued.teamId ?? teamId) !== teamId)) {
     return failure("invalid_token", { message: "This token is not for the team that holds the organization now." });
   }
+  const right = rightOf(state, holder, now, terms);
+  if (!right.ok) return right;
+  const { key, allows, ...term } = right.value;
   const session = sessionOf(state, holder);
-  let key: Key | undefined;
-  let term = { consentedAt: authorization.at, expiresAt: authorization.endsAt ?? NEVER, reuseMs: LEASE_MS };
-  let isGranted: (scope: string) => boolean;
-  if (holder.kind === "service" || holder.kind === "member") isGranted = (scope) => isAllowed(holder, scope);
-  else {
-    const right = holder.kind === "grant" ? holder : session;
-    const credential = holder.kind === "grant" ? credentialOfGrant(state, holder) : (session?.key ?? "own");
-    if (!right || credential === null) return failure(whyEnded(state.reason));
-    const expiresAt = Math.min(right.expiresAt, right.consentedAt + terms.sessionMs);
-    if (now >= expiresAt || session?.keyEnd === "expired") return failure("connection_expired");
-    key = state.keys.find(({ serial }) => serial === credential);
-    if (!key && credential !== "own") return failure(whyEnded(session?.keyEnd));
-    term = { consentedAt: right.consentedAt, expiresAt, reuseMs: Math.min(LEASE_MS, expiresAt - now) };
-    isGranted = (scope) =>
-      (session ? withinTerms(session.method, session.scopes, terms) : right.scopes).includes(scope);
-  }
-
   const used = key ? ({ ...key, method: "api_key", status: "connected" } as const) : { ...authorization, status };
   const held = withinTerms(used.method, used.scopes, terms);
   const isOutsider = holder.kind === "session" && holder.teamId === undefined;
@@ -132,7 +137,7 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
     ...term,
     status: used.status,
     method: used.method,
-    scopes: held.filter(isGranted),
+    scopes: held.filter(allows),
     missingScopes: missingScopesOf(used.status, held, terms),
     authorization: used.serial,
     teamId: holder.kind === "grant" && isBeforeTeam(holder) ? undefined : teamId,
@@ -143,9 +148,8 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   return success({ standing, key });
 }
 
-const BACKOFF_MESSAGES: Record<NonNullable<Tokens["backoff"]>["fault"], string | undefined> = {
+const BACKOFF_MESSAGES = {
   client_refused: "Qentrah refuses this app's credentials. Check QENTRAH_CLIENT_ID and QENTRAH_CLIENT_SECRET.",
-  app_suspended: undefined,
   rate_limited: "Qentrah is limiting how often access is renewed. Try again in a moment.",
   upstream_error: "Qentrah could not renew access. Try again in a moment.",
   unreachable: "Qentrah cannot be reached. Try again in a moment.",

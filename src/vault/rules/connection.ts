@@ -140,11 +140,9 @@ export interface EarlierGrants {
   exceptAt: number[];
 }
 
-export type WebhookEventType = ConnectionEvent["type"];
-
 export interface HistoryEntry {
   type:
-    | WebhookEventType
+    | ConnectionEvent["type"]
     | "connection.paused"
     | "connection.resumed"
     | "refresh.failed"
@@ -160,14 +158,14 @@ export interface HistoryEntry {
 /** A webhook event that has not been acknowledged yet. */
 export interface Delivery extends Attempts {
   id: string;
-  type: WebhookEventType;
+  type: ConnectionEvent["type"];
   at: number;
   data: ConnectionEvent["data"];
 }
 
 /** All that is known of one organization. It is sealed and stored whole, so one version orders every change. */
 export interface Connection {
-  /** The earliest that no release would misread. See `formatOf`. */
+  /** A release refuses a format that it does not know. See `formatOf`. */
   format: 1 | 2 | 3 | 4;
   organizationId: string;
   /** Rises with every change, and is never below the time of that change in milliseconds. */

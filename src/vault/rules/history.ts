@@ -3,12 +3,12 @@ import { isoTime } from "../../time.ts";
 import {
   type Approval,
   type Connection,
+  type Delivery,
   type HistoryEntry,
   missingScopesOf,
   scopesOf,
   type Terms,
   tokensInUse,
-  type WebhookEventType,
 } from "./connection.ts";
 
 const MAX_HISTORY = 20;
@@ -35,7 +35,7 @@ export function note(state: Connection, type: HistoryEntry["type"], reason: stri
 }
 
 /** Notes an event and queues it for the webhook. It is stored with its cause, so neither exists without the other. */
-export function announce(state: Connection, type: WebhookEventType, moment: Moment): Connection {
+export function announce(state: Connection, type: Delivery["type"], moment: Moment): Connection {
   const { now, version, webhook, terms } = moment;
   const noted = note(state, type, state.reason, now);
   if (!webhook) return noted;

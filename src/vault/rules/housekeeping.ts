@@ -76,7 +76,6 @@ export function editionHasChanged(state: Connection | null, { oauth }: Terms): b
 
 /** Unless a key waits, the tokens are kept, so that a wrong QENTRAH_EDITION costs nothing once it is put right. */
 export function followEdition(state: Connection, moment: Moment): Connection {
-  if (!editionHasChanged(state, moment.terms)) return state;
   const resumed: Connection = { ...state, status: "connected", reason: null, statusSince: moment.now };
   if (moment.terms.oauth) return announce(resumed, "connection.renewed", moment);
   return (state.keys.some(({ shared }) => shared) ? lapse : requireReconnect)(state, "oauth_unsupported", moment);

@@ -34,11 +34,12 @@ async function signIn(world, organization, { user = null, key, team }, store) {
   return answer;
 }
 
-export function authorize(world, user, organization, scopes = ["client:read"], team = undefined) {
+export function authorize(world, user, organization, scopes = ["client:read"], team = undefined, move = false) {
   return signIn(world, organization, { user, team }, (session, common) => {
     const tokens = world.qentrah.issue(user, organization, scopes, session);
+    session.moves = move;
     world.qentrah.renew(organization, world.now);
-    return { type: "authorized", consent: { ...common, tokens, scopes } };
+    return { type: "authorized", consent: { ...common, tokens, scopes, move } };
   });
 }
 
@@ -95,13 +96,15 @@ export async function logOut(world, caller) {
   caller.ended = true;
 }
 
-/** The person behind a session approves an app. */
+/** The person behind a session approves an app, or a member does, on the word of the partner's app. */
 export async function approve(world, session) {
   const { organization, key, user, team } = session;
-  if (session.holder.kind !== "session") return;
+  if (session.holder.kind === "grant") return;
   const standing = await world.ask(organization, (keeper) => keeper.standing(session.holder));
   if (!standing.ok) return;
-  const { generation, consentedAt, expiresAt, scopes } = standing.value;
+  const { generation, scopes } = standing.value;
+  const fromNow = { consentedAt: world.now, expiresAt: world.now + SESSION_MS };
+  const { consentedAt, expiresAt } = session.holder.kind === "member" ? fromNow : standing.value;
   const holder = { kind: "grant", generation, consentedAt, expiresAt, scopes };
   world.objects.get(organization).approvals.add(holder);
   const id = `grant-${world.callers.length}`;
@@ -142,6 +145,8 @@ export async function read(world, caller, refused = null) {
   world.check(!wasOver, `${caller.id} read after its end`);
   const holders = callersOf(world, organization).filter(({ key, storedAt }) => key === token && storedAt);
   judgeRight(world, caller, token);
+  const isTold = caller.holder.kind === "grant" && lease.teamId !== undefined;
+  world.check(!isTold || lease.teamId === caller.team, `${caller.id} was told of a team that did not approve it`);
 
   const answer = await world.park(() => world.qentrah.answer(token, world.now));
   if (answer === "refused") return refused === null ? read(world, caller, lease.token) : "upstream_error";

@@ -113,7 +113,9 @@ export class Ledger {
       this.given.set(after.teamId, [...(this.given.get(after.teamId) ?? []), ...consents, ...keys]);
       return;
     }
-    const isFair = own ? !old && !consentWorks && !(before.teamId && hadConsent) : !before.teamId || !consentWorks;
+    const isFair = own
+      ? !old && !consentWorks && !(before.teamId && hadConsent)
+      : !before.teamId || !consentWorks || this.credentials.get(`${id} ${after.authorization.serial}`).moves;
     world.check(isFair, `${id} was taken from ${before.teamId ?? "its people"}`);
     const isClean = after.sessions.length === 1 && after.keys.length <= 1 && after.generation !== before.generation;
     world.check(!before.teamId || isClean, `${id} keeps something of ${before.teamId}`);
@@ -127,6 +129,9 @@ export class Ledger {
       state.keys.map(({ serial }) => this.keyIn(state, serial)).filter(isTeams),
     );
     this.world.check(has.length <= 1, `${id} keeps a key that its team has replaced`);
+    const isEnded = before.status !== "disconnected" && after.status === "disconnected" && after.reason === "user";
+    const hasAsked = this.world.objects.get(id).disconnecting.has(after.teamId);
+    this.world.check(!isEnded || hasAsked, `${id} was disconnected by a team that does not hold it`);
     const isConsent = isNew && authorization.method === "oauth";
     this.world.check(!isConsent || had.length === has.length, `a consent cost the team of ${id} its key`);
     const news = history.filter((entry) => !before.history.includes(entry));

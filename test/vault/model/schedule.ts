@@ -96,7 +96,10 @@ export const teamSchedules = fc.array(
   fc.oneof(
     command(7, "managerConsents", team, user, contested),
     command(7, "managerPastes", team, contested, member),
-    command(10, "memberReads", team),
+    command(2, "managerMoves", team, user, contested),
+    command(8, "memberReads", team),
+    command(3, "backendReads", team),
+    command(3, "memberApproves", team),
     command(2, "managerDisconnects", team),
     command(1, "adopt", team, contested),
     command(1, "operatorStores", team, contested, member),

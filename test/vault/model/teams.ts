@@ -1,4 +1,4 @@
-import { authorize, backendOf, callersOf, pasteKey, read, storeKey } from "./callers.ts";
+import { approve, authorize, backendOf, callersOf, pasteKey, read, storeKey } from "./callers.ts";
 import { DATABASE_DOWN } from "./world.ts";
 
 export const TEAMS = ["red", "blue"];
@@ -88,27 +88,36 @@ export class TeamObjects {
   }
 }
 
-const memberOf = (team, organization) => ({
-  id: `a member of ${team}`,
+/** With `scopes` it is a backend that names the team. */
+const memberOf = (team, organization, scopes = null) => ({
+  id: `a ${scopes ? "backend" : "member"} of ${team}`,
   team,
   organization,
-  holder: { kind: "member", teamId: team, scopes: null },
+  holder: { kind: "member", teamId: team, scopes },
   expiresAt: Infinity,
+  mayEnd: true,
 });
 
 /** With the pointer that an isolate has cached, and again with a fresh one if that is refused. */
-export async function memberReads(world, team) {
+export async function memberReads(world, team, scopes = null) {
   const object = world.teams.objects.get(team);
-  const outcome = object.cached ? await read(world, memberOf(team, object.cached)) : "connection_not_found";
+  const outcome = object.cached ? await read(world, memberOf(team, object.cached, scopes)) : "connection_not_found";
   if (outcome !== "connection_not_found" && outcome !== "connection_revoked") return outcome;
   const organization = await world.teams.ask(team, (asked) => asked.organization());
   object.cached = organization;
-  return organization ? read(world, memberOf(team, organization)) : "connection_not_found";
+  return organization ? read(world, memberOf(team, organization, scopes)) : "connection_not_found";
 }
 
 export const TEAM_ACTIONS = {
   memberReads,
   managerConsents: (world, team, user, organization) => authorize(world, user, organization, undefined, team),
+  managerMoves: (world, team, user, organization) => authorize(world, user, organization, undefined, team, true),
+  backendReads: (world, team) => memberReads(world, team, ["client:read", "task:read"]),
+  /** By a pointer that may be out of date. */
+  memberApproves(world, team) {
+    const { cached } = world.teams.objects.get(team);
+    return cached ? approve(world, memberOf(team, cached)) : undefined;
+  },
   async managerPastes(world, team, organization, member) {
     if (!(await pasteKey(world, organization, member, team)).refusal) return;
     await read(world, backendOf(organization));
@@ -118,10 +127,13 @@ export const TEAM_ACTIONS = {
   adopt(world, teamId, organizationId) {
     return world.teams.ask(teamId, (team) => team.claim({ type: "adopted", organizationId, teamId }));
   },
+  /** A manager does this, and so does `disconnectTeam`. */
   async managerDisconnects(world, team) {
     const organization = await world.teams.ask(team, (asked) => asked.organization());
     if (!organization) return;
     for (const caller of callersOf(world, organization)) caller.mayEnd = true;
+    const { disconnecting } = world.objects.get(organization);
+    disconnecting.add(team);
     await world.ask(organization, (keeper) => keeper.disconnect(memberOf(team, organization).holder));
   },
   resetTeam: (world, team) => world.teams.reset(team),

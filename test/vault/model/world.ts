@@ -53,6 +53,8 @@ export class World {
         excused: new Set(),
         refused: new Set(),
         endings: new Set(),
+        /** The teams that have ever asked for a disconnect. */
+        disconnecting: new Set(),
         approvals: new Set(),
       });
     }
