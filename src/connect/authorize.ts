@@ -16,6 +16,7 @@ import { asksLogin, asksMove, moveToOwnHost, returnToIn, stepUrl } from "./arriv
 import { offerMove, takeMove } from "./move.ts";
 import { startSession } from "./new-session.ts";
 import { type OnConnected, tellApp } from "./on-connected.ts";
+import { refuseIfSwitched } from "./opened-for.ts";
 import { findPending, managerIn, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
 import { isRefusalReason, type RefusalReason, withOutcome } from "./return-to.ts";
 
@@ -26,6 +27,8 @@ export async function start(c: AppContext): Promise<Response> {
   const early =
     (hasOAuth && (answerUnclicked(c) ?? moveToOwnHost(c, config, START_PATH, returnTo))) || (await sendToSignIn(c));
   if (early) return early;
+  const switched = await refuseIfSwitched(c, returnTo);
+  if (switched) return switched;
   const manager = managerIn(await requireManager(c));
   if (!hasOAuth) return c.redirect(stepUrl(config, KEY_PATH, returnTo));
   await limitRate(c, "start");
