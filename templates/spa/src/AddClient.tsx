@@ -1,7 +1,11 @@
-import { type QentrahClient, QentrahError, type WriteOf } from "qentrah-edge/client";
+import { useMutation } from "@tanstack/react-query";
+import { QentrahError, type WriteOf } from "qentrah-edge/client";
 import { type FormField, writableFields } from "qentrah-edge/fields";
-import { type ReactNode, type SubmitEvent, useId, useState } from "react";
+import { type ChangeEvent, type ReactNode, type SubmitEvent, useEffect, useId, useState } from "react";
 import { Problem } from "./Problem.tsx";
+import { qentrah } from "./qentrah.ts";
+import { queries } from "./queries.ts";
+import type { Connected } from "./session.ts";
 import { Text } from "./Text.tsx";
 
 const FIELDS = writableFields.estate.clients;
@@ -9,48 +13,67 @@ const FIELDS = writableFields.estate.clients;
 /** The fields that the form asks for. Any other of `FIELDS` can be added. */
 const LABELS = { name: "Name", type: "Type", age: "Age", budget: "Budget" };
 
-interface Outcome {
-  isSending?: boolean;
-  added?: string;
-  error?: Error;
-}
+type Draft = Record<string, string>;
 
-export function AddClient({ organization, onAdded }: { organization: QentrahClient; onAdded(): void }): ReactNode {
-  const [{ isSending, added, error }, setOutcome] = useState<Outcome>({});
+export function AddClient({ session: { organizationId, status } }: { session: Connected }): ReactNode {
+  // The tab keeps what was typed, because reconnecting and signing in again both leave the page.
+  const draftKey = `draft ${organizationId}`;
+  const [draft, setDraft] = useState<Draft>(() => JSON.parse(sessionStorage.getItem(draftKey) ?? "{}"));
+  useEffect(() => sessionStorage.setItem(draftKey, JSON.stringify(draft)), [draftKey, draft]);
+
+  const {
+    mutate,
+    reset,
+    isPending,
+    data: added,
+    variables: sent,
+    error,
+  } = useMutation({
+    mutationKey: ["add client"],
+    // The Worker takes a form's text as it is. It leaves out what is empty, and names each field that it refuses.
+    mutationFn: (fields: Draft) => qentrah.forOrganization(organizationId).clients.create(fields as WriteOf<"clients">),
+    // Whoever has typed on during a slow save keeps their text.
+    onSuccess: (_, fields) => setDraft((latest) => (latest === fields ? {} : latest)),
+  });
   const problems = error instanceof QentrahError ? error.fields : undefined;
+  // The end of a pause takes its error away.
+  useEffect(() => (status === "connected" ? reset() : undefined), [status, reset]);
 
-  async function send(event: SubmitEvent<HTMLFormElement>): Promise<void> {
+  function send(event: SubmitEvent): void {
     event.preventDefault();
-    const form = event.currentTarget;
-    setOutcome({ isSending: true });
-    try {
-      // The Worker takes a form's text as it is. It leaves out what is empty, and names each field that it refuses.
-      const { data } = await organization.clients.create(Object.fromEntries(new FormData(form)) as WriteOf<"clients">);
-      form.reset();
-      setOutcome({ added: data.name ?? "The client" });
-      onAdded();
-    } catch (thrown) {
-      setOutcome({ error: thrown as Error });
-    }
+    // Qentrah would make two clients of a request that is sent twice.
+    if (!queries.isMutating({ mutationKey: ["add client"] })) mutate(draft);
   }
 
   return (
     <form aria-label="Add a client" onSubmit={send}>
-      <h3>Add a client</h3>
+      <h2>Add a client</h2>
       <div className="fields">
         {(Object.keys(LABELS) as (keyof typeof LABELS)[]).map((name) => (
-          <Field key={name} name={name} label={LABELS[name]} field={FIELDS[name]} problem={problems?.[name]} />
+          <Field
+            key={name}
+            label={LABELS[name]}
+            field={FIELDS[name]}
+            required={name === "name"}
+            value={draft[name] ?? ""}
+            problem={draft[name] === sent?.[name] ? problems?.[name] : undefined}
+            onChange={(event) => setDraft({ ...draft, [name]: event.target.value })}
+          />
         ))}
       </div>
-      {/* Qentrah would make two clients of a request that is sent twice. */}
-      <button type="submit" className="primary" disabled={isSending}>
+      {/* With `disabled`, it would lose the keyboard's focus. */}
+      <button type="submit" className="primary" aria-disabled={isPending}>
         Add client
       </button>
-      {error && !problems && <Problem error={error} />}
+      {error && !problems && <Problem error={error} dismiss={reset} />}
       <p role="status">
+        {isPending && "Saving…"}
         {added && (
           <>
-            <Text>{added}</Text> was added.
+            <Text>{sent.name}</Text>{" "}
+            {added.meta?.unlisted
+              ? "is saved in Qentrah, but cannot be listed here. Do not add it again."
+              : "was added."}
           </>
         )}
       </p>
@@ -59,29 +82,32 @@ export function AddClient({ organization, onAdded }: { organization: QentrahClie
 }
 
 interface FieldProps {
-  name: string;
   label: string;
   field: FormField;
   problem: string | undefined;
+  required: boolean;
+  value: string;
+  onChange(event: ChangeEvent<HTMLInputElement | HTMLSelectElement>): void;
 }
 
-function Field({ name, label, field, problem }: FieldProps): ReactNode {
+function Field({ label, field, problem, ...rest }: FieldProps): ReactNode {
   const id = useId();
-  const control = { id, name, "aria-invalid": Boolean(problem), "aria-describedby": problem && `${id}-problem` };
+  const control = { ...rest, id, "aria-invalid": Boolean(problem), "aria-describedby": problem && `${id}-problem` };
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
       {field.kind === "choice" ? (
         <select {...control}>
-          {field.choices.map((choice) => (
+          {["", ...field.choices].map((choice) => (
             <option key={choice}>{choice}</option>
           ))}
         </select>
       ) : (
         <input
           {...control}
+          // Qentrah takes a name of spaces for none, and makes one up.
+          {...(rest.required && { pattern: ".*\\S.*", title: "Type more than spaces." })}
           dir="auto"
-          required={name === "name"}
           inputMode={field.kind === "number" ? "numeric" : "text"}
         />
       )}

@@ -1,78 +1,41 @@
-import type { SessionState } from "qentrah-edge/client";
-import { type ReactNode, useMemo, useState } from "react";
-import { Clients } from "./Clients.tsx";
+import { QueryClientProvider, useQuery } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { Organization } from "./Organization.tsx";
 import { Problem } from "./Problem.tsx";
-import { Properties } from "./Properties.tsx";
-import { callbackError, qentrah } from "./qentrah.ts";
-import { useLoad } from "./useLoad.ts";
-import { useWhenInFront } from "./useWhenInFront.ts";
+import { qentrah } from "./qentrah.ts";
+import { isPassing, queries } from "./queries.ts";
+import { Refusal } from "./Refusal.tsx";
 import { Welcome } from "./Welcome.tsx";
 
-const CALLBACK_ERRORS: Record<string, string> = {
-  access_denied: "Access was not allowed. Only an owner of the organization in Qentrah can allow it.",
-  wrong_organization:
-    "That organization cannot be connected. Your team already has another, or another team has this one. Check which is active in Qentrah.",
-};
-
 export function App(): ReactNode {
-  const { value: session, error, reload } = useLoad(qentrah.session);
-  useWhenInFront(reload);
   return (
-    <main>
-      {callbackError && (
-        <p className="problem" role="alert">
-          {CALLBACK_ERRORS[callbackError] ?? "The authorization did not finish."}
-        </p>
-      )}
-      {error && <Problem error={error} retry={reload} />}
-      {session &&
-        (session.organizationId && session.status !== "reconnect_required" ? (
-          <Organization
-            key={session.organizationId}
-            id={session.organizationId}
-            session={session}
-            onSignedOut={reload}
-          />
-        ) : (
-          <Welcome session={session} />
-        ))}
-    </main>
+    <QueryClientProvider client={queries}>
+      <main>
+        <Page />
+      </main>
+    </QueryClientProvider>
   );
 }
 
-interface OrganizationProps {
-  id: string;
-  session: SessionState;
-  onSignedOut(): void;
-}
+function Page(): ReactNode {
+  const query = useQuery({ queryKey: ["session"], queryFn: ({ signal }) => qentrah.session({ signal }), staleTime: 0 });
+  const { data: session, dataUpdatedAt, error, refetch } = query;
+  const problem = error && <Problem error={error} retry={refetch} />;
+  if (!session || (error && !isPassing(error))) return problem || <p role="status">Loading…</p>;
 
-function Organization({ id, session, onSignedOut }: OrganizationProps): ReactNode {
-  // Named, because another tab can change which organization is the default.
-  const organization = useMemo(() => qentrah.forOrganization(id), [id]);
-  const { value: me, error, reload } = useLoad(organization.me);
-  const [signOutError, setSignOutError] = useState<Error>();
-  const signOut = (): Promise<void> => qentrah.logout().then(onSignedOut, setSignOutError);
+  const { organizationId, status } = session;
   return (
     <>
-      <header>
-        <h1>
-          <bdi>{me?.organization?.name ?? "Your organization"}</bdi>
-        </h1>
-        {/* A member of a team signs out of your own app instead. */}
-        {!session.member && (
-          <button type="button" onClick={signOut}>
-            Sign out
-          </button>
-        )}
-      </header>
-      {signOutError && <Problem error={signOutError} retry={signOut} />}
-      {error ? (
-        <Problem error={error} retry={reload} />
+      {problem}
+      {/* With this key, it goes once the connection has changed. */}
+      <Refusal key={`${organizationId} ${status}`} session={session} />
+      {organizationId ? (
+        <Organization key={organizationId} session={{ ...session, organizationId }} now={dataUpdatedAt} />
       ) : (
-        <>
-          <Clients organization={organization} mayAdd={session.scopes.includes("client:create")} />
-          <Properties organization={organization} />
-        </>
+        <section className="welcome">
+          <h1>My app</h1>
+          <Welcome session={session} />
+        </section>
       )}
     </>
   );

@@ -2,29 +2,35 @@ import { QentrahError } from "qentrah-edge/client";
 import type { ReactNode } from "react";
 import { qentrah } from "./qentrah.ts";
 
-export function AuthorizeButton(): ReactNode {
+export function AuthorizeButton({ label = "Authorize with Qentrah" }: { label?: string }): ReactNode {
   return (
     <button type="button" className="primary" onClick={() => qentrah.authorize()}>
-      Authorize with Qentrah
+      {label}
     </button>
   );
 }
 
 /** An error's `message` is fit to show, and its `action` says which button can help. */
-export function Problem({ error, retry }: { error: Error; retry?(): void }): ReactNode {
-  const action = error instanceof QentrahError ? error.action : "retry";
+export function Problem({ error, retry, dismiss }: { error: Error; retry?(): void; dismiss?(): void }): ReactNode {
+  const { code, action } = error instanceof QentrahError ? error : {};
+  // A sign-in gate that answers with a page of its own and a 200 can only be an unexpected response.
+  const needsReload = code === "sign_in_required" || (code === "unexpected_response" && action !== "retry");
+  const buttons = {
+    Reload: needsReload && (() => location.reload()),
+    "Try again": !needsReload && (action === "retry" || action === "contact_admin" || !action) && retry,
+    Dismiss: dismiss,
+  };
   return (
     <div className="problem" role="alert">
       <p>{error.message}</p>
-      {action === "authorize" || action === "reconnect" ? (
-        <AuthorizeButton />
-      ) : (
-        action !== "none" &&
-        retry && (
-          <button type="button" onClick={retry}>
-            Try again
-          </button>
-        )
+      {(action === "authorize" || action === "reconnect") && <AuthorizeButton />}
+      {Object.entries(buttons).map(
+        ([label, act]) =>
+          act && (
+            <button key={label} type="button" onClick={() => act()}>
+              {label}
+            </button>
+          ),
       )}
     </div>
   );

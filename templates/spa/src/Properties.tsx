@@ -1,23 +1,28 @@
-import type { CallOptions, QentrahClient } from "qentrah-edge/client";
-import { type ReactNode, useCallback } from "react";
-import { Problem } from "./Problem.tsx";
+import { useQuery } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { ListNotes, waitingText } from "./ListNotes.tsx";
+import { qentrah } from "./qentrah.ts";
+import { maxAge } from "./queries.ts";
+import type { Connected } from "./session.ts";
 import { Text } from "./Text.tsx";
-import { useLoad } from "./useLoad.ts";
 
-export function Properties({ organization }: { organization: QentrahClient }): ReactNode {
-  const load = useCallback(
-    (options: CallOptions) => organization.properties.list({ status: "available", sort: "price", limit: 6 }, options),
-    [organization],
-  );
-  const { value: list, error, reload } = useLoad(load);
+const QUERY = { status: "available", sort: "price", limit: 6 } as const;
+
+export function Properties({ session: { organizationId } }: { session: Connected }): ReactNode {
+  const list = useQuery({
+    queryKey: [organizationId, "properties"],
+    queryFn: ({ signal }) =>
+      qentrah.forOrganization(organizationId).properties.list({ ...QUERY, maxAge: maxAge() }, { signal }),
+  });
 
   return (
     <section aria-label="Properties">
       <h2>Available properties, from the lowest price</h2>
-      {error && <Problem error={error} retry={reload} />}
-      {list?.data.length === 0 && <p>No properties</p>}
+      <ListNotes list={list} of="properties" />
+      {list.isPending && <p role="status">{waitingText(list)}</p>}
+      {list.data?.data.length === 0 && <p>No properties</p>}
       <ul className="cards">
-        {list?.data.map(({ id, title, city, price }) => (
+        {list.data?.data.map(({ id, title, city, price }) => (
           <li key={id}>
             <h3>
               <Text>{title}</Text>

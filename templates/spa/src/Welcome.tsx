@@ -1,24 +1,15 @@
 import type { SessionState } from "qentrah-edge/client";
 import type { ReactNode } from "react";
 import { AuthorizeButton } from "./Problem.tsx";
+import { mayConnect } from "./session.ts";
 
-/** The page while there is no connection to use. */
+/** What to do while there is no connection to use. */
 export function Welcome({ session }: { session: SessionState }): ReactNode {
-  return (
-    <section className="welcome">
-      <h1>My app</h1>
-      <NextStep session={session} />
-    </section>
-  );
-}
-
-/** The session has `member` once the Worker uses `admitMembers`: see node_modules/qentrah-edge/docs/teams.md. */
-function NextStep({ session: { status, member } }: { session: SessionState }): ReactNode {
   // Put your own sign-in here.
-  if (member === null) return <p>Sign in to continue.</p>;
+  if (session.member === null) return <p>Sign in to continue.</p>;
 
-  const hasEnded = status === "reconnect_required";
-  if (member && !member.manages) {
+  const hasEnded = session.status === "reconnect_required";
+  if (!mayConnect(session)) {
     return (
       <p>
         {hasEnded
