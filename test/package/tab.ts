@@ -19,6 +19,7 @@ export async function openTab(beside = undefined) {
     errors,
     click: (name) => page.getByRole("button", { name, exact: true }).first().click(),
     see: (text) => page.getByText(text).first().waitFor(),
+    field: (name) => page.getByRole("form").getByLabel(name),
     buttons: () => page.getByRole("button").allInnerTexts(),
     /** In a headless browser every tab is in front, so it never sends these events itself. */
     comeToFront: (event = "visibilitychange") =>
