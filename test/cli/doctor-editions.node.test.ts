@@ -27,6 +27,7 @@ function settingsOf({ host, edition, ways }) {
     QENTRAH_CONNECT: ways.join(),
     QENTRAH_CLIENT_ID: ways.includes("oauth") ? "made-up-client" : "",
     QENTRAH_SCOPES: "",
+    READ_CACHE_SECONDS: "60",
   };
 }
 

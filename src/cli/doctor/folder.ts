@@ -3,12 +3,13 @@ import { parseSettings, type SettingName } from "../../config.ts";
 import { CommandError } from "../command-error.ts";
 import { chosenEnvironment, findProject, type Project } from "../project.ts";
 import { SECRET_NAMES } from "../settings-rules.ts";
+import { checkAuthSecret } from "./auth-secret.ts";
 import { checkConfiguration } from "./bindings.ts";
 import { decode, readLocalSettings, unreadLines } from "./dev-vars.ts";
 import { type Finding, problem, type Report, warning } from "./findings.ts";
 import { checkMigrations } from "./migrations.ts";
 import { checkRouting } from "./routing.ts";
-import { examineSettings } from "./settings.ts";
+import { examineSettings, RANDOM } from "./settings.ts";
 import { checkWebhook } from "./webhook.ts";
 
 /** The configuration is committed, so nobody is sent there with a secret, or with a setting that is not there already. */
@@ -53,6 +54,7 @@ export async function examineFolder(env: string | undefined, spa: string | undef
     ...report,
     findings: [
       ...report.findings,
+      ...checkAuthSecret(values, `${cureFor("SESSION_SECRET")} ${RANDOM}`),
       ...files.flatMap(checkLines),
       ...checkWebhook(values, project),
       ...configuration,

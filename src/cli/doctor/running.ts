@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { KEY_PATH } from "../../config.ts";
+import { checkAccess, isAccess } from "./access.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { probe } from "./probe.ts";
 import { checkQentrah } from "./qentrah.ts";
@@ -11,8 +12,10 @@ import { checkSite, notAllowed } from "./sites.ts";
 const Check = z.object({ status: z.string(), message: z.string().optional(), warning: z.string().optional() });
 const Readiness = z.object({ version: z.string(), checks: z.record(z.string(), Check) });
 
+const SET_IT = "Set each with npx wrangler secret put NAME, or in .dev.vars for a local Worker.";
+
 const CURES: Record<string, string> = {
-  settings: "Set each with npx wrangler secret put NAME, or in .dev.vars for a local Worker.",
+  settings: SET_IT,
   database: "npm run deploy applies any missing migration, and npm run dev does so locally.",
   objects: "Check the binding ORGANIZATIONS in wrangler.toml, and that your entry file exports Organization.",
   jwks: "Check EXTERNAL_ISSUER_URL: it must be the issuer exactly as its tokens spell it.",
@@ -31,7 +34,15 @@ async function checkSpa(origin: string, appUrl: string, spa: string): Promise<Fi
   return [...(allowed ? [] : [notAllowed(spa)]), checkSite(spa, appUrl)];
 }
 
+const UNSEEN = "To check the way to Qentrah and see what to register, run doctor in the project's folder.";
+
 async function examineSignIn(origin: string, spa: string | undefined): Promise<Report> {
+  const session = await probe(`${origin}/api/auth/qentrah/session`);
+  if (isAccess(session)) return { findings: [ok(`Only people who pass Access can connect. ${UNSEEN}`)] };
+  if (session.reached && session.body.member === null) {
+    const findings = [ok(`Only a team's manager can connect. ${UNSEEN}`)];
+    return { findings: spa ? [...findings, ...(await checkSpa(origin, origin, spa))] : findings };
+  }
   const signIn = await readSignIn(origin);
   if (typeof signIn === "string") {
     return { findings: [problem(signIn, "Try again, and check that this path reaches the Worker.")] };
@@ -54,6 +65,10 @@ export async function examineWorker(origin: string, spa: string | undefined): Pr
     const text = `The Worker is unreachable at ${origin}: ${answer.reason}.`;
     return { findings: [problem(text, "Check the URL, and that the Worker is running.")] };
   }
+  const access = await checkAccess(origin, answer);
+  if (isAccess(answer)) return { findings: access };
+  // The app's own middleware has refused, as that of `init --teams` does without its secret.
+  if (answer.body.error === "misconfigured") return { findings: [problem(String(answer.body.message), SET_IT)] };
   const readiness = Readiness.safeParse(answer.body).data;
   const routing = await checkNavigation(origin);
   if (!readiness) {
@@ -66,6 +81,7 @@ export async function examineWorker(origin: string, spa: string | undefined): Pr
   const findings = [
     ok(`qentrah-edge ${version} answers at ${origin}.`),
     ...Object.entries(checks).map(judge),
+    ...access,
     ...routing,
   ];
   if (checks.settings?.status !== "ok") return { findings };

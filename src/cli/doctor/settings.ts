@@ -9,14 +9,15 @@ import {
 } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
 import { me } from "../../qentrah/operations.ts";
-import { meantBy, STAND_INS } from "../settings-rules.ts";
+import { KEY_CALLS_PER_HOUR } from "../../watch/quota.ts";
+import { isSet, meantBy, STAND_INS } from "../settings-rules.ts";
 import { type Finding, ok, problem, type Report, warning } from "./findings.ts";
 import { checkQentrah } from "./qentrah.ts";
 import { checkScopes } from "./scopes.ts";
 import { checkSite, notAllowed } from "./sites.ts";
 import { checkWatching } from "./watching.ts";
 
-const RANDOM = "Use 32 random characters or more, such as the output of: openssl rand -base64 32";
+export const RANDOM = "Use 32 random characters or more, such as the output of: openssl rand -base64 32";
 
 /** Dropping a bad setting can make another one required, so this goes on until none is left. */
 function configWithout(settings: Settings, dropped: SettingName[] = []): Config | undefined {
@@ -49,6 +50,15 @@ function checkTokens({ adminToken, metricsToken }: Config): Finding[] {
   return Object.entries({ ADMIN_TOKEN: adminToken, METRICS_TOKEN: metricsToken })
     .filter(([, token]) => token !== undefined && token.length < 32)
     .map(([name]) => warning(`${name} is short enough to be guessed.`, RANDOM));
+}
+
+/** A 0 that was written out is a choice, and gets no advice. */
+function checkReadCache({ READ_CACHE_SECONDS }: Settings): Finding[] {
+  if (isSet(READ_CACHE_SECONDS)) return [];
+  const text = `A key allows ${KEY_CALLS_PER_HOUR.toLocaleString("en")} calls an hour, and every read that passes no maxAge spends at least one.`;
+  return [
+    warning(text, "Set READ_CACHE_SECONDS=60 to let reads share answers up to a minute old, or 0 to keep them fresh."),
+  ];
 }
 
 function checkSpas({ appUrl, origins, externalIssuer }: Config, spa: string | undefined): Finding[] {
@@ -94,6 +104,7 @@ export async function examineSettings(
   if (isGood("QENTRAH_EDITION", "QENTRAH_CONNECT", "QENTRAH_SCOPES", "WATCH", "WATCH_SECONDS")) {
     findings.push(...checkWatching(config));
   }
+  if (methods.includes("api_key")) findings.push(...checkReadCache(values));
   if (isGood("PARTNER_APP_URL", "ALLOWED_ORIGINS")) findings.push(...checkSpas(config, spa));
   if (isGood("QENTRAH_WORKSPACE_API_URL")) findings.push(await checkQentrah({ baseUrl, editionName, methods }));
 
