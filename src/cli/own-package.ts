@@ -6,6 +6,7 @@ interface Manifest {
   version: string;
   files: string[];
   exports: { ".": { default: string } };
+  dependencies: { "drizzle-orm": string };
   devDependencies: Record<string, string>;
   allowScripts: Record<string, boolean>;
 }

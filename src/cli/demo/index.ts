@@ -4,6 +4,7 @@ import { CALLBACK_PATH, type Settings } from "../../config.ts";
 import type { Edition } from "../../editions/edition.ts";
 import { editions } from "../../editions/index.ts";
 import { settingsFor } from "../../testing/settings.ts";
+import { AUTH_SECRET, usesBetterAuth } from "../auth-secret.ts";
 import { CommandError } from "../command-error.ts";
 import { findWrangler } from "../wrangler.ts";
 import { ageInDemo } from "./aging.ts";
@@ -62,6 +63,7 @@ export async function demo(portText: string, editionText: string | undefined): P
       ...settingsFor(sandbox.url, editionName, url),
       QENTRAH_SCOPES: scopesFor(source, edition).value,
       SESSION_SECRET: state.sessionSecret,
+      ...(usesBetterAuth() && { [AUTH_SECRET]: state.authSecret }),
       AGENT_ACCESS: "true",
       ADMIN_TOKEN,
       METRICS_TOKEN: process.env.METRICS_TOKEN,

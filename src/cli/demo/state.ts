@@ -11,6 +11,8 @@ const DemoState = z.object({
   /** Saved tokens name it in their issuer. 0 until the first start. */
   sandboxPort: z.int().min(0).max(65535),
   adminToken: z.string().default(newSecret),
+  /** For a project that has Better Auth. */
+  authSecret: z.string().default(newSecret),
   /** Made up by the sandbox, which keeps only its hash. */
   apiKey: z.string().optional(),
 });

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { AUTH_SECRET } from "../auth-secret.ts";
 import { migrationNames } from "../migrations/own.ts";
 import { manifest, ownFile, PACKAGE_ROOT } from "../own-package.ts";
 import { newSecret } from "../secret.ts";
@@ -26,13 +27,15 @@ const QUERY = "^5.108.9";
 
 /** What sets one kind of project apart. */
 interface Template {
-  /** Its files in the package, which are copied as they are. */
-  folder: string;
+  /** Its files in the package, which are copied as they are. A later folder's file replaces an earlier one's. */
+  folders: string[];
   main: string;
   scripts: Record<string, string>;
   dependencies: Record<string, string>;
   tools: string[];
   ignored: string[];
+  /** Lines to add to .dev.vars.example, after SESSION_SECRET. */
+  settings: string;
   /** Fits our own wrangler.toml to the project. */
   configure(toml: string): string;
 }
@@ -51,17 +54,18 @@ ${RUN_WORKER_FIRST.map((rule) => `  "${rule}",\n`).join("")}]
 `;
 
 const WORKER: Template = {
-  folder: "templates/worker",
+  folders: ["templates/worker"],
   main: "src/index.ts",
   scripts: { dev: "qentrah-edge migrate && wrangler dev", typecheck: "tsc" },
   dependencies: {},
   tools: TOOLS,
   ignored: [],
+  settings: "",
   configure: (toml) => toml.replace(BUILD_TABLE, ""),
 };
 
 const SPA: Template = {
-  folder: "templates/spa",
+  folders: ["templates/spa"],
   main: "worker/index.ts",
   scripts: {
     dev: "qentrah-edge migrate && vite",
@@ -76,7 +80,33 @@ const SPA: Template = {
   },
   tools: [...TOOLS, ...SPA_TOOLS].sort(),
   ignored: ["dist/"],
+  settings: "",
   configure: (toml) => toml.replace(BUNDLER_KEYS, "").replace(BUILD_TABLE, ASSETS_TABLE),
+};
+
+/** The checkout has this one as better-auth-newest, because the sandbox runs the older release that Qentrah does. */
+const BETTER_AUTH = "^1.7.30";
+
+const TEAMS: Template = {
+  ...SPA,
+  folders: [...SPA.folders, "templates/teams"],
+  scripts: {
+    ...SPA.scripts,
+    "auth:generate": "npx auth@1.7 generate --config auth.config.ts --output worker/auth-schema.ts",
+    "db:generate": "drizzle-kit generate",
+  },
+  dependencies: {
+    ...SPA.dependencies,
+    "better-auth": BETTER_AUTH,
+    "drizzle-orm": manifest.dependencies["drizzle-orm"],
+  },
+  tools: [...SPA.tools, "drizzle-kit"].sort(),
+  settings: `# Signs the cookies of your own sign-in. Make it in the same way, and do not use one value for both.\n${AUTH_SECRET}=\n`,
+  configure: (toml) =>
+    SPA.configure(toml).replace(
+      /^(compatibility_flags = .*)\]$/m,
+      '$1, "nodejs_compat"] # Better Auth needs the last.',
+    ),
 };
 
 function packageJson(name: string, { scripts, dependencies, tools }: Template): string {
@@ -117,16 +147,18 @@ function filesIn(folder: string): string[] {
   return readdirSync(root, { recursive: true, encoding: "utf8" }).filter((path) => statSync(join(root, path)).isFile());
 }
 
-export function projectFiles(name: string, { spa = false } = {}): Record<string, string> {
-  const template = spa ? SPA : WORKER;
-  const copied = filesIn(template.folder).map((path) => [path, ownFile(join(template.folder, path))]);
+export function projectFiles(name: string, { spa = false, teams = false } = {}): Record<string, string> {
+  const template = teams ? TEAMS : spa ? SPA : WORKER;
+  const copied = template.folders.flatMap((folder) =>
+    filesIn(folder).map((path) => [path, ownFile(join(folder, path))]),
+  );
   const migrations = migrationNames().map((file) => [`migrations/${file}`, ownFile(`migrations/${file}`)]);
   const ignored = ["node_modules/", ...template.ignored, ".wrangler/", ".dev.vars*", "!.dev.vars.example", ".env*"];
-  const example = borrowed(".dev.vars.example");
+  const example = borrowed(".dev.vars.example").replace(/^SESSION_SECRET=.*\n/m, `$&${template.settings}`);
   return {
     ".gitignore": `${ignored.join("\n")}\n`,
     ".dev.vars.example": example,
-    ".dev.vars": example.replace(/^SESSION_SECRET=.*/m, `SESSION_SECRET=${newSecret()}`),
+    ".dev.vars": example.replace(/^(SESSION_SECRET|BETTER_AUTH_SECRET)=.*/gm, (_, name) => `${name}=${newSecret()}`),
     "package.json": packageJson(name, template),
     "pnpm-workspace.yaml": pnpmSettings(),
     "wrangler.toml": wranglerToml(name, template),

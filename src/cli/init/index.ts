@@ -45,7 +45,9 @@ function nextSteps(directory: string): string {
 export function init(target: string, options: { spa: boolean; teams?: boolean }): number {
   const directory = resolve(target);
   const files = projectFiles(nameOf(directory), options);
-  for (const path of OPTIONAL) if (isTaken(join(directory, path))) delete files[path];
+  // With teams, .dev.vars.example is what tells `doctor` and `deploy` of the second secret.
+  const optional = options.teams ? ["README.md"] : OPTIONAL;
+  for (const path of optional) if (isTaken(join(directory, path))) delete files[path];
   const taken = [...Object.keys(files), TARBALL].filter((path) => isTaken(join(directory, path)));
   if (taken.length > 0) {
     throw new CommandError(
