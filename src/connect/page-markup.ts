@@ -86,7 +86,7 @@ ${welcome(words, facts)}
 </div>
 <button id="disconnect" class="danger for-connecting" type="button">${common.disconnect}</button>
 </div>
-<div id="renewal" class="for-connecting"></div>
+<div id="advice" class="for-connecting"></div>
 <div id="profile"></div>
 </section>
 <div id="data" class="card records">

@@ -36,12 +36,17 @@ const KIND_BY_NAME: Partial<Record<FieldWord, Kind>> = {
 const COMMON = { createdAt: time, updatedAt: time, id: opaque };
 
 function fieldsOf(shape: Resource["fields"], words: Words, resources: Edition["resources"] = {}): Field[] {
-  return Object.entries(shape).map(([name, { kind }]) => ({
-    name,
-    label: lookUp(words.fields, name) ?? name,
-    kind: KIND_BY_NAME[name as FieldWord] ?? SHOWN_AS[kind] ?? "text",
-    target: Object.keys(resources).find((resource) => name === `${resources[resource]?.one}Id`),
-  }));
+  return Object.entries(shape).map(([name, { kind, choices = [], ranked }]) => {
+    const shownAs = KIND_BY_NAME[name as FieldWord] ?? SHOWN_AS[kind] ?? "text";
+    const isChoice = shownAs === "choice" || shownAs === "tag";
+    return {
+      name,
+      label: lookUp(words.fields, name) ?? name,
+      kind: shownAs,
+      target: Object.keys(resources).find((resource) => name === `${resources[resource]?.one}Id`),
+      ...(isChoice && { choices, takesAny: kind !== "choice", isRanked: ranked }),
+    };
+  });
 }
 
 /** The resource that Qentrah lists under a record of this kind, where a calendar's record is a `calendarEvent`. */
@@ -63,6 +68,7 @@ export function tablesOf(edition: Edition, words: Words): Table[] {
       fields: fieldsOf({ ...row.fields, ...COMMON }, words, edition.resources),
       columns: [...(row.columns ?? []), "createdAt"],
       files: filesOf(edition, row),
+      masksContacts: Boolean(edition.masksContacts) && "phone" in row.fields,
     }));
 }
 

@@ -12,6 +12,7 @@ import type { PageHandover } from "../language/handover.ts";
 import type { Language } from "../language/languages.ts";
 import { wordsIn } from "../language/words.ts";
 import { DAY } from "../time.ts";
+import { openedFor } from "./opened-for.ts";
 import { controlsMarkup, mainMarkup, setupMarkup } from "./page-markup.ts";
 import { profileOf, tablesOf } from "./page-tables.ts";
 
@@ -24,12 +25,13 @@ async function claimedIn(c: AppContext, config: Config): Promise<string[]> {
   }
 }
 
-function handoverOf(config: Config, language: Language, claimed: string[]): PageHandover {
+function handoverOf(config: Config, language: Language, claimed: string[], bound: URLSearchParams): PageHandover {
   const { edition, methods, scopes } = config.qentrah;
   const words = wordsIn(language);
   const { common, statuses, errors, page, keyDisconnect, callback, values } = words;
   // In full, so that someone who came by another host name gets the cookie where it will be looked for.
   const starts = { oauth: config.authorizeUrl, api_key: config.appUrl + KEY_PATH };
+  const query = bound.size > 0 ? `?${bound}` : "";
   return {
     appName: config.appName,
     words: { [language]: { common, statuses, errors, page, keyDisconnect, callback, values } },
@@ -38,7 +40,8 @@ function handoverOf(config: Config, language: Language, claimed: string[]): Page
     tables: tablesOf(edition, words),
     profile: profileOf(words),
     maxRows: edition.maxRows,
-    ways: Object.fromEntries(methods.map((method) => [method, starts[method]])),
+    ways: Object.fromEntries(methods.map((method) => [method, starts[method] + query])),
+    isBound: bound.size > 0,
     consentEnds: Boolean(edition.oauth?.consentMs),
   };
 }
@@ -53,7 +56,9 @@ async function page(c: AppContext): Promise<Response> {
   const toSignIn = await sendToSignIn(c);
   if (toSignIn) return toSignIn;
   const { config } = settings;
-  const handover = handoverOf(config, language, hasTeams(c) ? [] : await claimedIn(c, config));
+  // If the app cannot say who is signed in, /session will report that.
+  const bound = new URLSearchParams(await openedFor(c).catch(() => ({})));
+  const handover = handoverOf(config, language, hasTeams(c) ? [] : await claimedIn(c, config), bound);
   const consentMs = handover.ways.oauth ? config.qentrah.edition.oauth?.consentMs : undefined;
   const mcpUrl = config.agentAccess ? `${config.appUrl}/mcp` : undefined;
   return scriptedPage(c, {

@@ -77,6 +77,8 @@ export interface Edition {
   storesAnyField: boolean;
   /** It lists a resource that has a parent whole, whichever parent is named. */
   ignoresParent: boolean;
+  /** It gives a mask in place of a client's email and phone, so neither can be read or searched. */
+  masksContacts?: true;
   /** Puts an answer into the Workspace's shape. */
   reshape?: (answer: JsonObject, asked: Asked) => JsonObject;
 }

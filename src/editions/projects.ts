@@ -152,4 +152,5 @@ export const projects = {
   checksKind: false,
   storesAnyField: false,
   ignoresParent: false,
+  masksContacts: true,
 } as const satisfies Edition;

@@ -22,6 +22,12 @@ export interface Field {
   kind: Kind;
   /** For a link: the resource whose record it names. */
   target?: string;
+  /** For a `choice` or a `tag`: the values that the edition names. */
+  choices?: readonly string[];
+  /** It may hold other values too, which each organization writes itself. */
+  takesAny?: boolean;
+  /** It sorts in the order of its `choices`. */
+  isRanked?: boolean;
 }
 
 export interface Table {
@@ -34,6 +40,8 @@ export interface Table {
   columns: string[];
   /** The list of a record's files. The record's id goes into the parameter `idField`. */
   files?: { resource: string; scope: string; query: Record<string, string>; idField: string };
+  /** Its records have an email or a phone that Qentrah hides, from a search too. */
+  masksContacts: boolean;
 }
 
 export interface PageHandover extends Handover<PageWords> {
@@ -45,6 +53,8 @@ export interface PageHandover extends Handover<PageWords> {
   maxRows: number;
   /** Where each way to connect that is on begins. */
   ways: Partial<Record<Method, string>>;
+  /** Those addresses work only for the team or account that the page was served to. */
+  isBound: boolean;
   consentEnds: boolean;
 }
 

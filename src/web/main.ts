@@ -1,13 +1,13 @@
-import { createQentrahClient, type HeldOrganization } from "../client/index.ts";
-import { lookUp } from "../language/phrases.ts";
+import { createQentrahClient, type HeldOrganization, QentrahError } from "../client/index.ts";
 import { confirmDisconnect } from "./disconnect.ts";
 import { byId, focusHeading, showView } from "./dom.ts";
 import { given, words } from "./given.ts";
-import { alertBox, announce, goodNews } from "./notices.ts";
+import { announce, goodNews } from "./notices.ts";
 import { moveTo, placed, TOP_OF_LIST } from "./place.ts";
 import { problem } from "./problem.ts";
+import { refusalOf } from "./refusal.ts";
 import { role, takeRole } from "./role.ts";
-import { clearSwitcher, nameOf, onSwitch, showSwitcher } from "./switcher.ts";
+import { clearSwitcher, nameOf, onSwitch, rememberName, showSwitcher } from "./switcher.ts";
 import { connect } from "./ways.ts";
 import { openWorkspace, type Workspace } from "./workspace.ts";
 
@@ -28,6 +28,8 @@ function open(organizationId: string | undefined, known?: HeldOrganization): voi
 }
 
 function show(): void {
+  for (const { organizationId, organizationName } of held)
+    if (!nameOf(organizationId)) rememberName(organizationId, organizationName);
   const id = chosenOf(held.map(({ organizationId }) => organizationId));
   const shown = held.find(({ organizationId }) => organizationId === id);
   if (id !== placed("organization")) moveTo({ organization: "" });
@@ -81,8 +83,10 @@ function rightsIn(organizations: HeldOrganization[]): string {
 async function recheck(): Promise<void> {
   if (document.body.dataset.view === "checking") return;
   const question = ++asked;
-  // Being offline is no sign of having signed out.
-  const now = await qentrah.session().catch(() => undefined);
+  const now = await qentrah.session().catch((thrown: unknown) => {
+    // Being offline is no sign of having signed out, but meeting a sign-in gate is.
+    if (thrown instanceof QentrahError && thrown.code === "sign_in_required") announce(problem(thrown, recheck));
+  });
   if (!now || question !== asked) return;
   const roleBefore = role();
   takeRole(now);
@@ -92,6 +96,8 @@ async function recheck(): Promise<void> {
   if (isLost) moveTo({ ...TOP_OF_LIST, resource: "" });
   held = now.organizations;
   open(undefined);
+  // The links that connect are for the team and account that the page was served to, which may be what changed.
+  if (given.isBound) return location.reload();
   announce(...(held.length === 0 && !role() ? [goodNews(words.page.signedOut)] : []));
   show();
 }
@@ -113,9 +119,8 @@ function disconnect(): void {
   void confirmDisconnect(qentrah, { organizationId, name, known }, (news) => leave(goodNews(...news)));
 }
 
-// Anyone can put anything in `qentrah_error`, so it only chooses among our sentences.
-const callbackError = qentrah.takeCallbackError();
-if (callbackError) announce(alertBox([lookUp(words.callback, callbackError) ?? words.callback.unknown]));
+const callback = qentrah.takeCallback();
+if (callback) announce(...refusalOf(callback));
 byId("sign-out").addEventListener("click", signOut);
 byId("disconnect").addEventListener("click", disconnect);
 byId("add-organization").addEventListener("click", () => connect());

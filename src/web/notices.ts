@@ -1,5 +1,5 @@
 import { QentrahError } from "../client/error.ts";
-import { MAYBE_MONTHLY_QUOTA, MONTHLY_QUOTA } from "../errors.ts";
+import { HOURLY_QUOTA, MAYBE_MONTHLY_QUOTA, MONTHLY_QUOTA } from "../errors.ts";
 import { lookUp } from "../language/phrases.ts";
 import { byId, type Child, element } from "./dom.ts";
 import { shared } from "./speech.ts";
@@ -24,6 +24,7 @@ export function sentenceOf(thrown: unknown): Child[] {
     reportError(thrown);
     return [common.notShown];
   }
+  if (thrown.message === HOURLY_QUOTA) return [errors.hourly_quota];
   if (thrown.message === MONTHLY_QUOTA) return [errors.monthly_quota];
   if (thrown.message === MAYBE_MONTHLY_QUOTA) return [errors.maybe_monthly_quota];
   const sentence = lookUp(errors, thrown.code) ?? errors.unexpected_response;

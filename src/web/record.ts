@@ -1,10 +1,12 @@
+import { QentrahError } from "../client/index.ts";
 import type { Field, Table } from "../language/handover.ts";
 import { closeButton, openDialog } from "./dialog.ts";
 import { button, type Child, details, element, isolated, placeholder, textOf } from "./dom.ts";
 import { given, words } from "./given.ts";
 import { panel } from "./panel.ts";
+import { letBackClose } from "./place.ts";
 import { linkOr, shownValue } from "./values.ts";
-import { type Row, readerOf, type Visit } from "./visit.ts";
+import { MAX_AGE, type Row, readerOf, type Visit } from "./visit.ts";
 
 /** A value of more characters than these gets a line of its own: on a phone, and on any screen. */
 const LENGTHS = { long: 17, wide: 24 };
@@ -25,7 +27,7 @@ function fieldOf(visit: Visit, field: Field, value: unknown): Child | undefined 
 function filesOf(visit: Visit, { files }: Table, id: string, signal: AbortSignal): Node[] {
   if (!files || !id || !visit.may(files.scope)) return [];
   const [heading, area] = [element("h3", { tabindex: "-1" }, words.page.files), element("div")];
-  const query = { ...files.query, [files.idField]: id, limit: given.maxRows, maxAge: 60 };
+  const query = { ...files.query, [files.idField]: id, limit: given.maxRows, maxAge: MAX_AGE.again };
   async function content(signal: AbortSignal): Promise<Node[]> {
     const { data } = await readerOf(visit, files?.resource ?? "").list(query, { signal });
     const items = data.map(({ name, url, size }) => {
@@ -47,9 +49,11 @@ export function showRecord(visit: Visit, table: Table, known: Row | string): voi
   heading.tabIndex = -1;
   dialog.className = "record";
   dialog.addEventListener("close", () => open.abort());
+  letBackClose(dialog);
 
   async function content(signal: AbortSignal): Promise<Node[]> {
-    const row = typeof known === "string" ? (await readerOf(visit, table.resource).get(known, { signal })).data : known;
+    const options = { signal, maxAge: MAX_AGE.again };
+    const row = typeof known === "string" ? (await readerOf(visit, table.resource).get(known, options)).data : known;
     heading.replaceChildren(titleOf(table, row));
     const fields = table.fields.filter(({ name }) => name !== table.columns[0]);
     const pairs = details(fields.map((field) => [field.label, fieldOf(visit, field, row[field.name])]));
@@ -59,5 +63,10 @@ export function showRecord(visit: Visit, table: Table, known: Row | string): voi
     }
     return [pairs, ...filesOf(visit, table, textOf(row.id), open.signal)];
   }
-  void panel({ signal: open.signal, area, heading, content, failure: visit.failure(table.scope) })();
+
+  function failure(thrown: unknown, retry: () => void): Node | undefined {
+    const isGone = thrown instanceof QentrahError && thrown.code === "not_found";
+    return isGone ? placeholder(words.page.recordGone) : visit.failure(table.scope)(thrown, retry);
+  }
+  void panel({ signal: open.signal, area, heading, content, failure })();
 }

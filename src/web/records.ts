@@ -1,45 +1,29 @@
 import type { Table } from "../language/handover.ts";
 import { filled, pieces } from "../language/phrases.ts";
-import { button, element, isolated, placeholder } from "./dom.ts";
+import { choiceColumns, filterBar } from "./choices.ts";
+import { button, type Child, element, isolated, placeholder } from "./dom.ts";
 import { given, words } from "./given.ts";
+import { fetchPage, isFiltered, MAX_SEARCH_LENGTH, PAGE_ROWS, placedQuery, placeQuery, type Query } from "./listing.ts";
 import { panel } from "./panel.ts";
-import { moveTo, placed } from "./place.ts";
 import { rowsOf } from "./rows.ts";
 import { count, numeral } from "./speech.ts";
-import { readerOf, type Visit } from "./visit.ts";
+import { MAX_AGE, readerOf, type Visit } from "./visit.ts";
 
-const PAGE_ROWS = 25;
-const MAX_SEARCH_LENGTH = 200;
 const TYPING_PAUSE_MS = 250;
-const NEWEST_FIRST = "-createdAt";
-/** In seconds. The Worker keeps a list only for a `maxAge` above 0, so a first look asks for the least that does. */
-const MAX_AGE = { refresh: 0, firstLook: 1, again: 60 };
+/** From this share of Qentrah's limit on, which is 450 of 500 rows, the limit is said to be near. */
+const NEAR_LIMIT = 0.9;
 
-interface Query {
-  search: string;
-  sort: string;
-  offset: number;
-}
-
-/** Anyone can write the address, so what does not fit the table is dropped. */
-function queryIn({ columns }: Table): Query {
-  const [sort, offset] = [placed("sort"), placed("offset")];
-  return {
-    search: placed("search").slice(0, MAX_SEARCH_LENGTH),
-    sort: columns.includes(sort.replace(/^-/, "")) ? sort : NEWEST_FIRST,
-    offset: /^\d{1,5}$/.test(offset) ? Number(offset) : 0,
-  };
-}
-
-function summaryOf({ search, offset }: Query, shown: number, matched: number): string {
+function summaryOf(query: Query, shown: number, matched: number): string {
   const { page } = words;
-  const total = count(search ? page.matches : page.total, matched);
+  const total = count(query.search || isFiltered(query) ? page.matches : page.total, matched);
   if (shown === matched) return total;
-  return filled(page.range, { first: numeral(offset + 1), last: numeral(offset + shown), total });
+  return filled(page.range, { first: numeral(query.offset + 1), last: numeral(query.offset + shown), total });
 }
 
-function partialNotice(): HTMLElement {
-  return element("p", { class: "warning", role: "note" }, filled(words.page.partial, { n: numeral(given.maxRows) }));
+function limitNotice(scanned: number, partial: boolean): Node[] {
+  if (!partial && scanned < given.maxRows * NEAR_LIMIT) return [];
+  const text = filled(partial ? words.page.partial : words.page.nearLimit, { n: numeral(given.maxRows) });
+  return [element("p", { class: "warning", role: "note" }, text)];
 }
 
 /** In an Arabic page, a phone or an amount that is typed in groups would otherwise show them in reverse. */
@@ -63,42 +47,73 @@ function footerOf(offset: number, matched: number, turn: (offset: number) => voi
 /** One resource's list. Searching, sorting and paging it cost one list at Qentrah in a minute. */
 export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSeen: boolean): HTMLElement {
   const { page, common } = words;
-  let query = queryIn(table);
+  let query = placedQuery(table);
   let maxAge = wasSeen ? MAX_AGE.again : MAX_AGE.firstLook;
   let typing: number | undefined;
   const heading = element("h2", { id: "records-title", class: "unseen", tabindex: "-1" }, table.title);
   const summary = element("p", { class: "small", role: "status" });
   const area = element("div");
+  const filters = filterBar(table, query.filters, (filters) => change({ filters }));
 
   function change(changed: Partial<Query>): Promise<void> | undefined {
     if (signal.aborted) return undefined;
     query = { ...query, offset: 0, ...changed };
-    moveTo({ ...query, sort: query.sort === NEWEST_FIRST ? "" : query.sort });
+    placeQuery(query);
     return load();
   }
 
+  /** The new rows are read from the top, so the screen and the keyboard both go there. */
   async function turn(offset: number): Promise<void> {
     await change({ offset });
     if (area.getBoundingClientRect().top < 0) heading.scrollIntoView();
+    if (area.contains(document.activeElement)) area.querySelector<HTMLElement>("tbody button")?.focus();
+  }
+
+  /** A search looks in neither the choices nor what Qentrah hides, so one that finds nothing says what to do. */
+  function nothingFound(): Child[] {
+    if (!query.search) return [isFiltered(query) ? page.noneChosen : page.empty];
+    const said = pieces<Child>(isFiltered(query) ? page.noMatchChosen : page.noMatch, {
+      words: isolated(query.search),
+    });
+    const meant = filters.named(query.search);
+    if (!meant) return table.masksContacts ? [...said, " ", page.contactsHidden] : said;
+    const filterInstead = (): void => {
+      query.search = searchBox.value = "";
+      meant.choose();
+    };
+    return [...said, " ", button(filled(page.filterBy, { filter: meant.label }), filterInstead, { class: "link" })];
+  }
+
+  /** The values that an organization writes itself may be on any page, so they are taken from the list just fetched. */
+  async function loadAnew(): Promise<void> {
+    await load();
+    const fields = choiceColumns(table).flatMap(({ name, takesAny }) => (takesAny ? [name] : []));
+    if (fields.length === 0 || !summary.textContent) return;
+    const all = { fields: fields.join(), limit: given.maxRows, maxAge: MAX_AGE.again };
+    // Without an answer, the filters still offer the values of the rows on show.
+    const listed = await readerOf(visit, table.resource)
+      .list(all, { signal })
+      .catch(() => undefined);
+    filters.learn(listed?.data ?? []);
   }
 
   async function content(latest: AbortSignal): Promise<Node[]> {
-    const asked = { ...query, limit: PAGE_ROWS, maxAge };
+    const fetching = fetchPage(visit, table, query, { maxAge, signal: latest });
     maxAge = MAX_AGE.again;
-    const { data, meta } = await readerOf(visit, table.resource).list(asked, { signal: latest });
+    const { data, meta } = await fetching;
     latest.throwIfAborted();
     visit.reached();
-    const { scanned, matched, partial } = meta ?? { scanned: data.length, matched: data.length, partial: false };
+    filters.learn(data);
+    const { scanned, matched, partial } = meta;
     if (data.length === 0 && query.offset > 0) {
       query.offset = Math.max(0, Math.min(query.offset - 1, matched - 1 - ((matched - 1) % PAGE_ROWS)));
       return content(latest);
     }
     summary.textContent = scanned === 0 ? "" : summaryOf(query, data.length, matched);
     const rows = rowsOf(visit, table, data, { sort: query.sort, resort: (sort) => change({ sort }) });
-    const nothing = query.search ? pieces(page.noMatch, { words: isolated(query.search) }) : [page.empty];
     return [
-      ...(partial ? [partialNotice()] : []),
-      data.length > 0 ? element("div", { class: "rows" }, rows) : placeholder(...nothing),
+      ...limitNotice(scanned, partial),
+      data.length > 0 ? element("div", { class: "rows" }, rows) : placeholder(...nothingFound()),
       footerOf(query.offset, matched, turn),
     ];
   }
@@ -125,9 +140,9 @@ export function recordsOf(visit: Visit, table: Table, signal: AbortSignal, wasSe
   });
   const refresh = button(common.refresh, () => {
     maxAge = MAX_AGE.refresh;
-    void load();
+    void loadAnew();
   });
-  void load();
-  const tools = element("div", { class: "tools" }, searchBox, summary, refresh);
+  void loadAnew();
+  const tools = element("div", { class: "tools" }, searchBox, filters.element, summary, refresh);
   return element("section", { "aria-labelledby": heading.id }, heading, tools, area);
 }

@@ -1,6 +1,6 @@
 import type { HeldOrganization, QentrahErrorCode } from "../client/index.ts";
-import { filled } from "../language/phrases.ts";
-import { button, byId, element, fill, tag } from "./dom.ts";
+import { filled, pieces } from "../language/phrases.ts";
+import { button, byId, element, fill, literal, tag } from "./dom.ts";
 import { given, words } from "./given.ts";
 import { count, locale } from "./speech.ts";
 import { connect } from "./ways.ts";
@@ -30,15 +30,24 @@ function timeLeft(hours: number): string {
     : count(page.daysLeft, Math.round(hours / 24));
 }
 
-function renewal({ method }: HeldOrganization, hours: number, consentEnds: boolean): HTMLElement {
+function renewal(held: HeldOrganization, hours: number, consentEnds: boolean): HTMLElement {
   const { page } = words;
   const [amount, unit] = hours < 1 ? ([hours * 60, "minute"] as const) : ([hours, "hour"] as const);
   const when = new Intl.RelativeTimeFormat(locale()).format(Math.max(1, Math.round(amount)), unit);
   const [text, label] = consentEnds
     ? [page.renewText, page.renew]
     : [filled(page.sessionEnds, { when }), page.signInAgain];
-  const control = button(label, () => connect(method), { id: "renew" });
+  const control = button(label, () => connect(held), { id: "renew" });
   return element("div", { class: "warning" }, element("p", {}, text), control);
+}
+
+function missingPermissions(held: HeldOrganization): HTMLElement {
+  const { page } = words;
+  const scopes = literal(held.missingScopes.join(", "));
+  const [text, label] =
+    held.method === "api_key" ? [page.keyLacks, page.useAnotherKey] : [page.consentLacks, page.authorizeAgain];
+  const control = button(label, () => connect(held), { id: "widen" });
+  return element("div", { class: "warning" }, element("p", {}, ...pieces(text, { scopes })), control);
 }
 
 /** A key has no end, and nor has a consent in some editions. There, only a session that is about to end is spoken of. */
@@ -52,5 +61,9 @@ export function showStanding(standing: Standing | undefined, held: HeldOrganizat
     consentEnds && hours !== undefined ? element("span", {}, timeLeft(hours)) : "",
   );
   const isEnding = held && hours !== undefined && hours <= RENEWAL_HOURS;
-  fill(byId("renewal"), byId("organization-name"), ...(isEnding ? [renewal(held, hours, consentEnds)] : []));
+  const advice = [
+    ...(isEnding ? [renewal(held, hours, consentEnds)] : []),
+    ...(lasts && held?.missingScopes.length ? [missingPermissions(held)] : []),
+  ];
+  fill(byId("advice"), byId("organization-name"), ...advice);
 }

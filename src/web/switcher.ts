@@ -1,6 +1,7 @@
-import type { HeldOrganization, Me, QentrahClient } from "../client/index.ts";
+import type { HeldOrganization, QentrahClient } from "../client/index.ts";
 import { byId, inOrderAsText, textOf } from "./dom.ts";
 import { moveTo, TOP_OF_LIST } from "./place.ts";
+import { MAX_AGE } from "./visit.ts";
 
 const select = byId<HTMLSelectElement>("organizations");
 const names = new Map<string, string>();
@@ -9,8 +10,8 @@ export function nameOf(organizationId: string): string | undefined {
   return names.get(organizationId);
 }
 
-export function rememberName(organizationId: string, { organization }: Me): void {
-  const name = textOf(organization?.name);
+export function rememberName(organizationId: string, told: unknown): void {
+  const name = textOf(told);
   if (!name) return;
   names.set(organizationId, name);
   for (const option of select.options) if (option.value === organizationId) option.text = inOrderAsText(name);
@@ -31,9 +32,9 @@ export function showSwitcher(qentrah: QentrahClient, held: HeldOrganization[], s
     // An organization that cannot be read is listed by its id, and shows its error once it is chosen.
     qentrah
       .forOrganization(organizationId)
-      .me()
+      .me({ maxAge: MAX_AGE.again })
       .then(
-        (me) => rememberName(organizationId, me),
+        (me) => rememberName(organizationId, me.organization?.name),
         () => {},
       );
   }

@@ -3,7 +3,13 @@ import { button, byId, fill, placeholder } from "./dom.ts";
 import { given, words } from "./given.ts";
 import { moveTo, placed, TOP_OF_LIST } from "./place.ts";
 import { recordsOf } from "./records.ts";
+import { role } from "./role.ts";
 import type { Visit } from "./visit.ts";
+
+/** Whoever can connect is told above which permissions are missing. */
+function nothingReadable(): string {
+  return role() === "member" ? words.page.askForRecords : words.page.nothingReadable;
+}
 
 /** Gives the function that draws a tab for each resource that may be read. Only the chosen one's list is fetched. */
 export function tabsOf(visit: Visit): () => void {
@@ -31,7 +37,7 @@ export function tabsOf(visit: Visit): () => void {
     shown?.showing.abort();
     shown = table && { table, showing: new AbortController() };
     const content = shown && recordsOf(visit, shown.table, shown.showing.signal, seen.has(shown.table));
-    byId("table").replaceChildren(content ?? placeholder(words.page.nothingReadable));
+    byId("table").replaceChildren(content ?? placeholder(nothingReadable()));
     if (table) seen.add(table);
   }
   return draw;

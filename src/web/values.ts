@@ -1,5 +1,5 @@
 import type { Field, Kind } from "../language/handover.ts";
-import { lookUp } from "../language/phrases.ts";
+import { wordFor } from "./choices.ts";
 import { type Child, element, isolated, literal, tag, textOf } from "./dom.ts";
 import { words } from "./given.ts";
 import { day, moment, numeral } from "./speech.ts";
@@ -48,8 +48,8 @@ export function shownValue({ kind }: Pick<Field, "kind">, value: unknown, isBrie
   if (/^\[redacted-\w+\]$/.test(text)) return element("span", { class: "muted" }, words.page.redacted);
   const formatted = kind === "time" ? timeOf(value, isBrief) : typeof value === "number" && NUMBERS[kind]?.(value);
   if (formatted) return element("span", { class: "whole" }, formatted);
-  if (kind === "tag") return tag(text, lookUp(words.values, text) ?? text);
-  if (kind === "choice") return isolated(lookUp(words.values, text) ?? text);
+  if (kind === "tag") return tag(text, wordFor(text));
+  if (kind === "choice") return isolated(wordFor(text));
   // A phone is one number, however its groups are set apart.
   if (PHONE.test(text)) return element("bdo", { dir: "ltr", class: "whole" }, text);
   return kind === "text" ? isolated(text) : linkOr(literal(text), text);

@@ -1,6 +1,9 @@
-import type { QentrahClient } from "../client/index.ts";
+import type { QentrahClient, ReadOptions } from "../client/index.ts";
 
 export type Row = Record<string, unknown>;
+
+/** In seconds. The Worker keeps a list only for a `maxAge` above 0, so a first look asks for the least that does. */
+export const MAX_AGE = { refresh: 0, firstLook: 1, again: 60 };
 
 /** What the panels of one organization share while it is on show. */
 export interface Visit {
@@ -14,12 +17,14 @@ export interface Visit {
   failure(scope?: string): (thrown: unknown, retry: () => void) => Node | undefined;
 }
 
+export interface Listed {
+  data: Row[];
+  meta?: { scanned: number; matched: number; partial: boolean };
+}
+
 interface Reader {
-  list(
-    query: object,
-    options: { signal: AbortSignal },
-  ): Promise<{ data: Row[]; meta?: { scanned: number; matched: number; partial: boolean } }>;
-  get(id: string, options: { signal: AbortSignal }): Promise<{ data: Row }>;
+  list(query: object, options: { signal: AbortSignal }): Promise<Listed>;
+  get(id: string, options: ReadOptions): Promise<{ data: Row }>;
 }
 
 /** The client has methods for any name, and which names there are is known only when the page is served. */

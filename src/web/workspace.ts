@@ -8,6 +8,7 @@ import { PROFILE_SCOPE, showName, showProfile } from "./profile.ts";
 import { STANDING_AFTER, type Standing, showStanding } from "./standing.ts";
 import { tabsOf } from "./tabs.ts";
 import type { Visit } from "./visit.ts";
+import type { Known } from "./ways.ts";
 
 const CLOCK_MS = 60_000;
 
@@ -23,14 +24,14 @@ export interface Workspace {
 export function openWorkspace(
   qentrah: QentrahClient,
   organizationId: string,
-  known: HeldOrganization | undefined,
+  first: HeldOrganization | undefined,
   retry: () => void,
 ): Workspace {
   const [open, reading] = [new AbortController(), new AbortController()];
-  let held = known;
+  let held = first;
   let proven: Standing | undefined;
   let hasProfile = false;
-  const method = (): HeldOrganization["method"] => held?.method ?? null;
+  const known = (): Known => ({ organizationId, method: held?.method ?? null });
   const showStatus = (): void => showStanding(proven ?? held?.status, held);
   const clock = setInterval(showStatus, CLOCK_MS);
 
@@ -52,11 +53,11 @@ export function openWorkspace(
     },
     failure: (scope) => (thrown, again) => {
       const standing = thrown instanceof QentrahError && STANDING_AFTER[thrown.code];
-      if (!standing) return problem(thrown, again, { scope, method });
+      if (!standing) return problem(thrown, again, { scope, known });
       stopReading();
       proven = standing;
       showStatus();
-      byId("profile").replaceChildren(problem(thrown, retry, { method }));
+      byId("profile").replaceChildren(problem(thrown, retry, { known }));
       byId("data").hidden = true;
       return undefined;
     },
@@ -64,6 +65,7 @@ export function openWorkspace(
   const drawTabs = tabsOf(visit);
 
   function draw(): void {
+    showName(organizationId);
     showStatus();
     drawTabs();
     if (hasProfile || reading.signal.aborted || !visit.may(PROFILE_SCOPE)) return;
@@ -72,7 +74,6 @@ export function openWorkspace(
   }
 
   byId("data").hidden = false;
-  showName(organizationId);
   draw();
   showAgents(visit.client, open.signal);
   return {

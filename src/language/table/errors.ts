@@ -1,6 +1,7 @@
 import {
   type CallbackErrorCode,
   type ErrorCode,
+  HOURLY_QUOTA,
   MAYBE_MONTHLY_QUOTA,
   MONTHLY_QUOTA,
   errors as rows,
@@ -37,6 +38,10 @@ const ofWorker = Object.fromEntries(
 
 export const errors = {
   ...ofWorker,
+  hourly_quota: [
+    HOURLY_QUOTA,
+    "استنفد مفتاح API هذا حصته من الطلبات لهذه الساعة في Qentrah. قد يستغرق الأمر حتى ساعة ليعمل من جديد.",
+  ],
   monthly_quota: [MONTHLY_QUOTA, "استنفدت المؤسسة حصتها الشهرية من طلبات API. يمكن للمسؤول مراجعة باقتها في Qentrah."],
   maybe_monthly_quota: [
     MAYBE_MONTHLY_QUOTA,

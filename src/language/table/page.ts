@@ -44,6 +44,45 @@ export const page = {
   yourOrganization: ["Your organization", "مؤسستك"],
   addOrganization: ["Add organization", "إضافة مؤسسة"],
   signedOut: ["You are signed out.", "تم تسجيل خروجك."],
+  forgotten: ["{name} is removed from this browser.", "أُزيلت {name} من هذا المتصفح."],
+  disconnectTeamText: [
+    "Your whole team loses access to this organization, and so do its connected apps. Nothing in Qentrah is deleted, and your team can connect this organization or another later.",
+    "سيفقد فريقك كله الوصول إلى هذه المؤسسة، وكذلك التطبيقات المتصلة بها. لن يُحذف شيء من Qentrah، ويمكن لفريقك ربط هذه المؤسسة أو غيرها لاحقًا.",
+  ],
+  outOfDate: [
+    "Nothing was disconnected, because your team, your account or this connection has changed meanwhile. Reload the page to see how things stand.",
+    "لم يُقطع أي اتصال، لأن فريقك أو حسابك أو هذا الاتصال تغيّر في هذه الأثناء. أعد تحميل الصفحة لترى الوضع الحالي.",
+  ],
+  tooLateToDisconnect: [
+    "Your session has ended, so nothing was disconnected. Reconnect first to disconnect this organization, or sign out to remove it from this browser.",
+    "انتهت جلستك، فلم يُقطع أي اتصال. أعد الاتصال أولًا لتتمكن من قطع اتصال هذه المؤسسة، أو سجّل خروجك لإزالتها من هذا المتصفح.",
+  ],
+  refused: {
+    team_has_another: [
+      "Nothing new was connected, because your team already has another organization. To keep that one, make it the active organization in Qentrah and authorize again. To change, disconnect it first.",
+      "لم يُنشأ اتصال جديد لأن فريقك متصل بمؤسسة أخرى. للإبقاء عليها، اجعلها المؤسسة النشطة في Qentrah ثم أعد التفويض. ولتغييرها، اقطع اتصالها أولًا.",
+    ],
+    held_by_another_team: [
+      "Nothing was connected, because another team in this app has that organization. If you meant a different one, make it the active organization in Qentrah and authorize again.",
+      "لم يُنشأ أي اتصال لأن فريقًا آخر في هذا التطبيق متصل بتلك المؤسسة. إن كنت تقصد مؤسسة أخرى، فاجعلها المؤسسة النشطة في Qentrah ثم أعد التفويض.",
+    ],
+  },
+  authorizeAgain: ["Authorize again", "إعادة التفويض"],
+  moveText: [
+    "As its owner, you can move the organization to your team by authorizing it once more. Everyone in the other team then loses access to it, and so do their keys and connected apps. Nothing in Qentrah is deleted.",
+    "يمكنك بصفتك مالك المؤسسة نقلها إلى فريقك بتفويضها مرة أخرى. عندئذ يفقد جميع أعضاء الفريق الآخر الوصول إليها، وكذلك مفاتيحهم وتطبيقاتهم المتصلة. لن يُحذف شيء من Qentrah.",
+  ],
+  move: ["Move it and disconnect the other team", "نقلها وقطع اتصال الفريق الآخر"],
+  keyLacks: [
+    "The API key lacks permissions that this app uses: {scopes}. Make a key in Qentrah that has them too.",
+    "تنقص مفتاح API صلاحيات يستخدمها هذا التطبيق: {scopes}. أنشئ في Qentrah مفتاحًا يتضمنها أيضًا.",
+  ],
+  useAnotherKey: ["Use another key", "استخدام مفتاح آخر"],
+  consentLacks: [
+    "This connection lacks permissions that this app uses: {scopes}. Authorize again to grant them.",
+    "تنقص هذا الاتصال صلاحيات يستخدمها هذا التطبيق: {scopes}. أعد التفويض لمنحها.",
+  ],
+  details: ["Details", "التفاصيل"],
   reconnect: ["Reconnect", "إعادة الاتصال"],
   checkAgain: ["Check again", "التحقق مجددًا"],
   needsScope: ["The missing permission is {scope}.", "الصلاحية الناقصة هي {scope}."],
@@ -82,6 +121,18 @@ export const page = {
   records: ["Records", "السجلات"],
   search: ["Search", "بحث"],
   nothingReadable: ["This connection may not list any records.", "لا يملك هذا الاتصال صلاحية عرض أي سجلات."],
+  askForRecords: [
+    "You have no permission to list any records. Ask someone who manages your team.",
+    "ليست لديك صلاحية عرض أي سجلات. تواصل مع أحد مديري فريقك.",
+  ],
+  all: ["All", "الكل"],
+  filterBy: ["Filter by “{filter}”", "التصفية حسب «{filter}»"],
+  noneChosen: ["No record passes these filters.", "لا توجد سجلات تطابق هذه التصفية."],
+  noMatchChosen: ["Nothing matches “{words}” with these filters.", "لا توجد نتائج تطابق «{words}» مع هذه التصفية."],
+  contactsHidden: [
+    "Qentrah hides phone numbers and emails from this app, so they cannot be searched.",
+    "تحجب Qentrah أرقام الهواتف وعناوين البريد الإلكتروني عن هذا التطبيق، فلا يمكن البحث بها.",
+  ],
   empty: ["There are no records here yet.", "لا توجد سجلات هنا بعد."],
   noMatch: ["Nothing matches “{words}”.", "لا توجد نتائج تطابق «{words}»."],
   total: [
@@ -98,6 +149,14 @@ export const page = {
   partial: [
     "Qentrah lists only the first {n} records, counting deleted ones, so the newest may be missing from this list and its search.",
     "لا تتيح Qentrah سوى أول {n} من السجلات بما فيها المحذوفة، فقد لا تظهر السجلات الأحدث في هذه القائمة ولا في البحث.",
+  ],
+  nearLimit: [
+    "This list is near Qentrah's limit of {n} records, which counts deleted ones too. Records past the limit will be missing from this list and its search.",
+    "تقترب هذه القائمة من حد Qentrah البالغ {n} من السجلات بما فيها المحذوفة. لن تظهر السجلات التي تتجاوز الحد في هذه القائمة ولا في البحث.",
+  ],
+  recordGone: [
+    "This record is no longer in Qentrah. It may have been deleted.",
+    "لم يعد هذا السجل موجودًا في Qentrah، وربما حُذف.",
   ],
   unnamed: ["Unnamed", "بلا اسم"],
   redacted: ["Hidden by Qentrah", "حجبته Qentrah"],
