@@ -97,7 +97,7 @@ async function recheck(): Promise<void> {
   held = now.organizations;
   open(undefined);
   // The links that connect are for the team and account that the page was served to, which may be what changed.
-  if (given.isBound) return location.reload();
+  if (given.isBound || role()) return location.reload();
   announce(...(held.length === 0 && !role() ? [goodNews(words.page.signedOut)] : []));
   show();
 }

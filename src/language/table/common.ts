@@ -1,6 +1,8 @@
 import type { Section } from "../phrases.ts";
+import { grants } from "./grants.ts";
 
 export const common = {
+  grants,
   loading: ["Loading…", "جارٍ التحميل…"],
   tryAgain: ["Try again", "إعادة المحاولة"],
   refresh: ["Refresh", "تحديث"],
