@@ -126,9 +126,12 @@ async function tryForm(tab, site) {
   expect(await tab.buttons()).toContain("Sign out");
   await authorize(tab);
 
-  const reload = page.waitForRequest(/clients\?.*maxAge=0/);
+  await Promise.all([see("1–10 of"), page.getByRole("listitem").first().waitFor()]);
+  const reads = [];
+  page.on("request", (request) => request.url().includes("maxAge=") && reads.push(request.url()));
   await page.getByRole("button", { name: "Add client" }).dblclick();
-  await Promise.all([see("<b>Made-up buyer was added."), see(`1–10 of ${CLIENTS + 1}`), reload]);
+  await Promise.all([see("<b>Made-up buyer was added."), see(`1–10 of ${CLIENTS + 1}`)]);
+  expect(reads).toEqual([expect.stringMatching(/clients\?.*maxAge=0/)]);
   expect(await field("Name").inputValue()).toBe("");
   expect(await page.evaluate(() => document.activeElement.textContent)).toBe("Add client");
   await page.getByRole("searchbox").fill("Made-up");

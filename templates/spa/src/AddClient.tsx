@@ -4,7 +4,7 @@ import { type FormField, writableFields } from "qentrah-edge/fields";
 import { type ChangeEvent, type ReactNode, type SubmitEvent, useEffect, useId, useState } from "react";
 import { Problem } from "./Problem.tsx";
 import { qentrah } from "./qentrah.ts";
-import { queries } from "./queries.ts";
+import { queries, reloadAfterWrite } from "./queries.ts";
 import type { Connected } from "./session.ts";
 import { Text } from "./Text.tsx";
 
@@ -34,6 +34,7 @@ export function AddClient({ session: { organizationId, status } }: { session: Co
     mutationFn: (fields: Draft) => qentrah.forOrganization(organizationId).clients.create(fields as WriteOf<"clients">),
     // Whoever has typed on during a slow save keeps their text.
     onSuccess: (_, fields) => setDraft((latest) => (latest === fields ? {} : latest)),
+    onSettled: () => void reloadAfterWrite(organizationId, "clients"),
   });
   const problems = error instanceof QentrahError ? error.fields : undefined;
   // The end of a pause takes its error away.

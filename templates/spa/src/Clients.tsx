@@ -19,7 +19,7 @@ export function Clients({ session: { organizationId } }: { session: Connected })
     queryKey: [organizationId, "clients", query],
     async queryFn({ signal }) {
       // With maxAge, all keystrokes and pages share one call to Qentrah.
-      const parameters = { ...query, limit: PAGE_SIZE, sort: "name", maxAge: maxAge() } as const;
+      const parameters = { ...query, limit: PAGE_SIZE, sort: "name", maxAge: maxAge("clients") } as const;
       const page = await qentrah.forOrganization(organizationId).clients.list(parameters, { signal });
       return { ...page, offset: query.offset };
     },

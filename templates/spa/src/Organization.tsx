@@ -25,7 +25,7 @@ export function Organization({ session, now }: { session: Connected; now: number
   // Just after a first sign-in, the session may not have the name yet.
   const { data: me } = useQuery({
     queryKey: [organizationId, "me"],
-    queryFn: ({ signal }) => qentrah.forOrganization(organizationId).me({ maxAge: maxAge(), signal }),
+    queryFn: ({ signal }) => qentrah.forOrganization(organizationId).me({ maxAge: maxAge("me"), signal }),
     enabled: !organizationName && !hasEnded && scopes.includes("organization:read"),
   });
   const name = organizationName ?? me?.organization?.name ?? "Your organization";

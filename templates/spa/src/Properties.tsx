@@ -12,7 +12,7 @@ export function Properties({ session: { organizationId } }: { session: Connected
   const list = useQuery({
     queryKey: [organizationId, "properties"],
     queryFn: ({ signal }) =>
-      qentrah.forOrganization(organizationId).properties.list({ ...QUERY, maxAge: maxAge() }, { signal }),
+      qentrah.forOrganization(organizationId).properties.list({ ...QUERY, maxAge: maxAge("properties") }, { signal }),
   });
 
   return (
