@@ -30,6 +30,8 @@ export const SETTING_NAMES = [
   "TOOL_CALLS_PER_HOUR",
   "EXTERNAL_ISSUER_URL",
   "EXTERNAL_ORGANIZATION_CLAIM",
+  "EXTERNAL_TEAM_CLAIM",
+  "EXTERNAL_ISSUER_FIRST",
 ] as const;
 
 export type SettingName = (typeof SETTING_NAMES)[number];
@@ -45,6 +47,15 @@ export interface Watch {
   /** Path segments, such as `clients`. */
   resources: string[];
   everyMs: number;
+}
+
+/** An identity provider whose JWTs are accepted beside our own tokens. */
+export interface ExternalIssuer {
+  url: string;
+  organizationClaim: string;
+  teamClaim: string | undefined;
+  /** Our metadata lists it before our own server. */
+  isFirst: boolean;
 }
 
 export interface Config {
@@ -85,7 +96,7 @@ export interface Config {
   agentAccess: boolean;
   /** For each grant. */
   toolCallsPerHour: number;
-  externalIssuer: { url: string; organizationClaim: string } | undefined;
+  externalIssuer: ExternalIssuer | undefined;
 }
 
 export interface SettingProblem {
@@ -275,6 +286,8 @@ export function parseSettings(settings: Settings): ParsedSettings {
   const previousKey = optional("EVENTS_WEBHOOK_SECRET_PREVIOUS", webhookKey);
   const externalUrl = optional("EXTERNAL_ISSUER_URL", verbatimIssuer);
   const organizationClaim = optional("EXTERNAL_ORGANIZATION_CLAIM", word) ?? "organization_id";
+  const teamClaim = optional("EXTERNAL_TEAM_CLAIM", word);
+  const isFirst = optional("EXTERNAL_ISSUER_FIRST", flag) ?? false;
   const zone = optional("TIME_ZONE", timeZone);
   const isZoneClear = zone !== undefined && isTimeZone(String(settings.TIME_ZONE).trim());
   const config: Config = {
@@ -304,7 +317,7 @@ export function parseSettings(settings: Settings): ParsedSettings {
     watch: watched && { resources: watched, everyMs: watchSeconds * SECOND },
     agentAccess: optional("AGENT_ACCESS", flag) ?? false,
     toolCallsPerHour: optional("TOOL_CALLS_PER_HOUR", wholeNumber(2, 1_000_000)) ?? 240,
-    externalIssuer: externalUrl ? { url: externalUrl, organizationClaim } : undefined,
+    externalIssuer: externalUrl ? { url: externalUrl, organizationClaim, teamClaim, isFirst } : undefined,
   };
   const { origins } = config;
   const doors = { agents: config.agentAccess, admin: isSet("ADMIN_TOKEN"), metrics: isSet("METRICS_TOKEN") };

@@ -8,6 +8,7 @@ export { type AdmitMembersOptions, admitMembers, type Member } from "./access/me
 export { QentrahWorkspace } from "./api/entrypoint.ts";
 export { type QentrahCaller, type RequireOrganizationOptions, requireOrganization } from "./api/middleware.ts";
 export type { OrganizationPage, OrganizationQuery } from "./api/organizations.ts";
+export { revokeGrants } from "./api/revoke-grants.ts";
 export { disconnectTeam, listOrganizations, workspaceFor } from "./api/workspace-for.ts";
 export type { Workspace, WorkspaceBinding, WorkspaceResult } from "./api/workspace-methods.ts";
 export type { AppOptions } from "./app.ts";

@@ -1,6 +1,6 @@
 import { EdgeError } from "../errors.ts";
 import { homeOf, organizationAt } from "../grants/credentials.ts";
-import type { Grant, Token } from "../grants/grant.ts";
+import type { Grant, TeamAccount, Token } from "../grants/grant.ts";
 import { indexGrant } from "../grants/grant-index.ts";
 import { askGrants, type GrantsRole } from "../grants/role.ts";
 import type { Runtime } from "../platform/env.ts";
@@ -17,14 +17,27 @@ export interface ListedGrant {
   clientName: string;
   /** `null` for a service that may use several. */
   organizationId: string | null;
+  /** The member who approved it. `null` outside a team, for a service, and for a grant from before release 0.5.0. */
+  accountId: string | null;
   scopes: string[];
   createdAt: string;
   expiresAt: string;
 }
 
+/** Whose grants are meant. */
+export interface GrantOwner {
+  subject: string;
+  member?: TeamAccount;
+}
+
 /** The `sub` of a person. It uses no secret of ours, so it outlives a rotation. If nobody is named, the session stands in. */
 export function subjectOf({ holder }: BrowserSession, { user }: Standing): Promise<string> {
   return digest(`subject ${user ?? holder.id}`);
+}
+
+/** The `sub` of someone who is known only to the partner's app. An account's id may be unique only within its team. */
+export function subjectOfMember({ teamId, accountId }: TeamAccount): Promise<string> {
+  return digest(`member ${JSON.stringify([teamId, accountId])}`);
 }
 
 /**
@@ -37,28 +50,30 @@ export async function saveGrant({ env }: Runtime, home: string, grant: Grant, to
   return indexGrant(env, { id: grant.id, clientId: grant.clientId, expiresAt });
 }
 
-/** Newest first. Everyone's, unless a subject is given. */
-export async function listGrants({ env }: Runtime, home: string, subject?: string): Promise<ListedGrant[]> {
-  const summaries = await askGrants(env, home, (stub) => stub.grants(subject));
-  return summaries.map(({ createdAt, expiresAt, ...grant }) => ({
+/** Newest first. Everyone's, unless an owner is given. */
+export async function listGrants({ env }: Runtime, home: string, owner?: GrantOwner): Promise<ListedGrant[]> {
+  const summaries = await askGrants(env, home, (stub) => stub.grants(owner?.subject, owner?.member));
+  return summaries.map(({ accountId = null, createdAt, expiresAt, ...grant }) => ({
     ...grant,
     organizationId: organizationAt(home),
+    accountId,
     createdAt: isoTime(createdAt),
     expiresAt: isoTime(expiresAt),
   }));
 }
 
-/** Ends a grant and all its tokens, at once in this isolate. With a subject, only if it is that person's. */
-export async function endGrant(runtime: Runtime, id: string, subject?: string): Promise<boolean> {
+/** Ends a grant and all its tokens, at once in this isolate. With an owner, only if it is that person's. */
+export async function endGrant(runtime: Runtime, id: string, owner?: GrantOwner): Promise<boolean> {
   const home = homeOf(id, "grant");
   return (
-    home !== undefined && changeConnection<boolean, GrantsRole>(runtime, home, (stub) => stub.endGrant(id, subject))
+    home !== undefined &&
+    changeConnection<boolean, GrantsRole>(runtime, home, (stub) => stub.endGrant(id, owner?.subject, owner?.member))
   );
 }
 
 /** The same for a person or an operator who asks: it throws `not_found`. The index entry is left to the sweep. */
-export async function revokeGrant(runtime: Runtime, id: string, subject?: string): Promise<void> {
-  if (!(await endGrant(runtime, id, subject))) throw noSuchGrant();
+export async function revokeGrant(runtime: Runtime, id: string, owner?: GrantOwner): Promise<void> {
+  if (!(await endGrant(runtime, id, owner))) throw noSuchGrant();
 }
 
 export function noSuchGrant(): EdgeError {

@@ -26,7 +26,9 @@ const readings = new IsolateCache<Reading>(CACHE_BYTES.bearers);
 
 /** The settings that an external token was judged under. */
 function trustOf({ externalIssuer, appUrl }: Config): string | undefined {
-  return externalIssuer && `${appUrl} ${externalIssuer.url} ${externalIssuer.organizationClaim}`;
+  if (!externalIssuer) return undefined;
+  const { url, organizationClaim, teamClaim = "" } = externalIssuer;
+  return `${appUrl} ${url} ${organizationClaim} ${teamClaim}`;
 }
 
 async function read(config: Config, { token, request }: Bearer, audience: Audience): Promise<Reading> {
@@ -43,7 +45,11 @@ async function read(config: Config, { token, request }: Bearer, audience: Audien
   }
   if (!config.externalIssuer) throw new EdgeError("invalid_token");
   const external = await verifyExternalToken(config.externalIssuer, token, resourceUrlOf(config, audience));
-  const caller = callerOf(external.organizationId, { kind: "service", scopes: external.scopes });
+  const caller = callerOf(external.organizationId, {
+    kind: "service",
+    scopes: external.scopes,
+    issued: external.issued,
+  });
   return remember({ ...terms, caller }, external.expiresAt);
 }
 

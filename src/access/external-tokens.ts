@@ -1,10 +1,11 @@
 import { createLocalJWKSet, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
-import type { Config } from "../config.ts";
+import type { ExternalIssuer } from "../config.ts";
 import { EdgeError } from "../errors.ts";
 import { splitScope } from "../grants/audiences.ts";
 import { isId } from "../qentrah/ids.ts";
 import { SECOND } from "../time.ts";
 import { issuerKeys } from "./issuer-keys.ts";
+import { teamIdIn } from "./members.ts";
 
 /** Asymmetric only: with a shared-secret algorithm, a public key would be the secret. */
 const ALGORITHMS = [
@@ -26,6 +27,8 @@ const CLOCK_TOLERANCE_SECONDS = 30;
 export interface ExternalToken {
   organizationId: string;
   scopes: string[];
+  /** When and for which team, for the organization's object to judge. A token that does not say when counts as old. */
+  issued: { at: number; teamId?: string };
   expiresAt: number;
 }
 
@@ -57,13 +60,16 @@ async function verify(jwt: string, issuer: string, audience: string): Promise<JW
 
 /** Checks a JWT of the company's own identity provider. `audience` is the URL of the resource that it was sent to. */
 export async function verifyExternalToken(
-  { url, organizationClaim }: NonNullable<Config["externalIssuer"]>,
+  { url, organizationClaim, teamClaim }: ExternalIssuer,
   jwt: string,
   audience: string,
 ): Promise<ExternalToken> {
-  const { exp = 0, scope, [organizationClaim]: organizationId } = await verify(jwt, url, audience);
+  const claims = await verify(jwt, url, audience);
+  const { exp = 0, iat = 0, scope, [organizationClaim]: organizationId } = claims;
   if (exp * SECOND <= Date.now()) throw refused();
   if (!isId(organizationId)) throw refused("The token names no organization in the claim that this service reads.");
+  const teamId = teamClaim && teamIdIn(claims[teamClaim]);
+  if (teamClaim && !teamId) throw refused("The token names no team in the claim that this service reads.");
   const scopes = Array.isArray(scope) ? scope.map(String) : splitScope(typeof scope === "string" ? scope : "");
-  return { organizationId, scopes, expiresAt: exp * SECOND };
+  return { organizationId, scopes, issued: { at: iat * SECOND, teamId }, expiresAt: exp * SECOND };
 }

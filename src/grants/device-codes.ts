@@ -21,12 +21,15 @@ export async function findDeviceCode(
   return (await query(env, (database) => database.select().from(codes).where(eq(codes[by], hash))))[0];
 }
 
-/** Only the first decision counts. */
+/** Only the first decision counts, and a later one gets `false`. */
 export async function decideDeviceCode(
   env: Env,
   hash: string,
   decision: Pick<DeviceCode, "status" | "organizationId">,
-): Promise<void> {
+): Promise<boolean> {
   const open = and(eq(codes.hash, hash), eq(codes.status, "pending"), gt(codes.expiresAt, Date.now()));
-  await query(env, (database) => database.update(codes).set(decision).where(open));
+  const decided = await query(env, (database) =>
+    database.update(codes).set(decision).where(open).returning({ hash: codes.hash }),
+  );
+  return decided.length > 0;
 }

@@ -32,10 +32,18 @@ interface GrantOfClient {
   expiresAt: number;
 }
 
+/** A person as the partner's app names them, under `admitMembers`. */
+export interface TeamAccount {
+  teamId: string;
+  accountId: string;
+}
+
 /** A person's approval of an app, and the family of all the tokens that came from it. */
 export interface PersonGrant extends GrantOfClient {
   type: "person";
   subject: string;
+  /** Who approved it, under `admitMembers`. Releases before 0.5.0 did not record this. */
+  member?: TeamAccount;
   /** With it a refresh can authenticate its client while D1 is down. */
   clientSecretHash: string | null;
   refreshable: boolean;
@@ -92,6 +100,17 @@ export interface TokenFacts extends Target, Pick<Token, "kind" | "scopes" | "iss
 
 export interface GrantSummary extends GrantOfClient {
   type: Grant["type"];
+  accountId?: string;
+}
+
+/**
+ * Whether a grant is this person's. Where both name an account, that decides: one account can have two subjects, and
+ * two managers who pasted the same key have one between them.
+ */
+export function isApprovedBy(grant: Grant, subject: string | undefined, member?: TeamAccount): boolean {
+  if (grant.type !== "person") return false;
+  if (!member || !grant.member) return grant.subject === subject;
+  return grant.member.teamId === member.teamId && grant.member.accountId === member.accountId;
 }
 
 export function holderOf(grant: Grant, scopes: string[]): Holder {

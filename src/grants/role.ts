@@ -1,7 +1,15 @@
 import { type Ask, askObject } from "../platform/objects.ts";
 import { logObjectFailure } from "../telemetry/log.ts";
 import type { Keeper } from "../vault/keeper.ts";
-import { type Grant, type GrantSummary, holderOf, type Token, type TokenFacts } from "./grant.ts";
+import {
+  type Grant,
+  type GrantSummary,
+  holderOf,
+  isApprovedBy,
+  type TeamAccount,
+  type Token,
+  type TokenFacts,
+} from "./grant.ts";
 import { GrantTables } from "./object-tables.ts";
 import { judge, type Redemption, type Refusal, share, succeed } from "./redemption.ts";
 
@@ -115,24 +123,38 @@ export class GrantsRole {
     return true;
   }
 
-  /** The grants in use: everyone's, unless a subject is given. */
-  async grants(subject?: string): Promise<GrantSummary[]> {
+  /** The grants in use: everyone's, unless a person is given. */
+  async grants(subject?: string, member?: TeamAccount): Promise<GrantSummary[]> {
     const summaries: GrantSummary[] = [];
-    for (const grant of this.#tables.grants(Date.now(), subject)) {
+    for (const grant of this.#tables.grants(Date.now(), member ? undefined : subject)) {
+      if (member && !isApprovedBy(grant, subject, member)) continue;
       const { id, type, clientId, clientName, scopes, createdAt } = grant;
       const end = (grant.type === "service" || grant.redeemed) && (await endOf(this.#keeper, grant));
       if (!end) continue;
-      summaries.push({ id, type, clientId, clientName, scopes, createdAt, expiresAt: Math.min(grant.expiresAt, end) });
+      const accountId = grant.type === "person" ? grant.member?.accountId : undefined;
+      const expiresAt = Math.min(grant.expiresAt, end);
+      summaries.push({ id, type, clientId, clientName, accountId, scopes, createdAt, expiresAt });
     }
     return summaries.sort((a, b) => b.createdAt - a.createdAt);
   }
 
   /** With a subject, only that person's grant is ended. `false` when there was none. */
-  async endGrant(id: string, subject?: string): Promise<boolean> {
+  async endGrant(id: string, subject?: string, member?: TeamAccount): Promise<boolean> {
     const grant = this.#tables.grant(id);
-    if (!grant || (subject !== undefined && (grant.type !== "person" || grant.subject !== subject))) return false;
+    if (!grant || (subject !== undefined && !isApprovedBy(grant, subject, member))) return false;
     await this.#end(grant);
     return true;
+  }
+
+  /** Each grant names its team, so a team that has lost the organization can end nothing of the next one's. */
+  async endGrantsOf(member: TeamAccount): Promise<void> {
+    const theirs = this.#tables.grants(Date.now()).filter((grant) => isApprovedBy(grant, undefined, member));
+    await Promise.all(theirs.map((grant) => this.#end(grant)));
+  }
+
+  /** The id of the grant that a code opens or has opened, or `null` if that has ended. */
+  grantOfCode(hash: string): string | null {
+    return this.#tables.find(hash, Date.now())?.grant.id ?? null;
   }
 
   pruneGrants(): void {

@@ -1,10 +1,11 @@
+import { sendToSignIn } from "../access/members.ts";
 import { type Client, isApproved } from "../grants/clients.ts";
 import { carry, park, requestUnder } from "../grants/parked-requests.ts";
 import { type AppContext, memberOf, runtimeOf } from "../http/context.ts";
 import { readCookie, writeCookie } from "../http/cookies.ts";
 import { limitRate } from "../http/limits.ts";
 import { digest } from "../platform/sealing.ts";
-import { type Approver, findApprover } from "./approver.ts";
+import { type Approver, findApprover, findSessionApprover } from "./approver.ts";
 import { type AuthorizationRequest, checkRecipient, isSilent, parseRequest } from "./authorization-request.ts";
 import { askConsent } from "./consent-form.ts";
 import { OAuthError } from "./errors.ts";
@@ -30,7 +31,8 @@ function needsLogin({ notBefore, hint }: AuthorizationRequest): boolean {
   return notBefore > 0 || hint !== undefined;
 }
 
-export async function signInFor(c: AppContext, client: Client, request: AuthorizationRequest): Promise<Response> {
+/** The path at which this browser can take up the request again. */
+async function putAside(c: AppContext, client: Client, request: AuthorizationRequest): Promise<string> {
   const runtime = runtimeOf(c);
   let ticket = await carry(runtime, request);
   if (ticket.length > MAX_TICKET_LENGTH) {
@@ -38,7 +40,11 @@ export async function signInFor(c: AppContext, client: Client, request: Authoriz
     ticket = await park(runtime, request);
   }
   writeCookie(c, TICKET_COOKIE, await digest(ticket), TICKET_COOKIE_SECONDS);
-  return signIn(c, resumePath(ticket), needsLogin(request));
+  return resumePath(ticket);
+}
+
+export async function signInFor(c: AppContext, client: Client, request: AuthorizationRequest): Promise<Response> {
+  return signIn(c, await putAside(c, client, request), needsLogin(request));
 }
 
 function isExpected({ subject }: Approver, { hint }: AuthorizationRequest): boolean {
@@ -54,11 +60,20 @@ function canApprove(approver: Approver | null, request: AuthorizationRequest): a
 
 /** The signed-in person who may approve this request. A browser can hold several sessions, and a hint chooses one. */
 async function approverFor(c: AppContext, request: AuthorizationRequest): Promise<Approver | null> {
+  if (!needsLogin(request)) return findApprover(c);
   for (const organizationId of new Set([request.hint?.organizationId, undefined])) {
-    const approver = await findApprover(c, organizationId);
+    const approver = await findSessionApprover(c, organizationId);
     if (canApprove(approver, request)) return approver;
   }
   return null;
+}
+
+/** Where a person would be shown why they cannot approve, a client that wants no page is told `login_required`. */
+async function silentRefusal(c: AppContext, request: AuthorizationRequest): Promise<OAuthError> {
+  const approver = await approverFor(c, request).catch((thrown: unknown) => {
+    if (!(thrown instanceof OAuthError)) throw thrown;
+  });
+  return failed(approver ? "silent_request" : "login_needed");
 }
 
 export async function authorize(c: AppContext): Promise<Response> {
@@ -71,22 +86,26 @@ export async function authorize(c: AppContext): Promise<Response> {
   try {
     request = await parseRequest(runtime, parameters, client, redirectUri);
     // No code is ever given without the consent page.
-    if (isSilent(parameters)) {
-      const member = await memberOf(c);
-      const approver = (member === undefined || member?.manages) && (await approverFor(c, request));
-      throw failed(approver ? "silent_request" : "login_needed");
-    }
+    if (isSilent(parameters)) throw await silentRefusal(c, request);
   } catch (thrown) {
     if (!(thrown instanceof OAuthError)) throw thrown;
     const reply = { redirectUri, state: parameters.getAll("state").find(Boolean) };
     // A silent request comes from a hidden frame or a passing redirect, where nobody would follow a link.
     return isSilent(parameters) && isApproved(client) ? replyTo(c, reply, thrown) : refuseTo(c, client, reply, thrown);
   }
+  const member = await memberOf(c);
+  // The partner's sign-in can return only to a GET, and a POST from another site may have come without its cookie.
+  if (member === null && c.req.method === "POST") return c.redirect(await putAside(c, client, request), 303);
+  const toSignIn = await sendToSignIn(c);
+  if (toSignIn) return toSignIn;
+  if (member?.assistants && !member.manages && needsLogin(request)) {
+    return refuseTo(c, client, request, failed("login_needs_manager"));
+  }
   const approver = await approverFor(c, request);
   return (approver && (await askConsent(c, approver, client, request))) ?? signInFor(c, client, request);
 }
 
-/** Where the person comes back to from Qentrah. */
+/** Where the person comes back to from Qentrah, or from the partner's sign-in. */
 export async function resume(c: AppContext): Promise<Response> {
   const runtime = runtimeOf(c);
   await limitRate(c, "authorize");
@@ -99,7 +118,9 @@ export async function resume(c: AppContext): Promise<Response> {
     return wasSent ? replyTo(c, request, error) : refuseTo(c, client, request, error);
   };
   if (failure === "access_denied") return turnBack(failed("denied_at_qentrah"));
-  const approver = failure === undefined ? await findApprover(c) : null;
+  const toSignIn = await sendToSignIn(c);
+  if (toSignIn) return toSignIn;
+  const approver = failure === undefined ? await (needsLogin(request) ? findSessionApprover : findApprover)(c) : null;
   if (approver && !isExpected(approver, request)) return turnBack(failed("another_person"));
   const page = canApprove(approver, request) && (await askConsent(c, approver, client, request));
   return page || signInFailed(c, resumePath(ticket), needsLogin(request));

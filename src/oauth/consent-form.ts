@@ -1,9 +1,10 @@
 import type { Client } from "../grants/clients.ts";
-import type { Reach } from "../grants/grant.ts";
-import { type AppContext, runtimeOf } from "../http/context.ts";
+import type { Reach, TeamAccount } from "../grants/grant.ts";
+import { type AppContext, memberOf, runtimeOf } from "../http/context.ts";
 import { open, seal } from "../platform/sealing.ts";
 import { MINUTE } from "../time.ts";
-import { type Approver, findApprover, grantable, organizationNameOf } from "./approver.ts";
+import type { Generation } from "../vault/rules/connection.ts";
+import { type Approver, findApprover, findSessionApprover, grantable, organizationNameOf } from "./approver.ts";
 import type { AuthorizationRequest } from "./authorization-request.ts";
 import { failed } from "./failures.ts";
 import { consentPage } from "./pages/consent-page.ts";
@@ -20,12 +21,15 @@ export interface DeviceRequest {
   userCode: string;
 }
 
-/** All that the page showed, and to which session. Being sealed and bound so, it is also the form's CSRF token. */
+/** All that the page showed, and to whom. Being sealed and bound so, it is also the form's CSRF token. */
 export interface ConsentForm {
   format: 1;
   request: AuthorizationRequest | DeviceRequest;
   organizationId: string;
-  sessionId: string;
+  /** `null` for a member who approves on the partner's word. */
+  sessionId: string | null;
+  /** Under `admitMembers`. Another tab can change the team or the account, and a manager the connection. */
+  member?: TeamAccount & { generation: Generation };
   scopes: string[];
   expiresAt: number;
 }
@@ -37,25 +41,49 @@ export async function askConsent(
   client: Client,
   request: ConsentForm["request"],
 ): Promise<Response | null> {
-  const runtime = runtimeOf(c);
+  const { caller, standing } = approver;
+  const sessionId = caller.holder.kind === "session" ? caller.holder.id : null;
   const scopes = grantable(approver, request.scopes);
-  const organization = scopes.length > 0 && (await organizationNameOf(runtime, approver));
+  if (scopes.length === 0 && sessionId === null) throw failed("member_lacks_scopes");
+  const organization = scopes.length > 0 && (await organizationNameOf(c, approver));
   if (!organization) return null;
-  const { organizationId, holder } = approver.session;
-  const expiresAt = Date.now() + LIFE_MS;
-  const form: ConsentForm = { format: 1, request, organizationId, sessionId: holder.id, scopes, expiresAt };
-  const sealed = await seal(runtime.config.secrets, BINDING, form);
-  return consentPage(c, { client, request, organization, scopes, sealed });
+  const form: ConsentForm = {
+    format: 1,
+    request,
+    organizationId: caller.organizationId,
+    sessionId,
+    member: approver.member && { ...approver.member, generation: standing.generation },
+    scopes,
+    expiresAt: Date.now() + LIFE_MS,
+  };
+  const sealed = await seal(runtimeOf(c).config.secrets, BINDING, form);
+  // A team has one organization.
+  return consentPage(c, { client, request, organization, scopes, sealed, maySwitch: !approver.member });
 }
 
-/** Opens a submitted form, which counts only in the session that it was shown to, and while that one lasts. */
+/** The person to whom the form was shown, if they are still here, and with the same session or connection. */
+async function approverOf(c: AppContext, { organizationId, sessionId, member }: ConsentForm): Promise<Approver> {
+  const current = await memberOf(c);
+  if (member && (current?.teamId !== member.teamId || current.accountId !== member.accountId)) {
+    throw failed("account_changed");
+  }
+  if (sessionId !== null) {
+    const approver = await findSessionApprover(c, organizationId);
+    if (approver?.caller.holder.kind === "session" && approver.caller.holder.id === sessionId) return approver;
+    throw failed("session_ended");
+  }
+  const approver = await findApprover(c);
+  const isSame = approver?.caller.organizationId === organizationId;
+  if (isSame && approver.standing.generation === member?.generation) return approver;
+  throw failed("connection_changed");
+}
+
 export async function openConsent(c: AppContext, sealed: string): Promise<{ form: ConsentForm; approver: Approver }> {
   const opened = await open<ConsentForm>(runtimeOf(c).config.secrets, BINDING, sealed);
   if (!opened.ok || Date.now() >= opened.value.expiresAt) throw failed("request_expired");
   const form = opened.value;
-  const approver = await findApprover(c, form.organizationId);
-  if (approver?.session.holder.id !== form.sessionId) throw failed("session_ended");
-  // A manager's scopes may have been narrowed since the page was shown.
+  const approver = await approverOf(c, form);
+  // A member's scopes may have been narrowed since the page was shown.
   if (grantable(approver, form.scopes).length < form.scopes.length) throw failed("request_expired");
   return { form, approver };
 }

@@ -1,3 +1,4 @@
+import { sendToSignIn } from "../access/members.ts";
 import { findClient } from "../grants/clients.ts";
 import { countOne, takeBackOne } from "../grants/counters.ts";
 import { findDeviceCode } from "../grants/device-codes.ts";
@@ -38,6 +39,8 @@ async function lookUp(c: AppContext, subject: string, userCode: string): Promise
 /** The `verification_uri`. */
 export async function device(c: AppContext): Promise<Response> {
   const { user_code: typed, returned, qentrah_error: failure } = c.req.query();
+  const toSignIn = await sendToSignIn(c);
+  if (toSignIn) return toSignIn;
   if (typed === undefined) return codePage(c);
   await limitRate(c, "device");
   const userCode = parseUserCode(typed);

@@ -1,3 +1,4 @@
+import type { Config } from "../config.ts";
 import { resourceUrlOf, supportedScopesOf, workspaceScopesOf } from "../grants/audiences.ts";
 import { AUTH_METHODS, GRANT_TYPES } from "../grants/client-metadata.ts";
 import type { Audience } from "../grants/grant.ts";
@@ -47,6 +48,12 @@ export function serverMetadata(c: AppContext): Response {
   });
 }
 
+/** MCP clients take the first. */
+function issuersOf({ appUrl, externalIssuer }: Config): string[] {
+  if (!externalIssuer) return [appUrl];
+  return externalIssuer.isFirst ? [externalIssuer.url, appUrl] : [appUrl, externalIssuer.url];
+}
+
 /** RFC 9728. */
 export function resourceMetadata(c: AppContext, audience: Audience): Response {
   const { config } = runtimeOf(c);
@@ -54,7 +61,7 @@ export function resourceMetadata(c: AppContext, audience: Audience): Response {
   return publish(c, {
     resource: resourceUrlOf(config, audience),
     resource_name: "Qentrah Workspace",
-    authorization_servers: [config.appUrl, ...(config.externalIssuer ? [config.externalIssuer.url] : [])],
+    authorization_servers: issuersOf(config),
     // Section 3.2 forbids an empty list.
     ...(scopes.length > 0 && { scopes_supported: scopes }),
     bearer_methods_supported: ["header"],

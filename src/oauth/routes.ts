@@ -13,6 +13,7 @@ import { device } from "./device.ts";
 import { deviceAuthorization } from "./device-grant.ts";
 import { jwks, resourceMetadata, serverMetadata } from "./discovery.ts";
 import { noteOAuthError, OAuthError } from "./errors.ts";
+import type { FailureCode } from "./failures.ts";
 import { documentationPage } from "./pages/documentation-page.ts";
 import { failurePage } from "./pages/failure-page.ts";
 import { PATHS } from "./paths.ts";
@@ -85,10 +86,19 @@ async function serveEndpoint(c: AppContext, route: Route): Promise<Response> {
   });
 }
 
+/** Once the person or their manager has done what the page says, the same address works. */
+const MENDED_ELSEWHERE: string[] = [
+  "signed_out",
+  "assistants_not_allowed",
+  "team_not_connected",
+  "team_lapsed",
+  "member_lacks_scopes",
+] satisfies FailureCode[];
+
 function servePage(c: AppContext, route: Route): Promise<Response> {
   return dispatch(c, route).catch((thrown: unknown) => {
     const error = noteOAuthError(c, thrown);
-    return failurePage(c, error, error.reason.code === "manager_required" ? againLink(c) : undefined);
+    return failurePage(c, error, MENDED_ELSEWHERE.includes(error.reason.code) ? againLink(c) : undefined);
   });
 }
 

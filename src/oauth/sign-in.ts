@@ -1,6 +1,6 @@
 import { START_PATH } from "../config.ts";
 import { type ErrorCode, errors } from "../errors.ts";
-import { type AppContext, note, runtimeOf } from "../http/context.ts";
+import { type AppContext, hasTeams, note, runtimeOf } from "../http/context.ts";
 import type { Link } from "../http/pages/message-page.ts";
 import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
@@ -16,9 +16,10 @@ export function signIn(c: AppContext, returnTo: string, asksLogin = false): Resp
   return c.redirect(startUrl(c, returnTo, asksLogin), c.req.method === "POST" ? 303 : 302);
 }
 
-function failureFor(code: string | undefined): OAuthError {
+function failureFor(c: AppContext): OAuthError {
+  const code = c.req.query("qentrah_error");
   if (code === "access_denied") return failed("denied_at_qentrah");
-  if (code === undefined) return failed("session_lacks_scopes");
+  if (code === undefined) return failed(hasTeams(c) ? "qentrah_needed" : "session_lacks_scopes");
   return Object.hasOwn(errors, code) ? new OAuthError(code, errors[code as ErrorCode][2]) : failed("sign_in_failed");
 }
 
@@ -26,5 +27,5 @@ function failureFor(code: string | undefined): OAuthError {
 export function signInFailed(c: AppContext, returnTo: string, asksLogin = false): Promise<Response> {
   note(c, { error: "sign_in_failed" });
   const link: Link = { href: startUrl(c, returnTo, asksLogin), label: ({ common }) => common.tryAgain };
-  return failurePage(c, failureFor(c.req.query("qentrah_error")), link);
+  return failurePage(c, failureFor(c), link);
 }

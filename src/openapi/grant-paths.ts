@@ -9,10 +9,13 @@ const grant = z.object({
   clientId: z.string(),
   clientName: z.string(),
   organizationId: z.string(),
+  accountId: z.string().nullable().describe("The member who approved it, where the app admits members."),
   scopes: z.array(z.string()),
   createdAt: time,
   expiresAt: time,
 }) satisfies z.ZodType<Omit<ListedGrant, "type">>;
+
+const all = z.boolean().describe("List everyone's. It takes a team's manager or, outside a team, a consent's session.");
 
 export function grantPaths(schemas: NamedSchemas): Record<string, JsonObject> {
   schemas.name("Grant", grant);
@@ -22,9 +25,17 @@ export function grantPaths(schemas: NamedSchemas): Record<string, JsonObject> {
   };
   return {
     [`${ROOT}/grants`]: {
-      get: entry("listGrants", "List the apps that this person has approved.", schemas.responses({ 200: list }), {
-        parameters: [parameter("organizationId", "query", organizationId.optional())],
-      }),
+      get: entry(
+        "listGrants",
+        "List the apps that this person has approved, or that anyone has.",
+        schemas.responses({ 200: list }),
+        {
+          parameters: [
+            parameter("organizationId", "query", organizationId.optional()),
+            parameter("all", "query", all.optional()),
+          ],
+        },
+      ),
     },
     [`${ROOT}/grants/{id}`]: {
       delete: entry("revokeGrant", `Revoke one of those apps. ${NEEDS_ORIGIN}`, schemas.responses(NO_CONTENT), {

@@ -4,6 +4,7 @@ import { beforeEach, expect, test, vi } from "vitest";
 import { HOUR, MINUTE, SECOND } from "../../src/time.ts";
 import { API, configureAgents, MCP, mcp, outcomeOf, read } from "../support/agents.ts";
 import { APP_URL, advance, configure, connect, newBrowser } from "../support/edge.ts";
+import { connectedTeam, disconnect, newTeam, visitor } from "../support/teams.ts";
 
 async function newKey(kid) {
   const { privateKey, publicKey } = await generateKeyPair("ES256");
@@ -124,4 +125,50 @@ test("a discovery document with another issuer is not trusted", async () => {
   provider.issuer = provider.issuer.slice(0, -1);
   expect(await read(token)).toBe("unavailable");
   expect((await readiness()).checks.jwks.message).toContain("letter for letter");
+});
+
+test("EXTERNAL_ISSUER_FIRST lists the provider first, and does nothing without one", async () => {
+  const listed = async (path) =>
+    (await newBrowser().call(`/.well-known/oauth-protected-resource${path}`)).body.authorization_servers;
+  configureAgents({ EXTERNAL_ISSUER_URL: provider.issuer, EXTERNAL_ISSUER_FIRST: "true" });
+  for (const path of ["", "/mcp", "/api/qentrah"]) expect(await listed(path)).toEqual([provider.issuer, APP_URL]);
+  configureAgents({ EXTERNAL_ISSUER_FIRST: "true" });
+  expect(await listed("/mcp")).toEqual([APP_URL]);
+});
+
+/** How a token is answered by the API, by MCP, and by a route of the app's own, which gives the team. */
+async function doorsFor(token) {
+  const { body } = await visitor(null).call("/report", { headers: { Authorization: `Bearer ${token}` } });
+  return [await read(token), await outcomeOf(mcp(token, "tools/list")), body.error ?? body.teamId];
+}
+const REFUSED = Array(3).fill("invalid_token");
+
+test("a token from before the organization passed to another team is refused, also if it was seen before", async () => {
+  const [old, next] = [await connectedTeam(), newTeam()];
+  const issue = (iat) => jwt({ organization_id: old.organization, aud: [API, MCP], iat });
+  const [dated, undated] = [await issue(now()), await issue(undefined)];
+  for (const token of [dated, undated]) expect(await doorsFor(token)).toEqual(["ok", "ok", old.teamId]);
+  advance(10 * SECOND);
+  await disconnect(old.manager);
+  await next.manager.authorize(old.user, old.organization);
+  advance(SECOND);
+  // The new token goes first, so that an old one could borrow its lease if they shared one.
+  expect(await doorsFor(await issue(now()))).toEqual(["ok", "ok", next.teamId]);
+  for (const token of [dated, undated]) expect(await doorsFor(token)).toEqual(REFUSED);
+});
+
+test("with EXTERNAL_TEAM_CLAIM, a token must name the team that holds its organization", async () => {
+  const team = await connectedTeam();
+  const issue = (more) => jwt({ organization_id: team.organization, aud: [API, MCP], ...more });
+  const seenBefore = await issue();
+  expect(await read(seenBefore)).toBe("ok");
+  configureAgents({ EXTERNAL_ISSUER_URL: provider.issuer, EXTERNAL_TEAM_CLAIM: "team" });
+  expect(await doorsFor(await issue({ team: team.teamId }))).toEqual(["ok", "ok", team.teamId]);
+  expect(await doorsFor(seenBefore)).toEqual(REFUSED);
+  for (const claim of ["another", "", null, [team.teamId]]) {
+    expect(await doorsFor(await issue({ team: claim }))).toEqual(REFUSED);
+  }
+  for (const claim of [team.teamId, undefined]) {
+    expect(await doorsFor(await issue({ organization_id: organization, team: claim }))).toEqual(REFUSED);
+  }
 });

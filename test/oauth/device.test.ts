@@ -1,6 +1,15 @@
 import { expect, test } from "vitest";
 import { MINUTE, SECOND } from "../../src/time.ts";
-import { consentIn, decide, newApp, outcomeOf, reachOf, read, useAgentAccess } from "../support/agents.ts";
+import {
+  configureAgents,
+  consentIn,
+  decide,
+  newApp,
+  outcomeOf,
+  reachOf,
+  read,
+  useAgentAccess,
+} from "../support/agents.ts";
 import { APP_URL, advance, connect, newBrowser, sandbox } from "../support/edge.ts";
 
 useAgentAccess();
@@ -55,6 +64,34 @@ test("the first decision stands, and a second click on it is harmless", async ()
   expect((await decide(browser, consent, "deny")).status).toBe(200);
   expect((await decide(browser, consent, "allow")).status).toBe(400);
   expect(await outcomeOf(app.poll(device))).toBe("access_denied");
+});
+
+test.each([
+  ["allow", "deny", "The device was already allowed", "client:read client:create"],
+  ["allow", "read", "The device was already allowed", "client:read client:create"],
+  ["read", "allow", "The device was already allowed", "client:read"],
+  ["deny", "allow", "had already been denied", undefined],
+])("after %s in one tab, %s in another reports the decision that took effect", async (first, second, told, scope) => {
+  configureAgents({ QENTRAH_SCOPES: "organization:read client:read client:create offline_access" });
+  const { app, browser } = await started();
+  const device = await app.startDevice({ scope: "client:read client:create" });
+  const [one, other] = await Promise.all([1, 2].map(() => consentIn(browser, device.verification_uri_complete)));
+  expect((await decide(browser, one, first)).status).toBe(200);
+  expect((await app.poll(device)).body.scope).toBe(scope);
+  const page = await decide(browser, other, second);
+  expect([page.status, await page.text()]).toEqual([400, expect.stringContaining(told)]);
+  expect((await decide(browser, other, first)).status).toBe(200);
+});
+
+test("a tab that was left open neither revives a revoked device nor says that a connected one is not", async () => {
+  const { app, browser, device } = await started();
+  const consent = await consentIn(browser, device.verification_uri_complete);
+  await decide(browser, consent);
+  await app.post("/oauth/revoke", { token: (await app.poll(device)).body.refresh_token });
+  expect(await (await decide(browser, consent)).text()).toContain("that access has since ended");
+  expect(await outcomeOf(app.poll(device))).toBe("invalid_grant");
+  advance(10 * MINUTE);
+  expect(await (await decide(browser, consent, "deny")).text()).toContain("This changed nothing");
 });
 
 test("of two organizations that allow one code at once, the one that is told so gets the device", async () => {

@@ -290,7 +290,7 @@ describe("an assistant", () => {
 
     manager.member.manages = false;
     expect((await decide(manager, form)).status).toBe(403);
-    expect(await manager.outcome("/api/auth/qentrah/grants")).toBe("manager_required");
+    expect(await manager.outcome("/api/auth/qentrah/grants?all=true")).toBe("manager_required");
     advance(MINUTE);
     const asAssistant = { headers: { Authorization: `Bearer ${tokens.access_token}` } };
     expect((await visitor(null).call("/report", asAssistant)).body.teamId).toBe(manager.member.teamId);
@@ -303,7 +303,7 @@ describe("an assistant", () => {
     const { user_code } = await app.startDevice();
     for (const path of [await app.authorizePath(), `/oauth/device?user_code=${user_code}`]) {
       const page = await member.fetch(path, NAVIGATE);
-      expect([page.status, await page.text()]).toEqual([403, expect.stringContaining("manages their team")]);
+      expect([page.status, await page.text()]).toEqual([403, expect.stringContaining("manages your team")]);
     }
   });
 
@@ -330,8 +330,11 @@ describe("an assistant", () => {
     configureAgents();
     const [{ manager }, app] = [await connectedTeam(), await newApp()];
     manager.member.teamId = (await connectedTeam()).teamId;
-    const answer = await manager.fetch(await app.authorizePath());
+    const answer = await manager.fetch(await app.authorizePath({ max_age: "600" }));
     expect(answer.headers.get("Location")).toContain("/api/auth/qentrah/start");
-    expect(await manager.outcome("/api/auth/qentrah/grants")).toBe("wrong_organization");
+    await app.tokens(manager);
+    expect((await manager.call("/api/auth/qentrah/grants")).body.data).toMatchObject([
+      { organizationId: (await manager.session()).organizationId },
+    ]);
   });
 });

@@ -36,6 +36,21 @@ export const agents = {
     "The device was not connected. You can close this page.",
     "لم يُربط الجهاز. يمكنك إغلاق هذه الصفحة.",
   ],
+  nothingChanged: ["This changed nothing", "لم يتغيّر شيء"],
+  alreadyAllowed: ["The device was already allowed", "سبق السماح لهذا الجهاز"],
+  allowedElsewhere: [
+    "This code was allowed in another tab, or by someone else, and that decision stands. To end the device's access, whoever allowed it can revoke it in the list of connected apps.",
+    "سُمح بهذا الرمز في علامة تبويب أخرى، أو سمح به شخص آخر، وذلك القرار هو الساري. لإنهاء وصول الجهاز، يستطيع من سمح به سحب صلاحيته من قائمة التطبيقات المتصلة.",
+  ],
+  deniedElsewhere: [
+    "This code had already been denied, so the device was not connected. To connect it, start again on the device.",
+    "سبق رفض هذا الرمز، فلم يُربط الجهاز. لربطه، ابدأ من جديد على الجهاز.",
+  ],
+  deviceEnded: ["The device has no access", "ليست لدى الجهاز صلاحية الوصول"],
+  allowedThenEnded: [
+    "This code was allowed, and that access has since ended. To connect the device, start again on it.",
+    "سُمح بهذا الرمز، ثم انتهت تلك الصلاحية. لربط الجهاز، ابدأ من جديد عليه.",
+  ],
   accessAllowed: ["Access allowed", "تم السماح بالوصول"],
   notConnected: ["The app was not connected", "لم يُربط التطبيق"],
   closeTab: ["Once the app has opened, you can close this tab.", "يمكنك إغلاق علامة التبويب هذه بعد أن يُفتح التطبيق."],
@@ -156,6 +171,42 @@ export const failures = {
   session_ended: [
     "The session that this page was made for has ended. Start again from the app.",
     "انتهت الجلسة التي أُنشئت لها هذه الصفحة. ابدأ من جديد من التطبيق.",
+  ],
+  signed_out: [
+    "You are not signed in to this site. Sign in, in another tab, and then try again.",
+    "لم تسجّل الدخول إلى هذا الموقع. سجّل الدخول في علامة تبويب أخرى، ثم أعد المحاولة.",
+  ],
+  assistants_not_allowed: [
+    "Your account may not connect apps for this team. Ask someone who manages your team to allow it, and then try again.",
+    "لا يحق لحسابك ربط التطبيقات لهذا الفريق. اطلب ممن يدير فريقك السماح بذلك، ثم أعد المحاولة.",
+  ],
+  team_not_connected: [
+    "Your team has not connected Qentrah. Ask someone who manages your team to connect it, and then try again.",
+    "لم يربط فريقك Qentrah. اطلب ممن يدير فريقك ربطه، ثم أعد المحاولة.",
+  ],
+  team_lapsed: [
+    "Your team's connection to Qentrah has ended. Ask someone who manages your team to reconnect it, and then try again.",
+    "انتهى اتصال فريقك مع Qentrah. اطلب ممن يدير فريقك إعادة ربطه، ثم أعد المحاولة.",
+  ],
+  member_lacks_scopes: [
+    "The app asks only for permissions that your account or your team's connection lacks. Ask whoever runs this site for them, and then try again.",
+    "لا يطلب التطبيق إلا صلاحيات لا يملكها حسابك أو اتصال فريقك. اطلبها من المسؤول عن هذا الموقع، ثم أعد المحاولة.",
+  ],
+  login_needs_manager: [
+    "The app asks for proof of a sign-in at Qentrah, which only someone who manages your team can give. Ask them to connect it.",
+    "يطلب التطبيق إثباتًا لتسجيل الدخول في Qentrah، ولا يستطيع تقديمه إلا من يدير فريقك. اطلب منه ربط التطبيق.",
+  ],
+  qentrah_needed: [
+    "This request needs a sign-in at Qentrah, with the permissions that the app asks for. Try again to go there.",
+    "يحتاج هذا الطلب إلى تسجيل الدخول في Qentrah بالصلاحيات التي يطلبها التطبيق. أعد المحاولة للانتقال إليه.",
+  ],
+  account_changed: [
+    "This page was opened under another account or team than the one that is signed in now. Start again from the app.",
+    "فُتحت هذه الصفحة بحساب أو فريق غير المسجَّل دخوله الآن. ابدأ من جديد من التطبيق.",
+  ],
+  connection_changed: [
+    "Your team's connection to Qentrah has changed since this page was opened. Start again from the app.",
+    "تغيّر اتصال فريقك مع Qentrah منذ فتح هذه الصفحة. ابدأ من جديد من التطبيق.",
   ],
   foreign_decision: ["The decision did not come from this service's own page.", "لم يصدر القرار من صفحة هذه الخدمة."],
   wrong_decision: ["decision must be allow, read or deny.", "يجب أن تكون قيمة decision هي allow أو read أو deny."],

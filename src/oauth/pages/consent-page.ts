@@ -16,6 +16,7 @@ export interface ConsentView {
   organization: string;
   scopes: string[];
   sealed: string;
+  maySwitch: boolean;
 }
 
 function sentenceOf({ scopes, rights, resources }: Words, scope: string): string | undefined {
@@ -61,7 +62,7 @@ ${caution && html`<p class="warning">${caution}</p>`}
     <button name="decision" value="allow" class="primary">${agents.allow}</button>
   </div>
   ${readingPartOf(scopes) && html`<button name="decision" value="read">${agents.readOnly}</button>`}
-  <button name="decision" value="switch" class="quiet">${agents.otherOrganization}</button>
+  ${view.maySwitch && html`<button name="decision" value="switch" class="quiet">${agents.otherOrganization}</button>`}
 </form>`;
 }
 

@@ -6,6 +6,15 @@ import { type Link, messagePage } from "../../http/pages/message-page.ts";
 import { lookUp } from "../../language/phrases.ts";
 import type { Words } from "../../language/words.ts";
 import type { OAuthError } from "../errors.ts";
+import type { FailureCode } from "../failures.ts";
+
+/** The same request may have been allowed in another tab, so these must not say that the app has no access. */
+const STALE_PAGE: string[] = [
+  "request_expired",
+  "session_ended",
+  "account_changed",
+  "connection_changed",
+] satisfies FailureCode[];
 
 function textOf(words: Words, { message, reason: { code, detail = "" } }: OAuthError): Markup {
   const ours = lookUp(words.failures, code);
@@ -16,7 +25,7 @@ function textOf(words: Words, { message, reason: { code, detail = "" } }: OAuthE
 
 export function failurePage(c: AppContext, error: OAuthError, link?: Link): Promise<Response> {
   return messagePage(c, error.status, (words) => ({
-    title: words.agents.notConnected,
+    title: STALE_PAGE.includes(error.reason.code) ? words.agents.nothingChanged : words.agents.notConnected,
     message: textOf(words, error),
     code: error.reason.code,
     link,
