@@ -111,7 +111,10 @@ export const replyIn = (response) => Object.fromEntries(new URL(response.headers
 export async function failureIn(response) {
   const page = await response.text();
   const href = /<a [^>]*href="([^"]+)"/.exec(page)?.[1].replaceAll("&amp;", "&");
-  return { code: /<code>(\w+)<\/code>/.exec(page)?.[1], reply: href && Object.fromEntries(new URL(href).searchParams) };
+  return {
+    code: /<code>(\w+)<\/code>/.exec(page)?.[1],
+    reply: href && Object.fromEntries(new URL(href, APP_URL).searchParams),
+  };
 }
 
 /** A connected organization whose person has approved a new app. */
