@@ -9,20 +9,24 @@ import { GrantTables } from "./grants/object-tables.ts";
 import { GrantsRole } from "./grants/role.ts";
 import { ToolCallsRole } from "./grants/tool-calls.ts";
 import { lazy } from "./lazy.ts";
+import { SupportRole } from "./ops/support-role.ts";
 import { Alarm } from "./platform/alarm.ts";
 import type { Env } from "./platform/env.ts";
 import { fullLists, NotesRole } from "./platform/notes.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
 import { TotalsRole } from "./telemetry/totals.ts";
+import { FormerSessions } from "./vault/former-sessions.ts";
 import { Keeper } from "./vault/keeper.ts";
 import { type Home, objectPorts } from "./vault/object-ports.ts";
 import { ConnectionRole } from "./vault/role.ts";
+import type { Connection } from "./vault/rules/connection.ts";
 import { TeamRole } from "./vault/team-role.ts";
 import { OtherOrganizations, USER_OBJECT_PREFIX, UserRole } from "./vault/users.ts";
 import { WatchRole } from "./watch/role.ts";
 import { ROLLOUT_OBJECT, RolloutRole } from "./watch/rollout.ts";
 import { Watching } from "./watch/watching.ts";
 import { confirm } from "./workspace/confirm.ts";
+import { forgetNameIfPurged, NameRole } from "./workspace/organization-name.ts";
 
 /** Each public method of a role is an RPC method of the object, so no two roles may share a name. */
 const ROLES = {
@@ -36,6 +40,8 @@ const ROLES = {
   user: UserRole,
   totals: TotalsRole,
   notes: NotesRole,
+  name: NameRole,
+  support: SupportRole,
 };
 
 type Roles = { [Name in keyof typeof ROLES]: InstanceType<(typeof ROLES)[Name]> };
@@ -55,6 +61,12 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
   const alarm = new Alarm(storage, ["vault", "watching"]);
   const watching = new Watching(env, ctx, name, (time) => alarm.wakeAt("watching", time));
   const otherOrganizations = new OtherOrganizations(env, ctx, name);
+  const formerSessions = new FormerSessions(storage);
+  const followers = [
+    (state: Connection | null) => watching.follow(state),
+    async (state: Connection | null) => formerSessions.follow(state),
+    async (state: Connection | null) => forgetNameIfPurged(storage, state),
+  ];
   const home: Home = {
     organizationId: name,
     storage,
@@ -62,11 +74,12 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     approvals: () => new GrantTables(storage).approvals(Date.now()),
     confirm: () => confirm({ env, ctx, config: configOf(env) }, serviceCaller(name)),
     wakeAt: (time) => alarm.wakeAt("vault", time),
-    changed: (state) => ctx.waitUntil(watching.follow(state).catch(logObjectFailure)),
+    changed: (state) => ctx.waitUntil(Promise.all(followers.map((follow) => follow(state))).catch(logObjectFailure)),
   };
   // Made on first use, because the roles that have no connection must work with a bad setting too.
   const keeper = lazy(() => new Keeper(objectPorts({ env, ctx, config: configOf(env) }, home)));
 
+  const notes = new NotesRole(storage);
   const roles = {
     caller: new CallerRole(storage, keeper, () => fullLists(storage)),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
@@ -77,18 +90,21 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
     team: new TeamRole(env, storage, name),
     user: new UserRole(storage),
     totals: new TotalsRole(storage),
-    notes: new NotesRole(storage),
+    notes,
+    name: new NameRole({ env, ctx, organizationId: name, keeper, formerSessions, confirm: home.confirm }),
+    support: new SupportRole({ env, storage, organizationId: name, keeper, watching, notes }),
   };
   if (name.startsWith(USER_OBJECT_PREFIX)) return { roles, ring: () => storage.deleteAll() };
   if (name === ROLLOUT_OBJECT) return { roles, ring: () => roles.rollout.continueRollout() };
 
-  const webhook = deliveryPorts(env, name, roles.notes);
+  const webhook = deliveryPorts(env, name, notes, storage);
   const steps = [
     // The look comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
     () => watching.look(keeper),
     async () => keeper().reconcile(),
     async () => deliverDue(keeper().outbox(), webhook),
     () => deliverDue(watching.outbox(keeper), webhook),
+    () => roles.support.noteFailingDelivery(),
     () => watching.askForTime(),
   ];
   return { roles, ring: () => alarm.ring(steps, logObjectFailure) };

@@ -19,10 +19,13 @@ import { requireOwnOrigin } from "../http/origins.ts";
 import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
 import { NEVER } from "../vault/rules/connection.ts";
+import { askName } from "../workspace/organization-name.ts";
 import { clearFinished } from "./pending.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 
-async function describe({ env }: Runtime, { organizationId, holder }: Caller): Promise<HeldOrganization> {
+type Access = Omit<HeldOrganization, "organizationName">;
+
+async function describe({ env }: Runtime, { organizationId, holder }: Caller): Promise<Access> {
   const standing = await askAsCaller(env, organizationId, (stub) => stub.standing(holder, true));
   // During a deploy, an object that still runs release 0.4.0 gives no `missingScopes`.
   const { status, method, scopes, missingScopes = [], expiresAt, key } = standing;
@@ -30,7 +33,6 @@ async function describe({ env }: Runtime, { organizationId, holder }: Caller): P
   const isEndKnown = expiresAt !== NEVER && (expiresAt > Date.now() || status === "reconnect_required");
   return {
     organizationId,
-    organizationName: null,
     status,
     method,
     scopes,
@@ -43,17 +45,27 @@ async function describe({ env }: Runtime, { organizationId, holder }: Caller): P
 const NO_ACCESS = { method: null, scopes: [], missingScopes: [], expiresAt: null };
 
 /** What is shown for a caller whom the object has refused. `null` where nothing is left to reconnect. */
-function refused({ organizationId }: Caller, thrown: unknown): HeldOrganization | null {
+function refused({ organizationId }: Caller, thrown: unknown): Access | null {
   const action = thrown instanceof EdgeError ? thrown.action : undefined;
   if (action === "authorize") return null;
-  if (action === "reconnect")
-    return { organizationId, organizationName: null, status: "reconnect_required", ...NO_ACCESS };
+  if (action === "reconnect") return { organizationId, status: "reconnect_required", ...NO_ACCESS };
   throw thrown;
 }
 
+/** A name is never worth an error, and during a deploy an object that still runs release 0.4.0 has none. */
+async function nameFor({ env }: Runtime, { organizationId, holder }: Caller): Promise<string | null> {
+  if (holder.kind === "token") return null;
+  return askName(env, organizationId, (stub) => stub.nameFor(holder)).catch(() => null);
+}
+
 async function describeSession(runtime: Runtime, session: BrowserSession): Promise<HeldOrganization | null> {
-  if (Date.now() >= session.expiresAt) return refused(session, new EdgeError("connection_expired"));
-  return describe(runtime, session).catch((thrown: unknown) => refused(session, thrown));
+  const [access, organizationName] = await Promise.all([
+    Date.now() >= session.expiresAt
+      ? refused(session, new EdgeError("connection_expired"))
+      : describe(runtime, session).catch((thrown: unknown) => refused(session, thrown)),
+    nameFor(runtime, session),
+  ]);
+  return access && { ...access, organizationName };
 }
 
 async function describeTeam(runtime: Runtime, member: KnownMember): Promise<HeldOrganization | null> {
@@ -62,7 +74,14 @@ async function describeTeam(runtime: Runtime, member: KnownMember): Promise<Held
   });
   if (!caller) return null;
   const describing = withCurrentTeam(runtime, caller, (current) => describe(runtime, current));
-  return describing.catch((thrown: unknown) => refused(caller, thrown));
+  const [access, name] = await Promise.all([
+    describing.catch((thrown: unknown) => refused(caller, thrown)),
+    nameFor(runtime, caller),
+  ]);
+  if (!access) return null;
+  const { organizationId } = access;
+  const hasMoved = organizationId !== caller.organizationId;
+  return { ...access, organizationName: hasMoved ? await nameFor(runtime, { ...caller, organizationId }) : name };
 }
 
 async function describeAll(

@@ -1,6 +1,6 @@
 import type { Method } from "../editions/edition.ts";
 import type { Gauge } from "../telemetry/totals.ts";
-import type { Count } from "../vault/rows.ts";
+import type { Count } from "../vault/listing.ts";
 import { STATUSES, type Status } from "../vault/rules/connection.ts";
 
 export const METHODS: readonly Method[] = ["oauth", "api_key"];

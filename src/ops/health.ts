@@ -7,6 +7,7 @@ import type { Env } from "../platform/env.ts";
 import { askNotes } from "../platform/notes.ts";
 import { keyIdOf, wrongSecret } from "../platform/sealing.ts";
 import { SECOND, withDeadline } from "../time.ts";
+import { hasNotesTable } from "../vault/note-rows.ts";
 import { keyIdsInUse, tryWriting } from "../vault/rows.ts";
 import { VERSION } from "../version.ts";
 
@@ -14,6 +15,9 @@ export type Check = { status: "ok"; warning?: string } | { status: "failed"; mes
 
 const OVER_QUOTA =
   "A quota at Cloudflare is used up. Daily ones start again at 00:00 UTC; the paid plan raises them all.";
+
+const NOT_MIGRATED =
+  "A migration is missing, so connections cannot be found by name and failing deliveries are not counted. Run: npm run deploy.";
 
 async function check(probe: () => Promise<unknown>, otherwise: string): Promise<Check> {
   try {
@@ -47,14 +51,20 @@ export async function readiness(c: AppContext): Promise<Response> {
   const { env } = c;
   const parsed = settingsIn(c);
   const { config } = parsed;
-  const [settings, database, objects, issuer] = await Promise.all([
+  const [settings, database, objects, issuer, hasNotes] = await Promise.all([
     check(async () => configIn(parsed), ""),
     check(() => probeDatabase(env, config), "D1 does not answer."),
     check(() => askNotes(env, "health:probe", (stub) => stub.probe()), "The Durable Objects do not answer."),
     checkIssuer(config),
+    hasNotesTable(env).catch(() => true),
   ]);
   const warning = config?.timeZoneProblem;
-  const checks = { settings: { ...settings, ...(warning && { warning }) }, database, objects, ...issuer };
+  const checks = {
+    settings: { ...settings, ...(warning && { warning }) },
+    database: { ...database, ...(database.status === "ok" && !hasNotes && { warning: NOT_MIGRATED }) },
+    objects,
+    ...issuer,
+  };
   const ready = Object.values(checks).every(({ status }) => status === "ok");
   return c.json({ status: ready ? "ready" : "degraded", version: VERSION, checks }, ready ? 200 : 503);
 }

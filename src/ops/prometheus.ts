@@ -3,7 +3,7 @@ import type { Env } from "../platform/env.ts";
 import { BUCKETS, METRICS, type Samples } from "../telemetry/metrics.ts";
 import { askTotals, CONNECTION_WRITES, type Gauge, readTotals } from "../telemetry/totals.ts";
 import { HOUR, SECOND } from "../time.ts";
-import { countConnections } from "../vault/rows.ts";
+import { countConnections } from "../vault/listing.ts";
 import { STATUSES } from "../vault/rules/connection.ts";
 import { METHODS, tally } from "./counts.ts";
 

@@ -1,6 +1,5 @@
 import type { Method } from "../editions/edition.ts";
 import { isoTime } from "../time.ts";
-import type { ListedConnection } from "./rows.ts";
 import {
   type Connection,
   type Key,
@@ -49,12 +48,14 @@ export interface Overview extends Summary {
   /** The oldest first. */
   keys: ListedKey[];
   spares: number;
-  refresh: { inDoubt: boolean; failures: number; retryAt: string | null };
+  refresh: { inDoubt: boolean; failures: number; retryAt: string | null; reason: string | null };
   undeliveredEvents: number;
   events: { type: string; at: string; reason: string | null }[];
 }
 
-export function summaryOf(listed: ListedConnection, endsAt: number | null): Summary {
+type Listed = Omit<Summary, "authorizedAt" | "expiresAt"> & { authorizedAt: number };
+
+export function summaryOf(listed: Listed, endsAt: number | null): Summary {
   const { organizationId, teamId, method, status, reason, authorizedAt } = listed;
   const expiresAt = endsAt === null ? null : isoTime(endsAt);
   return { organizationId, teamId, method, status, reason, authorizedAt: isoTime(authorizedAt), expiresAt };
@@ -96,6 +97,7 @@ export function overviewOf(state: Connection, terms: Terms, now: number): Overvi
       inDoubt: state.tokens?.presented ?? false,
       failures: backoff?.failures ?? 0,
       retryAt: backoff ? isoTime(backoff.until) : null,
+      reason: backoff?.fault ?? null,
     },
     undeliveredEvents: state.outbox.length,
     events: state.history.map(({ type, at, reason }) => ({ type, at: isoTime(at), reason })).reverse(),

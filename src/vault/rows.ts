@@ -1,19 +1,23 @@
-import { and, asc, count, eq, gt, inArray, lt, lte, ne, or, type SQL, sql } from "drizzle-orm";
+import { and, asc, count, eq, gt, inArray, lt, lte, or, type SQL, sql } from "drizzle-orm";
 import type { Method } from "../editions/edition.ts";
-import { storageFaultOf } from "../errors.ts";
 import { databaseOf, promptly, query } from "../platform/database.ts";
 import type { Env } from "../platform/env.ts";
+import { eraseNotes, ifNotMigrated } from "./note-rows.ts";
 import type { Ports } from "./ports.ts";
-import { NEVER, type Status } from "./rules/connection.ts";
+import { type Connection, NEVER, tokensInUse } from "./rules/connection.ts";
 import { ASK_AGAIN_MS, dueTimeOf } from "./rules/housekeeping.ts";
 import { REFRESH_TOKEN_LIFE_MS } from "./rules/spares.ts";
 import { connections, teams } from "./schema.ts";
 
 /** Stored in `user_hash` for a connection by key. No hash looks like it, so the method needs no column of its own. */
 const BY_KEY = "api_key" satisfies Method;
-const method = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 'oauth')`;
-const status = sql<Status>`${connections.status}`;
-const isListed = ne(connections.status, "purged");
+export const methodColumn: SQL<Method> = sql<Method>`iif(${connections.userHash} is 'api_key', 'api_key', 'oauth')`;
+/** Stored in `reason`, which a working consent does not need, while a shared key waits to take over from it. */
+export const KEY_WAITING = "key_waiting";
+
+function hasKeyWaiting(state: Connection): boolean {
+  return tokensInUse(state) !== null && state.keys.some(({ shared }) => shared);
+}
 
 /** An organization's row. Each write is conditional, since D1 has no interactive transactions. */
 export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
@@ -29,11 +33,12 @@ export function mirrorOf(env: Env, organizationId: string): Ports["mirror"] {
       const row = {
         ...copy,
         status: state.purged ? ("purged" as const) : state.status,
-        reason: state.reason,
+        reason: state.reason ?? (hasKeyWaiting(state) ? KEY_WAITING : null),
         userHash: state.authorization.method === BY_KEY ? BY_KEY : state.tokens && state.authorization.user,
         authorizedAt: state.authorization.at,
         dueAt: Math.min(dueTimeOf(state), NEVER),
       };
+      if (state.purged) await eraseNotes(env, organizationId);
       const database = databaseOf(env);
       const writing = database
         .insert(connections)
@@ -83,11 +88,7 @@ export async function teamsOf(env: Env, organizationIds: string[]): Promise<Map<
       .from(teams)
       .innerJoin(connections, isCurrent)
       .where(isAmong(organizationIds)),
-  ).catch((thrown: unknown) => {
-    // A deployment without teams works without their migration.
-    if (storageFaultOf(thrown) === "missing_table") return [];
-    throw thrown;
-  });
+  ).catch(ifNotMigrated(() => []));
   return new Map(rows.map(({ id, teamId }) => [id, teamId]));
 }
 
@@ -118,7 +119,7 @@ export async function organizationsNeverAsked(
   const hasTokens = and(eq(connections.keyId, keyId), lte(connections.dueAt, now + REFRESH_TOKEN_LIFE_MS));
   const isOver = and(
     sql`+${connections.status} in ('connected', 'paused')`,
-    eq(method, "oauth"),
+    eq(methodColumn, "oauth"),
     lte(connections.authorizedAt, now - consentMs),
   );
   const unasked = and(gt(connections.dueAt, lastAsk), lt(connections.version, lastAsk));
@@ -157,54 +158,6 @@ export async function countSealedWithOtherKeys(env: Env, keyId: string): Promise
 /** Tests that D1 takes writes. It changes no row, so it uses none of the daily quota. */
 export async function tryWriting(env: Env): Promise<void> {
   await promptly(databaseOf(env).delete(connections).where(eq(connections.organizationId, "")));
-}
-
-/** Those that need a reconnect already, and those in use whose consent was given by this time. */
-function mustReconnect(consentedBy: number): SQL | undefined {
-  const inUse = inArray(connections.status, ["connected", "paused"]);
-  const ending = and(inUse, eq(method, "oauth"), lte(connections.authorizedAt, consentedBy));
-  return or(eq(connections.status, "reconnect_required"), ending);
-}
-
-export interface Count {
-  status: Status;
-  method: Method;
-  connections: number;
-  mustReconnect: number;
-}
-
-/** It reads every row. */
-export function countConnections(env: Env, consentedBy = 0): Promise<Count[]> {
-  const due = sql<number>`count(*) filter (where ${mustReconnect(consentedBy)})`;
-  const counts = databaseOf(env).select({ status, method, connections: count(), mustReconnect: due });
-  return promptly(counts.from(connections).where(isListed).groupBy(status, method));
-}
-
-export interface ListedConnection {
-  organizationId: string;
-  teamId?: string;
-  method: Method;
-  status: Status;
-  reason: string | null;
-  authorizedAt: number;
-}
-
-export function listConnections(
-  env: Env,
-  page: { status?: Status; consentedBy?: number; after?: string; limit: number },
-): Promise<ListedConnection[]> {
-  const { organizationId, reason, authorizedAt } = connections;
-  const wanted = and(
-    page.status ? eq(connections.status, page.status) : isListed,
-    page.consentedBy === undefined ? undefined : mustReconnect(page.consentedBy),
-    gt(organizationId, page.after ?? ""),
-  );
-  return databaseOf(env)
-    .select({ organizationId, method, status, reason, authorizedAt })
-    .from(connections)
-    .where(wanted)
-    .orderBy(asc(organizationId))
-    .limit(page.limit);
 }
 
 const NOT_ENDED = ["connected", "paused", "reconnect_required"] as const;

@@ -13,6 +13,7 @@ export const connections = sqliteTable(
     sealed: text("sealed").notNull(),
     /** The admin list and the metrics leave out `purged`. */
     status: text("status", { enum: [...STATUSES, "purged"] }).notNull(),
+    /** It is `key_waiting` for a consent that works and has a shared key to take over from it. */
     reason: text("reason"),
     /** Whose refresh token is in use, and null without tokens. It is `api_key` for a connection by key, which has no user. */
     userHash: text("user_hash"),
@@ -40,3 +41,17 @@ export const teams = sqliteTable(
   },
   (table) => [index("connection_teams_team").on(table.teamId)],
 );
+
+/** What the operator finds a connection by, beside its own row. Its object holds the truth, and repeats it here. */
+export const connectionNotes = sqliteTable("connection_notes", {
+  organizationId: text("organization_id")
+    .primaryKey()
+    .references(() => connections.organizationId, { onDelete: "cascade" }),
+  name: text("name"),
+  /** The name as a search compares it. SQLite knows the case of ASCII letters only. */
+  foldedName: text("folded_name"),
+  /** While there is no name: when the sweep has Qentrah asked for it again. */
+  askNameAt: integer("ask_name_at").notNull().default(0),
+  /** An event has been sent in vain, and still waits. */
+  deliveryFailing: integer("delivery_failing", { mode: "boolean" }).notNull().default(false),
+});

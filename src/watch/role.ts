@@ -1,5 +1,5 @@
 import { configOf } from "../config.ts";
-import type { Env, Runtime } from "../platform/env.ts";
+import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import { isoTime } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
@@ -68,13 +68,3 @@ export class WatchRole implements Wakeable {
 }
 
 export const askWatch: Ask<WatchRole> = askObject;
-
-/** Adds `watch` to a connection's overview while watching is on. */
-export async function withWatch<Overview extends { organizationId: string }>(
-  { env, config }: Runtime,
-  overview: Overview,
-): Promise<Overview & { watch?: WatchOverview[] }> {
-  if (!config.watch) return overview;
-  const watch = await askWatch(env, overview.organizationId, (stub) => stub.watchOverview());
-  return { ...overview, watch };
-}

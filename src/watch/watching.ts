@@ -1,5 +1,5 @@
 import { settingsOf } from "../config.ts";
-import type { Outbox } from "../events/delivery.ts";
+import type { Outbox, Undelivered } from "../events/delivery.ts";
 import type { Env } from "../platform/env.ts";
 import { MINUTE } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
@@ -66,6 +66,15 @@ export class Watching {
     const last = this.#store.reloads();
     if (sweepId !== undefined && sweepId === last.sweepId) return;
     this.#store.keepReloads({ count: last.count + 1, sweepId: sweepId ?? last.sweepId });
+    this.retryEventsNow();
+  }
+
+  /** Each resource's oldest event, whether or not it may be sent now. */
+  waitingEvents(): Undelivered[] {
+    return outboxOf(this.#organizationId, this.#store).undelivered();
+  }
+
+  retryEventsNow(): void {
     for (const [resource, queue] of this.#store.queues()) {
       this.#store.keepQueue(resource, { ...queue, nextAt: Date.now() });
     }
