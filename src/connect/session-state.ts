@@ -36,5 +36,5 @@ export interface SessionState {
   organizations: HeldOrganization[];
   authorizeUrl: string;
   /** Only where the app admits members. It is `null` when nobody is signed in to the app. */
-  member?: { manages: boolean } | null;
+  member?: { manages: boolean; assistants: boolean } | null;
 }

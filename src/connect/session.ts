@@ -105,7 +105,7 @@ export async function session(c: AppContext): Promise<Response> {
     ...described[0],
     organizations: described.filter((held) => held !== null),
     authorizeUrl,
-    member: member && { manages: member.manages },
+    member: member && { manages: member.manages, assistants: member.assistants },
   };
   return c.json(state);
 }

@@ -26,7 +26,10 @@ const session = heldOrganization.extend({
   organizations: z.array(heldOrganization),
   authorizeUrl: z.string().describe("Where to send the browser to sign in."),
   member: z
-    .object({ manages: z.boolean().describe("They may connect, reconnect and disconnect.") })
+    .object({
+      manages: z.boolean().describe("They may connect, reconnect and disconnect."),
+      assistants: z.boolean().describe("They may approve an assistant."),
+    })
     .nullable()
     .optional()
     .describe("Only where the app admits its teams' members. It is null when nobody is signed in to the app."),

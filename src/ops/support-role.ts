@@ -74,10 +74,10 @@ export class SupportRole {
   }
 
   async supportNotes(): Promise<SupportNotes> {
-    const { storage, keeper } = this.#home;
+    const { storage, keeper, notes } = this.#home;
     const credential = (await keeper().connection())?.authorization.serial;
     const check = storage.kv.get<CheckNote>(KEYS.check);
-    const limitedAt = null as number | null;
+    const limitedAt = credential && notes.rateLimitedAt(credential);
     return {
       organizationName: storedName(storage),
       checkedAt: check?.answeredAt ? isoTime(check.answeredAt) : null,

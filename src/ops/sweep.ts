@@ -36,8 +36,8 @@ async function visitAll(organizationIds: string[], visit: (id: string) => Promis
 }
 
 /** For the connections that no browser has opened: a backend's, and those that an earlier release stored. */
-async function sweepNames(env: Env): Promise<number> {
-  const unnamed = await organizationsWithoutName(env, NAMES_BATCH);
+async function sweepNames({ env, config }: Runtime): Promise<number> {
+  const unnamed = await organizationsWithoutName(env, await keyIdOf(config.secrets[0]), NAMES_BATCH);
   return visitAll(unnamed, (id) => askName(env, id, (stub) => stub.learnName()));
 }
 
@@ -57,7 +57,7 @@ export async function sweep(runtime: Runtime, byOperator = false): Promise<Swept
   swept.failed += await visitAll(due, (id) => askConnection(env, id, (stub) => stub.reconcile()));
   swept.failed += await sweepWatching(runtime, byOperator);
   swept.failed += await sweepAgentRecords(runtime);
-  swept.failed += await sweepNames(env).catch(() => 1);
+  swept.failed += await sweepNames(runtime).catch(() => 1);
   log(swept.failed > 0 ? "warn" : "info", "sweep", swept);
   return swept;
 }

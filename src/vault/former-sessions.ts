@@ -33,7 +33,7 @@ export class FormerSessions {
     if (state?.purged) this.#kv.delete(KEY);
     if (!state || !before || state.purged || state.sessions === before.sessions) return;
     const isSameGeneration = state.generation === before.generation;
-    const wasRevoked = !isSameGeneration && isRevocation(state.reason);
+    const wasRevoked = !isSameGeneration && isRevocation(state.reason) && !isRevocation(before.reason);
     if (!isSameGeneration && !wasRevoked) return;
     const left = new Set(state.sessions.map(({ id }) => id));
     const lapsed = before.sessions

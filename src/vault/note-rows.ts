@@ -31,15 +31,15 @@ export async function eraseNotes(env: Env, organizationId: string): Promise<void
   ).catch(ifNotMigrated(() => {}));
 }
 
-/** The organizations in use that have no name here, and whose turn it is to be asked for it. */
-export async function organizationsWithoutName(env: Env, limit: number): Promise<string[]> {
+/** The organizations in use, sealed with one secret, that have no name here, and whose turn it is to be asked for it. */
+export async function organizationsWithoutName(env: Env, keyId: string, limit: number): Promise<string[]> {
   const isDue = and(isNull(connectionNotes.name), lte(sql`coalesce(${connectionNotes.askNameAt}, 0)`, Date.now()));
   const rows = await query(env, (database) =>
     database
       .select({ id: connections.organizationId })
       .from(connections)
       .leftJoin(connectionNotes, eq(connectionNotes.organizationId, connections.organizationId))
-      .where(and(inArray(connections.status, ["connected", "paused"]), isDue))
+      .where(and(inArray(connections.status, ["connected", "paused"]), eq(connections.keyId, keyId), isDue))
       .limit(limit),
   ).catch(ifNotMigrated(() => []));
   return rows.map(({ id }) => id);

@@ -17,6 +17,7 @@ const DISCONNECTED = {
   status: "disconnected",
   method: null,
   organizationId: null,
+  organizationName: null,
   scopes: [],
   missingScopes: [],
   expiresAt: null,
@@ -42,7 +43,7 @@ test.each([[undefined], ["garbage"], ["a.b.c.d.e"], ["%E0%A4%A"]])("the cookie %
   });
 });
 
-test("a session describes its organization, and asks nothing of Qentrah", async () => {
+test("a session describes its organization, and asks Qentrah only for its name, once", async () => {
   advance(0);
   configure({ QENTRAH_SCOPES: "organization:read,offline_access" });
   const { browser, organization } = await connect();
@@ -50,12 +51,15 @@ test("a session describes its organization, and asks nothing of Qentrah", async 
     status: "connected",
     method: "oauth",
     organizationId: organization,
+    organizationName: `Test Realty ${organization.slice(-6)}`,
     scopes: ["organization:read", "offline_access"],
     missingScopes: [],
     expiresAt: new Date(Date.now() + 14 * DAY).toISOString(),
   };
-  expect(await browser.session()).toEqual({ ...held, organizations: [held], authorizeUrl });
   expect(await seen(organization, "api")).toEqual([]);
+  await expect.poll(() => browser.session()).toEqual({ ...held, organizations: [held], authorizeUrl });
+  await browser.session();
+  expect(await seen(organization, "api")).toHaveLength(1);
 });
 
 test.each(["logout", "disconnect"])("a copied cookie is dead after %s, and stays dead", async (route) => {

@@ -124,7 +124,7 @@ test("those who must reconnect within some days are counted and listed", async (
   });
   const within = async (days) =>
     (await admin(`/connections?reconnectWithinDays=${days}`)).body.data?.map(({ organizationId }) => organizationId);
-  expect(await within(7)).toEqual([old.organization, lapsed.organization].sort());
+  expect(await within(7)).toEqual([lapsed.organization, old.organization]);
   expect([await within(5), await within("soon")]).toEqual([[lapsed.organization], undefined]);
 });
 

@@ -4,7 +4,8 @@ import { findClient, listClients, saveDocumentClient } from "../../src/grants/cl
 import { addDeviceCode, findDeviceCode } from "../../src/grants/device-codes.ts";
 import { dueInIndex, indexGrant, listIndex } from "../../src/grants/grant-index.ts";
 import { storedKeys } from "../../src/grants/signing-keys.ts";
-import { listConnections, mirrorOf } from "../../src/vault/rows.ts";
+import { listConnections } from "../../src/vault/listing.ts";
+import { mirrorOf } from "../../src/vault/rows.ts";
 
 /* The rows are made up, and spelled as released versions store them. No two columns are alike, so a swap would show. */
 
@@ -103,7 +104,7 @@ test("a connection's row is replaced in every column, and only by a version that
   for (const version of [3, 2]) await write(version);
   expect(await rowsOf("connections")).toEqual([rowAt(3)]);
   expect(await mirror.read()).toEqual({ version: 3, keyId: "key 3", sealed: "sealed 3" });
-  expect(await listConnections(env, { limit: 5 })).toEqual([
+  expect(await listConnections(env, { limit: 5 })).toMatchObject([
     { organizationId: "org", method: "oauth", status: "status 3", reason: "reason 3", authorizedAt: 30 },
   ]);
   await mirror.erase(2);
