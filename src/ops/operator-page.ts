@@ -1,12 +1,14 @@
 import { Hono } from "hono";
 import { html } from "hono/html";
-import { type AppContext, type AppEnv, settingsIn } from "../http/context.ts";
+import { KEY_PATH } from "../config.ts";
+import { type AppContext, type AppEnv, hasTeams, settingsIn } from "../http/context.ts";
 import { envelope } from "../http/envelope.ts";
 import { appNameIn, switchLink } from "../http/pages/document.ts";
 import { languageOf } from "../http/pages/language.ts";
 import { scriptedPage } from "../http/pages/scripted.ts";
-import type { OperatorHandover, OperatorWords } from "../language/handover.ts";
+import type { OperatorWords } from "../language/handover.ts";
 import { LANGUAGES, type Language } from "../language/languages.ts";
+import type { SupportHandover } from "../language/operator-handover.ts";
 import { wordsIn } from "../language/words.ts";
 import type { EndReason, HistoryEntry, LapseReason, Status, Tokens } from "../vault/rules/connection.ts";
 
@@ -33,12 +35,16 @@ function wordsOf(language: Language): OperatorWords {
 function operatorPage(c: AppContext): Promise<Response> {
   const [{ config, doors }, language] = [settingsIn(c), languageOf(c)];
   const { operator, common } = wordsIn(language);
-  const handover: OperatorHandover = {
+  const handover: SupportHandover = {
     appName: appNameIn(c),
     // A reload would lose the token, so this page changes its language in place.
     words: Object.fromEntries(LANGUAGES.map((each) => [each, wordsOf(each)])),
     takesKeys: config?.qentrah.methods.includes("api_key") ?? false,
     hasGrants: doors.agents,
+    hasTeams: hasTeams(c),
+    links: config
+      ? { connect: config.authorizeUrl, keyForm: config.appUrl + KEY_PATH, qentrah: config.qentrah.baseUrl }
+      : {},
   };
   // The field has no name, so that no browser can put the token into a URL. `new-password` keeps a saved one out of it.
   const main = html`<div id="notice"></div>

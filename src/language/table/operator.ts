@@ -1,8 +1,10 @@
 import type { Section } from "../phrases.ts";
+import { support } from "./support.ts";
 import { watch } from "./watch.ts";
 
 export const operator = {
   watch,
+  support,
   title: ["Operations", "لوحة التشغيل"],
   token: ["Admin token", "رمز المسؤول"],
   tokenHint: [
@@ -26,8 +28,13 @@ export const operator = {
   all: ["All", "الكل"],
   connections: ["Connections", "الاتصالات"],
   noConnections: ["There are no such connections.", "لا توجد اتصالات مطابقة."],
-  mustReconnect: ["Must reconnect within a week", "تلزمها إعادة الاتصال خلال أسبوع"],
-  nobodyMust: ["No organization must reconnect this week.", "لا توجد مؤسسة تلزمها إعادة الاتصال هذا الأسبوع."],
+  mustReconnect: ["Ending within a week", "تنتهي خلال أسبوع"],
+  nobodyMust: ["No connection ends this week.", "لا ينتهي أي اتصال هذا الأسبوع."],
+  stopped: ["Must reconnect now", "تلزمها إعادة الاتصال الآن"],
+  nobodyStopped: ["No organization is waiting to reconnect.", "لا توجد مؤسسة تنتظر إعادة الاتصال."],
+  failing: ["Events not delivered", "أحداث لم تُسلَّم"],
+  nobodyFailing: ["No delivery is failing.", "لا يوجد تسليم متعثر."],
+  deliveries: ["Delivery of events", "تسليم الأحداث"],
   organizations: [
     { one: "{n} organization", other: "{n} organizations" },
     {
@@ -40,14 +47,19 @@ export const operator = {
     },
   ],
   more: ["Show more", "عرض المزيد"],
-  find: ["Open", "فتح"],
-  notAnId: ["That is not the id of an organization.", "هذا ليس معرّف مؤسسة."],
+  find: ["Search", "بحث"],
+  findLabel: ["Part of a name or an id", "جزء من الاسم أو المعرّف"],
+  notAnId: ["That is an API key. Search for a name or an id.", "هذا مفتاح API. ابحث باسم أو معرّف."],
+  id: ["Organization id", "معرّف المؤسسة"],
   noConnection: ["That organization has no connection.", "لا يوجد اتصال لهذه المؤسسة."],
   back: ["All connections", "كل الاتصالات"],
 
   status: ["Status", "الحالة"],
   team: ["Team", "الفريق"],
-  teamIfAny: ["Team, if the connection has one", "الفريق، إن كان للاتصال فريق"],
+  teamIfAny: [
+    "Team id (optional). Only a disconnect can undo it.",
+    "معرّف الفريق (اختياري). لا يمكن التراجع عنه إلا بقطع الاتصال.",
+  ],
   method: ["Method", "طريقة الاتصال"],
   reason: ["Reason", "السبب"],
   authorized: ["Authorized", "تاريخ التفويض"],
@@ -82,6 +94,10 @@ export const operator = {
   storeKeyText: [
     "Qentrah checks the key first. It then becomes the organization's own credential, in place of the key or consent that it has now. Personal keys go on working.",
     "تتحقق Qentrah من المفتاح أولًا، ثم تتصل المؤسسة به بدلًا من مفتاحها أو تفويضها الحالي، وتبقى المفاتيح الشخصية صالحة.",
+  ],
+  narrower: [
+    "Nothing was stored. This key lacks permissions that the organization uses now, and its people and apps would lose them: {scopes}. To store it all the same, choose Store the key again.",
+    "لم يُحفظ شيء. تنقص هذا المفتاحَ صلاحيات تستخدمها المؤسسة الآن، وسيفقدها أعضاؤها وتطبيقاتها: {scopes}. لحفظه مع ذلك، اختر «حفظ المفتاح» مرة أخرى.",
   ],
   storeKeyYes: ["Store the key", "حفظ المفتاح"],
   keys: ["API keys", "مفاتيح API"],

@@ -9,6 +9,7 @@ export type Status = (typeof STATUSES)[number];
 
 export interface Summary {
   organizationId: string;
+  organizationName?: string | null;
   teamId?: string;
   method: "oauth" | "api_key";
   status: Status;
@@ -30,11 +31,30 @@ export interface Overview extends Summary {
   scopes: string[];
   sessionList: { method: Summary["method"]; scopes: string[]; startedAt: string; expiresAt: string }[];
   keys: Key[];
-  refresh: { inDoubt: boolean; failures: number };
+  missingScopes?: string[];
+  refresh: { inDoubt: boolean; failures: number; reason?: string | null };
+  checkedAt?: string | null;
+  lastCheck?: { at: string; error: string | null } | null;
+  rateLimitedAt?: string | null;
   undeliveredEvents: number;
-  lastDelivery?: { at: string; status: number | null; error: "timeout" | "unreachable" | null } | null;
+  waitingEvents?: WaitingEvent[];
+  lastDelivery?: Delivery | null;
+  lastFailedDelivery?: Delivery | null;
   watch?: Watched[];
   events: { type: string; at: string; reason: string | null }[];
+}
+
+export interface Delivery {
+  at: string;
+  status: number | null;
+  error: "timeout" | "unreachable" | null;
+}
+
+export interface WaitingEvent {
+  type: string;
+  resource?: string;
+  attempts: number;
+  nextAttemptAt: string;
 }
 
 export interface Watched {
@@ -51,12 +71,14 @@ export interface Counts {
   total: number;
   byStatus: Record<Status, number>;
   mustReconnect: number;
+  /** Only while a webhook is set. */
+  deliveryFailing?: number;
 }
 
 export interface Readiness {
   status: "ready" | "degraded";
   version: string;
-  checks: Record<string, { status: "ok" | "failed"; message?: string }>;
+  checks: Record<string, { status: "ok" | "failed"; message?: string; warning?: string }>;
 }
 
 export interface Page<Item> {
@@ -70,8 +92,18 @@ interface Call {
   signal?: AbortSignal;
 }
 
-/** Throws a `QentrahError`. For a key that was refused, its `cause` is the reason. */
+/** Why a key was refused. */
+export interface KeyRefusal {
+  reason?: string;
+  lostScopes?: string[];
+}
+
+/** Throws a `QentrahError`, whose `cause` is a `KeyRefusal`. */
 export type Ask = <Answer>(path: string, call?: Call) => Promise<Answer>;
+
+export function works({ status }: Summary): boolean {
+  return status === "connected" || status === "paused";
+}
 
 export function connectionPath(organizationId: string): string {
   return `/admin/connections/${organizationId}`;
@@ -89,11 +121,11 @@ export function askingWith(token: string, onRefused?: () => void): Ask {
     const answer = await response.json().catch(() => null);
     // A degraded service answers 503, with the checks that say why.
     if (status === 204 || (response.ok && answer) || answer?.checks) return answer;
-    const { error, message = "", reason }: Partial<ErrorBody> & { reason?: string } = answer ?? {};
+    const { error, message = "", reason, lostScopes }: Partial<ErrorBody> & KeyRefusal = answer ?? {};
     if (error === "invalid_token") onRefused?.();
     throw new QentrahError(
       { code: error ?? "unexpected_response", message, action: "none", status },
-      { cause: reason },
+      { cause: { reason, lostScopes } },
     );
   };
 }
@@ -103,4 +135,11 @@ export function organizationIn(pasted: string): string | undefined {
   const text = asTyped(pasted);
   const id = /\borganizations\/([\w-]+)/.exec(text)?.[1] ?? text.replace(/^[^\w-]+|[^\w-]+$/g, "");
   return /^[\w-]{1,128}$/.test(id) && !text.includes("qentrah_org_") ? id : undefined;
+}
+
+/** What to search for: the id in a pasted API URL, or else the text. It is `undefined` for a key. */
+export function searchIn(pasted: string): string | undefined {
+  const text = asTyped(pasted);
+  if (text.includes("qentrah_org_")) return undefined;
+  return /\borganizations\/([\w-]+)/.exec(text)?.[1] ?? pasted.trim();
 }

@@ -2,15 +2,28 @@ import { QentrahError } from "../../client/error.ts";
 import type { Grant } from "../../client/index.ts";
 import { filled, lookUp } from "../../language/phrases.ts";
 import { confirm } from "../dialog.ts";
-import { button, type Child, details, element, literal, named, placeholder } from "../dom.ts";
+import { button, details, element, literal, named, placeholder, tag } from "../dom.ts";
 import { grantRow } from "../grant-row.ts";
 import { panel } from "../panel.ts";
 import { count, moment, numeral } from "../speech.ts";
-import { connectionPath, type Overview, type Page } from "./api.ts";
+import { connectionPath, type Overview, type Page, works } from "./api.ts";
+import { deliveriesCard } from "./deliveries.ts";
+import { advice, isBlocked } from "./findings.ts";
 import { given, words } from "./given.ts";
-import { card, failure, methodOf, reasonOf, type Screen, statusTag } from "./parts.ts";
+import {
+  actionButton,
+  card,
+  failure,
+  item,
+  linkTo,
+  methodOf,
+  nameOf,
+  reasonOf,
+  type Screen,
+  statusTag,
+} from "./parts.ts";
 import { storeKeyButton } from "./store-key.ts";
-import { lastDeliveryOf, watchCard } from "./watch.ts";
+import { watchCard } from "./watch.ts";
 
 type Texts = [title: string, text: string, yes: string, news: string];
 
@@ -23,25 +36,19 @@ function listOr(nothing: string, items: Node[]): Node[] {
   return [items.length > 0 ? element("ul", { class: "items" }, ...items) : placeholder(nothing)];
 }
 
-function item(title: string, note: Child, aside: string): HTMLElement {
-  const about = element("div", {}, title, element("p", { class: "small" }, note));
-  return element("li", {}, about, element("span", { class: "small whole" }, aside));
-}
-
 function facts(connection: Overview): Node[] {
   const { operator } = words();
   const { status, authorizedAt, expiresAt, scopes, refresh, undeliveredEvents } = connection;
-  const works = status === "connected" || status === "paused";
   const list = details([
-    [operator.status, statusTag(status)],
+    [operator.status, isBlocked(connection) ? tag("blocked", words().statuses.blocked) : statusTag(status)],
     [operator.reason, reasonOf(connection)],
+    [operator.id, literal(connection.organizationId)],
     [operator.team, connection.teamId && literal(connection.teamId)],
     [operator.method, methodOf(connection)],
     [operator.authorized, moment(authorizedAt)],
-    [operator.ends, works ? (expiresAt ? moment(expiresAt) : operator.noEnd) : undefined],
+    [operator.ends, works(connection) ? (expiresAt ? moment(expiresAt) : operator.noEnd) : undefined],
     [operator.refreshFailures, refresh.failures > 0 ? numeral(refresh.failures) : undefined],
     [operator.undelivered, undeliveredEvents > 0 ? numeral(undeliveredEvents) : undefined],
-    [operator.watch.lastDelivery, lastDeliveryOf(connection, operator.watch)],
     [operator.scopes, scopes[0] && literal(scopes.join(", "))],
   ]);
   return refresh.inDoubt ? [list, element("p", { class: "warning" }, operator.inDoubt)] : [list];
@@ -109,10 +116,13 @@ async function grants(screen: Screen, organizationId: string): Promise<Node[]> {
 
 export function connection(screen: Screen, organizationId: string): Node[] {
   const { operator, common } = words();
-  const { ask, signal, place, go } = screen;
+  const { ask, signal, place } = screen;
+  let shown: Overview | undefined;
   const path = connectionPath(organizationId);
   const ending = (at: string, texts: Texts): HTMLElement =>
-    button(texts[2], () => confirmDelete(screen, at, organizationId, texts), { class: "danger" });
+    button(texts[2], () => confirmDelete(screen, at, shown?.organizationName ?? organizationId, texts), {
+      class: "danger",
+    });
   const endSessions = ending(`${path}/sessions`, [
     operator.endSessionsTitle,
     operator.endSessionsText,
@@ -132,9 +142,15 @@ export function connection(screen: Screen, organizationId: string): Node[] {
     });
     // They stay after an error: a connection that cannot be read is one that an operator must be able to end.
     endSessions.hidden = disconnect.hidden = !found || found.status === "disconnected";
+    check.hidden = !found || !works(found);
+    refresh.hidden = !check.hidden;
     if (!found) return [element("div", { class: "card" }, placeholder(operator.noConnection))];
+    shown = found;
+    heading.replaceChildren(nameOf(found));
     return [
+      ...advice(found),
       element("div", { class: "card stack" }, ...facts(found)),
+      ...deliveriesCard(screen, found),
       ...(found.keys.length > 0 ? [card(screen, "keys", operator.keys, async () => keys(screen, found))] : []),
       element(
         "div",
@@ -150,21 +166,18 @@ export function connection(screen: Screen, organizationId: string): Node[] {
   const heading = element("h1", { tabindex: "-1" }, literal(organizationId));
   const area = element("div", { class: "stack" });
   void panel({ signal, area, heading, content, failure })();
-  const refresh = button(common.refresh, () => go(place), { id: "refresh" });
-  const actions = element(
-    "div",
-    { class: "inline wrapping" },
-    refresh,
-    storeKeyButton(screen),
-    endSessions,
-    disconnect,
-  );
+  const check = actionButton(screen, operator.support.check, async () => {
+    const { checkedAt, lastCheck } = await ask<Overview>(`${path}/check`, { method: "POST" });
+    const isAnswered = !lastCheck || lastCheck.at === checkedAt;
+    return isAnswered ? operator.support.checked : { warning: operator.support.findings.outage.title };
+  });
+  check.className = "primary";
+  // A connection that has stopped has no credential to check, and is only read again.
+  const refresh = button(common.refresh, () => screen.go(place), { id: "refresh", hidden: "" });
+  const storeKey = storeKeyButton(screen, () => shown);
+  const actions = element("div", { class: "inline wrapping" }, check, refresh, storeKey, endSessions, disconnect);
   return [
-    element(
-      "p",
-      {},
-      button(operator.back, () => go({}), { class: "link back" }),
-    ),
+    element("p", {}, linkTo(screen, { ...place, organizationId: undefined }, operator.back, { class: "back" })),
     element("div", { class: "heading wrapping" }, heading, actions),
     area,
   ];

@@ -9,12 +9,12 @@ import { type Ask, askingWith } from "./api.ts";
 import { connection } from "./connection.ts";
 import { given, words } from "./given.ts";
 import { overview } from "./overview.ts";
-import type { Place } from "./parts.ts";
+import { addressOf, currentPlace, type Place } from "./place.ts";
 
 const tokenField = byId<HTMLInputElement>("token");
 const switchLink = byId<HTMLAnchorElement>("language");
 let ask: Ask | undefined;
-let place: Place = {};
+let place = currentPlace();
 let drawn: AbortController | undefined;
 
 function draw(): void {
@@ -34,7 +34,7 @@ function arrive(next: Place, news?: Child[]): void {
 }
 
 function go(next: Place, news?: Child[]): void {
-  if (next.organizationId !== place.organizationId) history.pushState(next, "");
+  if (addressOf(next) !== addressOf(place)) history.pushState(null, "", addressOf(next));
   arrive(next, news);
 }
 
@@ -91,9 +91,9 @@ function switchLanguage(event: Event): void {
 byId("unlock").addEventListener("submit", unlock);
 byId("sign-out").addEventListener("click", () => lock());
 switchLink.addEventListener("click", switchLanguage);
-addEventListener("popstate", ({ state }) => {
+addEventListener("popstate", () => {
   closeDialogs();
-  arrive(state ?? {});
+  arrive(currentPlace());
 });
 // The back button could otherwise revive the page with its token.
 addEventListener("pagehide", () => lock());

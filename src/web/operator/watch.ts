@@ -1,7 +1,7 @@
 import type { Spoken } from "../../language/phrases.ts";
 import type { watch } from "../../language/table/watch.ts";
 import { confirm } from "../dialog.ts";
-import { button, type Child, details, element, literal, named } from "../dom.ts";
+import { button, details, element, literal, named } from "../dom.ts";
 import { moment, numeral } from "../speech.ts";
 import { connectionPath, type Overview, type Watched } from "./api.ts";
 import { card, type Screen } from "./parts.ts";
@@ -45,11 +45,4 @@ export function watchCard(screen: Screen, { organizationId, status, watch }: Ove
     element("div", { class: "stack" }, ...watch.map((each) => resourceOf(each, words)), ...actions),
   ];
   return [card(screen, "watch", words.title, content)];
-}
-
-/** When an event was last sent, and the receiver's status or why it gave none. */
-export function lastDeliveryOf({ lastDelivery }: Overview, words: Words): Child | undefined {
-  if (!lastDelivery) return lastDelivery === null ? words.notYet : undefined;
-  const { at, status, error } = lastDelivery;
-  return element("span", {}, moment(at), " (", error ? words[error] : literal(`HTTP ${status}`), ")");
 }
