@@ -38,8 +38,7 @@ export async function overview(c: AppContext): Promise<Response> {
     config.webhook && askNotes(env, id, (stub) => stub.lastDelivery()).catch(() => undefined),
     config.watch && askWatch(env, id, (stub) => stub.watchOverview()),
   ]);
-  const undeliveredEvents = (watch ?? []).reduce((sum, each) => sum + each.undeliveredEvents, found.undeliveredEvents);
-  return c.json({ ...found, ...notes, undeliveredEvents, lastDelivery, watch } satisfies FullOverview);
+  return c.json({ ...found, ...notes, lastDelivery, watch } satisfies FullOverview);
 }
 
 const NO_ANSWER: ErrorCode[] = ["upstream_error", "unavailable"];

@@ -57,8 +57,6 @@ export class NameRole {
   /** For /session. It is `null` for anyone but the team's members and the connection's present or former sessions. */
   async nameFor(holder: Holder): Promise<string | null> {
     const { ctx, keeper, formerSessions } = this.#home;
-    // That call to Qentrah gives the name too.
-    await keeper().askIfDue();
     const state = await keeper().connection();
     if (!state || !formerSessions.belongs(state, holder)) return null;
     if ((await keeper().standing(holder)).ok && this.#isDue(state)) {
@@ -94,10 +92,11 @@ export class NameRole {
   }
 
   /** The ask is noted first, so that callers who come together, and a Qentrah that fails, cost the quota little. */
-  async #ask({ authorization: { serial, scopes } }: Connection): Promise<void> {
+  async #ask({ authorization: { serial, scopes, endsAt } }: Connection): Promise<void> {
     const last = this.#note();
     const unanswered = last.credential === serial ? last.unanswered : 0;
-    const mayAsk = scopes.includes(me.scope);
+    // The vault itself asks about a consent whose days are over, and that answer has the name too.
+    const mayAsk = scopes.includes(me.scope) && Date.now() < (endsAt ?? Infinity);
     const pause = mayAsk ? Math.min(FIRST_RETRY_MS * 4 ** unanswered, ASK_EVERY_MS) : ASK_EVERY_MS;
     this.#keep({ name: last.name, credential: serial, askAt: Date.now() + pause, unanswered: unanswered + 1 });
     if (mayAsk) await this.#home.confirm();

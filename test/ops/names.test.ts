@@ -48,7 +48,7 @@ test("an expired session has the name, unless it was signed out or the operator 
 test("a sign-in and /session go on while Qentrah holds the name back", async () => {
   const { users, organizations } = await sandbox.createTenant({ clients: 0 });
   const [organization, browser] = [organizations[0], newBrowser()];
-  await sandbox.addFault({ organization, endpoint: "api", hold: true });
+  await sandbox.addFault({ organization, endpoint: "api", hold: "before" });
   await browser.authorize(users[0], organization);
   expect(await browser.session()).toMatchObject({ status: "connected", organizationName: null });
   await expect.poll(() => calls(organization)).toBe(1);

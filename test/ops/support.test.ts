@@ -36,7 +36,7 @@ test("a check that Qentrah does not answer leaves checkedAt as it was", async ()
   const { organization } = await connect();
   const { checkedAt } = await check(organization);
   advance(MINUTE);
-  await sandbox.addFault({ organization, endpoint: "api", status: 500 });
+  await sandbox.addFault({ organization, endpoint: "api", answer: { status: 500, body: {} } });
   expect(await check(organization)).toMatchObject({ checkedAt, lastCheck: { error: "upstream_error" } });
 });
 
@@ -56,7 +56,14 @@ test("a check names a spent key, and says nothing of the key that replaces it", 
   await sandbox.setKey(key, "monthly_quota");
   expect((await check(organization)).lastCheck.error).toMatch(/monthly_quota$/);
   await sandbox.setKey(key, "rate_limited");
-  expect((await check(organization)).lastCheck.error).toBe("rate_limited");
+  expect(await check(organization)).toMatchObject({
+    lastCheck: { error: "rate_limited" },
+    rateLimitedAt: expect.any(String),
+  });
+  await sandbox.setKey(key, "active");
+  expect(await check(organization)).toMatchObject({ lastCheck: { error: null }, rateLimitedAt: null });
+  await sandbox.setKey(key, "rate_limited");
+  await check(organization);
   const { body } = await putKey(organization, { key: await sandbox.createKey(organization) });
   expect(body).toMatchObject({ lastCheck: null, rateLimitedAt: null });
 });
@@ -134,7 +141,6 @@ test.each(["connection.created", "records.changed"])(
     ];
     expect(await failing()).toEqual([1, [organization]]);
     expect(await overview(organization)).toMatchObject({
-      undeliveredEvents: 1,
       waitingEvents: [{ type, attempts: 1 }],
       lastFailedDelivery: { type, status: 500 },
     });
@@ -143,6 +149,6 @@ test.each(["connection.created", "records.changed"])(
     const sending = post(organization, "send-events");
     // The clock is an hour ahead, so the alarm does not ring by itself.
     await expect.poll(() => receiver.ring(organization, 0).then(failing)).toEqual([0, []]);
-    expect(await sending).toMatchObject({ undeliveredEvents: 0, waitingEvents: [] });
+    expect(await sending).toMatchObject({ waitingEvents: [] });
   },
 );

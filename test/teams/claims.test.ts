@@ -65,7 +65,9 @@ describe.each([
     const [after, used] = [await overview(tenant.organization), await bearerOf(team.member, tenant.organization)];
     if (expected !== "taken") {
       expect(used).toBe("connection_not_found");
-      expect({ ...after, refresh: null }).toEqual({ ...before, refresh: null });
+      // Asking Qentrah about the credential in the way may refresh it, and gives the name.
+      const asked = { refresh: null, organizationName: null };
+      expect({ ...after, ...asked }).toEqual({ ...before, ...asked });
       expect(team.manager.connected).toEqual([]);
       return;
     }
@@ -84,7 +86,7 @@ test("the key form names the key that is in the way, as text", async () => {
   const tenant = await newTenant();
   await CLAIMS.key(newTeam().manager, tenant, "For the <b>designer");
   await CLAIMS.key(newTeam().manager, tenant);
-  expect(tenant.page).toMatch(/Revoke that key.*For the &lt;b&gt;designer/);
+  expect(tenant.page).toMatch(/[Rr]evoke that key.*For the &lt;b&gt;designer/);
 });
 
 test("the key form says that the key is for the whole team", async () => {

@@ -44,8 +44,19 @@ describeInBrowser("the operator's page", () => {
   async function open(page, organization) {
     await page.locator("#find").fill(organization);
     await page.keyboard.press("Enter");
-    await page.getByRole("heading", { name: organization, level: 1 }).waitFor();
+    await card(page, en.operator.connections)
+      .or(card(page, ar.operator.connections))
+      .locator(`a[href*="connection=${organization}"]`)
+      .click();
+    await page.locator("#events-title").waitFor();
     await loaded(page);
+  }
+
+  const nameOf = (organization) => `Test Realty ${organization.slice(-6)}`;
+  const findings = (page) => page.locator(".finding h2").allTextContents();
+  async function expectAfterCheck(page, ...names) {
+    await Promise.all([page.waitForResponse(/\/check$/), button(page, en.operator.support.check).click()]);
+    await expect.poll(() => findings(page)).toEqual(names.map((name) => en.operator.support.findings[name].title));
   }
 
   test("a wrong token is refused, and the right one is kept nowhere but in memory", async () => {
@@ -81,7 +92,7 @@ describeInBrowser("the operator's page", () => {
     await sandbox.setConnection(lapsed.organization, "expired");
     expect(await lapsed.browser.outcome()).toBe("connection_expired");
     const page = await signedIn();
-    const due = await card(page, en.operator.mustReconnect).innerText();
+    const due = await card(page, en.operator.stopped).innerText();
     expect([due.includes(lapsed.organization), due.includes(fine.organization)]).toEqual([true, false]);
     await expectSound(page);
     await page.route(/\/admin\/connections\?/, (route) => route.continue({ url: `${route.request().url()}&limit=1` }));
@@ -93,7 +104,7 @@ describeInBrowser("the operator's page", () => {
     await button(page, "1 Reconnect needed").click();
     await expect.poll(() => page.getByRole("rowheader").allTextContents()).toEqual([lapsed.organization]);
 
-    await page.getByRole("rowheader").getByRole("button").click();
+    await page.getByRole("rowheader").getByRole("link").click();
     await card(page, "Events").getByText(en.reasons.expired).waitFor();
     await Promise.all([page.waitForResponse(/\/language/), link(page, "العربية").click()]);
     await card(page, ar.operator.events).getByText(ar.reasons.expired).waitFor();
@@ -139,6 +150,7 @@ describeInBrowser("the operator's page", () => {
       await button(dialog, "Store the key").click();
     }
     await button(page, "Store a key").click();
+    expect(await dialog.getByLabel(en.operator.teamIfAny).count()).toBe(0);
     await store(key, organization);
     await expectAlerts(dialog, [en.keyRefusals.not_an_organization]);
     await store(organization, await sandbox.createKey(organization, { expired: true }));
@@ -150,7 +162,7 @@ describeInBrowser("the operator's page", () => {
     expect(urls.join() + (await page.content())).not.toContain(key);
   });
 
-  test("it shows a connection's team and its reserve, and a key must name that team", async () => {
+  test("it shows a connection's team and its reserve, and stores a key for that team", async () => {
     const [page, { organization }] = await Promise.all([signedIn(), newTenant({ clients: 0 })]);
     const body = new URLSearchParams({ organization, key: await sandbox.createKey(organization, { name: "Lasting" }) });
     const [browser, headers] = [site.stack.newBrowser(), { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` }];
@@ -161,11 +173,83 @@ describeInBrowser("the operator's page", () => {
     await button(page, "Store a key").click();
     await dialog.getByLabel("API key").fill(await sandbox.createKey(organization));
     await button(dialog, "Store the key").click();
-    await expectAlerts(dialog, [expect.stringContaining("Name its teamId")]);
-    await dialog.getByLabel(en.operator.teamIfAny).fill("<b>7");
-    await button(dialog, "Store the key").click();
     await expect.poll(() => page.locator("main").innerText()).toMatch(/Team\s+<b>7.*Lasting\s+In reserve/s);
     await expectSound(page);
+  });
+
+  test("a customer is found by name, and each check says what is wrong, at an address that survives a reload", async () => {
+    const { browser, organization } = await connect();
+    await expect.poll(async () => (await browser.session()).organizationName).toBe(nameOf(organization));
+    const page = await signedIn();
+    await page.getByRole("searchbox").fill(nameOf(organization).slice(5).toUpperCase());
+    await page.keyboard.press("Enter");
+    await expect.poll(() => page.getByRole("rowheader").count()).toBe(1);
+    await link(page, nameOf(organization)).click();
+    await page.reload();
+    await enter(page, SETTINGS.ADMIN_TOKEN);
+    await page.getByRole("heading", { name: nameOf(organization), level: 1 }).waitFor();
+
+    await sandbox.setConnection(organization, "paused");
+    await expectAfterCheck(page, "paused");
+    await sandbox.setConnection(organization, "active");
+    await expectAfterCheck(page);
+    await sandbox.addFault({
+      organization,
+      endpoint: "api",
+      answer: { status: 401, body: { error: "app_not_approved" } },
+    });
+    await expectAfterCheck(page, "suspended");
+    await page.getByText(en.statuses.blocked, { exact: true }).waitFor();
+    await sandbox.setConnection(organization, "revoked");
+    await expectAfterCheck(page, "revoked");
+    await page.getByText(`${site.stack.url}/api/auth/qentrah/start`).waitFor();
+    await expectSound(page);
+    await page.goBack();
+    await link(page, nameOf(organization)).waitFor();
+    expect(await page.getByRole("searchbox").inputValue()).toMatch(/^REALTY/);
+  });
+
+  test("a narrower key is stored only after a warning, and its lacks and its spent quota are named", async () => {
+    const [{ organization }, page] = [await connect(), await signedIn()];
+    const [dialog, key] = [
+      page.getByRole("dialog"),
+      await sandbox.createKey(organization, { scopes: ["organization:read"] }),
+    ];
+    await open(page, organization);
+    await button(page, "Store a key").click();
+    await dialog.getByLabel("API key").fill(key);
+    await button(dialog, "Store the key").click();
+    await expectAlerts(dialog, [expect.stringMatching(/^Nothing was stored.*client:read/)]);
+    await button(dialog, "Store the key").click();
+    await card(page, "API keys").waitFor();
+    await sandbox.setKey(key, "rate_limited");
+    await expectAfterCheck(page, "hourlyQuota", "narrowKey");
+    await page.getByText(`/api/auth/qentrah/key?organization=${organization}`).waitFor();
+  });
+
+  test("a failing receiver shows on the overview, and its events can be sent now", async () => {
+    let status = 503;
+    // Retry-After keeps the event waiting until the operator sends it.
+    const receiver = await listen((_, response) => response.writeHead(status, { "Retry-After": "600" }).end());
+    onTestFinished(receiver.close);
+    const EVENTS_WEBHOOK_SECRET = `whsec_${btoa("a made-up key for signing events")}`;
+    await restartWith(site, { EVENTS_WEBHOOK_URL: receiver.url, EVENTS_WEBHOOK_SECRET });
+    const { browser, organization } = await connect();
+    const headers = { Authorization: `Bearer ${SETTINGS.ADMIN_TOKEN}` };
+    await expect
+      .poll(async () => (await browser.call("/admin/connection-counts", { headers })).body.deliveryFailing)
+      .toBe(1);
+    const page = await signedIn();
+    expect(await card(page, "Readiness").innerText()).toMatch(/Degraded.*Delivery of events.*1 organization.*Failed/s);
+    await link(card(page, en.operator.failing), organization).click();
+    await button(page, "Send now").click();
+    await expectAlerts(page, [en.operator.watch.stillWaiting]);
+    await expect.poll(() => findings(page)).toEqual([en.operator.support.findings.undelivered.title]);
+    status = 204;
+    await button(page, "Send now").click();
+    await page.getByText(en.operator.watch.allSent).waitFor();
+    await loaded(page);
+    expect(await findings(page)).toEqual([]);
   });
 
   test("it shows the last delivery, and asks for a reload", async () => {

@@ -38,7 +38,8 @@ function listOr(nothing: string, items: Node[]): Node[] {
 
 function facts(connection: Overview): Node[] {
   const { operator } = words();
-  const { status, authorizedAt, expiresAt, scopes, refresh, undeliveredEvents } = connection;
+  const { status, authorizedAt, expiresAt, scopes, refresh, watch = [] } = connection;
+  const undeliveredEvents = watch.reduce((sum, each) => sum + each.undeliveredEvents, connection.undeliveredEvents);
   const list = details([
     [operator.status, isBlocked(connection) ? tag("blocked", words().statuses.blocked) : statusTag(status)],
     [operator.reason, reasonOf(connection)],

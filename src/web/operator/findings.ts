@@ -103,7 +103,8 @@ function adviceFor(connection: Overview, { finding, at, code }: Found): HTMLElem
   const { support } = words().operator;
   const { by, link, isMild } = REMEDIES[finding];
   const { title, happened, tell } = support.findings[finding];
-  const url = link && given.links[link];
+  const base = link && given.links[link];
+  const url = base && link === "keyForm" ? `${base}?organization=${connection.organizationId}` : base;
   const isNarrow = finding === "narrowKey" || finding === "narrowConsent";
   return element(
     "section",
