@@ -1,9 +1,19 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
 import { expect, onTestFinished, vi } from "vitest";
 import { CommandError } from "../../src/cli/command-error.ts";
 import { runCommand } from "../../src/cli/commands.ts";
@@ -23,6 +33,18 @@ export function folder(files = {}) {
     writeFileSync(join(directory, path), content);
   }
   return directory;
+}
+
+/** Runs `work` on the file in which wrangler keeps the project's local database. */
+export function inDatabase(cwd, work) {
+  const directory = join(cwd, ".wrangler/state/v3/d1/miniflare-D1DatabaseObject");
+  const file = readdirSync(directory).find((name) => /^[0-9a-f]+\.sqlite$/.test(name));
+  const database = new DatabaseSync(join(directory, file));
+  try {
+    return work(database);
+  } finally {
+    database.close();
+  }
 }
 
 /** A wrangler.toml with its staging example turned on, as its comment says to. */

@@ -1,12 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, matchesGlob } from "node:path";
-import { DatabaseSync } from "node:sqlite";
 import { describe, expect, it } from "vitest";
 import { projectFiles } from "../../src/cli/init/files.ts";
 import { folderOf, missedMigrations, placeOwnMigrations } from "../../src/cli/migrations/folder.ts";
 import { ownMigrations } from "../../src/cli/migrations/own.ts";
-import { commandHere, folder, ROOT } from "./command.ts";
+import { commandHere, folder, inDatabase, ROOT } from "./command.ts";
 
 const TOML = projectFiles("portal")["wrangler.toml"];
 const NESTED = TOML.replace(
@@ -15,18 +14,6 @@ const NESTED = TOML.replace(
 );
 const [FIRST] = ownMigrations();
 const OWN_NAMES = ownMigrations().flatMap(({ creations }) => creations.map(({ name }) => name));
-
-/** Runs `work` on the file in which wrangler keeps the project's local database. */
-function inDatabase(cwd, work) {
-  const directory = join(cwd, ".wrangler/state/v3/d1/miniflare-D1DatabaseObject");
-  const file = readdirSync(directory).find((name) => /^[0-9a-f]+\.sqlite$/.test(name));
-  const database = new DatabaseSync(join(directory, file));
-  try {
-    return work(database);
-  } finally {
-    database.close();
-  }
-}
 
 async function expectToMigrate(cwd, ...theirs) {
   const { code, output } = await commandHere(["migrate"], cwd);

@@ -2,6 +2,8 @@ import { z } from "zod";
 import { UsageError } from "../command-error.ts";
 import { needsListing, sharedDatabase } from "../environments.ts";
 import { applyMigrations } from "../migrations/apply.ts";
+import { refuseDataLoss } from "../migrations/data-loss.ts";
+import { folderOf } from "../migrations/folder.ts";
 import { copyNewMigrations, targetOf } from "../migrations/index.ts";
 import { type Database, type Project, projectFlags } from "../project.ts";
 import { askJson, askWrangler } from "../wrangler.ts";
@@ -68,7 +70,9 @@ export async function prepareDatabase(
     const reason = isNew ? "its jurisdiction places the database" : "the database exists, and is not moved";
     console.log(`--location has no effect, because ${reason}.`);
   }
-  await applyMigrations(targetOf(project, "remote", failureOf("The migrations could not be applied.")), own);
+  const target = targetOf(project, "remote", failureOf("The migrations could not be applied."));
+  await refuseDataLoss(target, folderOf(project.database), `No migration was applied. ${NOT_DEPLOYED}`);
+  await applyMigrations(target, own);
   console.log("The D1 database is up to date.");
   return { isNew };
 }

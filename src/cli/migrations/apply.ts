@@ -2,25 +2,38 @@ import { z } from "zod";
 import { CommandError } from "../command-error.ts";
 import { askJson, askWrangler, type StepOptions } from "../wrangler.ts";
 import type { Placed } from "./folder.ts";
+import { quoted } from "./statements.ts";
 
-/** The database that is bound as DB, and how wrangler reaches it. */
+/** A database, and how wrangler reaches it. */
 export interface Target {
+  /** By default, DB. */
+  binding?: string;
   flags: string[];
   options: StepOptions;
   /** Where wrangler records what it has applied, if not in its usual table. */
   migrationsTable?: string | undefined;
 }
 
-const Names = z.array(z.object({ results: z.array(z.object({ name: z.string() })) }));
+const Answers = z.array(z.object({ results: z.array(z.record(z.string(), z.unknown())) }));
 
-function execute({ flags }: Target, sql: string): string[] {
-  return ["d1", "execute", "DB", "--command", sql, ...flags];
+function execute({ binding = "DB", flags }: Target, sql: string): string[] {
+  return ["d1", "execute", binding, "--command", sql, ...flags];
+}
+
+/** The values of a query that has one column. */
+export async function select(target: Target, sql: string): Promise<string[]> {
+  const answers = await askJson(execute(target, sql), Answers, target.options);
+  return answers.flatMap(({ results }) => results.flatMap(Object.values).map(String));
 }
 
 /** Its tables, views and indexes, which share their names, in any case. */
 export async function namesIn(target: Target): Promise<string[]> {
-  const answers = await askJson(execute(target, "SELECT name FROM sqlite_master"), Names, target.options);
-  return answers.flatMap(({ results }) => results.map(({ name }) => name.toLowerCase()));
+  return (await select(target, "SELECT name FROM sqlite_master")).map((name) => name.toLowerCase());
+}
+
+/** The table in which wrangler records what it has applied, quoted for SQL. */
+export function recordOf({ migrationsTable = "d1_migrations" }: Target): string {
+  return quoted(migrationsTable);
 }
 
 function takenName(complaint: string): string | undefined {
@@ -41,9 +54,8 @@ function explainTaken(name: string, own: Placed[], failure: string): CommandErro
 }
 
 async function recordAsApplied(target: Target, paths: string[]): Promise<void> {
-  const table = (target.migrationsTable ?? "d1_migrations").replaceAll('"', '""');
   const rows = paths.map((path) => `('${path.replaceAll("'", "''")}')`).join(", ");
-  await askWrangler(execute(target, `INSERT OR IGNORE INTO "${table}" (name) VALUES ${rows}`), target.options);
+  await askWrangler(execute(target, `INSERT OR IGNORE INTO ${recordOf(target)} (name) VALUES ${rows}`), target.options);
 }
 
 /** wrangler knows a migration by its path. After a change of layout it would run ours again, so those are recorded. */

@@ -36,14 +36,23 @@ function filesIn({ directory }: Folder): string[] {
     .sort();
 }
 
-/** The SQL without what a formatter, a line end or a comment may change. */
+/** The SQL without what a formatter, a line end or a comment may change. A comment that is meant for us stays. */
 function essenceOf(sql: string): string {
-  return sql.toLowerCase().replace(/--.*|\/\*[\s\S]*?\*\/|if\s+not\s+exists|[\s`";]/g, "");
+  return sql.toLowerCase().replace(/--(?! *qentrah-edge:).*|\/\*[\s\S]*?\*\/|if\s+not\s+exists|[\s`";]/g, "");
 }
 
-/** Each file that wrangler would apply, with the essence of its SQL. */
+/** By the number that each part of a path begins with, and then as text. */
+function inWranglersOrder(one: string, other: string): number {
+  const keyOf = (path: string): string =>
+    path.replace(/(?<=^|\/)(\d*)(?=.)/g, (digits) => (digits ? digits.padStart(30, "0") : "~") + digits);
+  return keyOf(one) < keyOf(other) ? -1 : 1;
+}
+
+/** Each file that wrangler would apply, in its order, with the essence of its SQL. */
 export function readMigrations(folder: Folder): Record<string, string> {
-  const paths = filesIn(folder).filter((path) => isApplied(folder, path));
+  const paths = filesIn(folder)
+    .filter((path) => isApplied(folder, path))
+    .sort(inWranglersOrder);
   return Object.fromEntries(paths.map((path) => [path, essenceOf(readFileSync(join(folder.directory, path), "utf8"))]));
 }
 

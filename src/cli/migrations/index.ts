@@ -1,6 +1,7 @@
 import { warn } from "../clash.ts";
 import { type Database, findDatabase, type Project, projectFlags, requireProject } from "../project.ts";
 import { applyMigrations, type Target } from "./apply.ts";
+import { refuseDataLoss } from "./data-loss.ts";
 import { folderOf, missedMigrations, type Placed, placeOwnMigrations } from "./folder.ts";
 
 /** `failure` is the sentence to end on when the cause is not known. */
@@ -20,7 +21,9 @@ export async function migrate(env: string | undefined): Promise<number> {
   const project = requireProject(env);
   warn(missedMigrations(folderOf(project.database)));
   const target = targetOf(project, "local", "The migrations could not be applied to the local database.");
-  await applyMigrations(target, copyNewMigrations(project.database));
+  const own = copyNewMigrations(project.database);
+  await refuseDataLoss(target, folderOf(project.database));
+  await applyMigrations(target, own);
   console.log("The local database is up to date.");
   return 0;
 }
