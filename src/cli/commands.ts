@@ -49,8 +49,12 @@ const COMMANDS: Record<string, Command> = {
   init: {
     summary: "Write a new project, by default in this folder. No file is overwritten.",
     operand: "dir",
-    options: { spa: { help: "Add a React app, built by Vite and deployed with the Worker." } },
-    run: async ({ operand, flag }) => (await import("./init/index.ts")).init(operand ?? ".", { spa: flag("spa") }),
+    options: {
+      spa: { help: "Add a React app, built by Vite and deployed with the Worker." },
+      teams: { help: "The same React app, with accounts, teams and invitations by Better Auth." },
+    },
+    run: async ({ operand, flag }) =>
+      (await import("./init/index.ts")).init(operand ?? ".", { spa: flag("spa"), teams: flag("teams") }),
   },
   doctor: {
     summary: "Check this folder's settings, or the Worker at a URL, and print what to register with Qentrah.",
