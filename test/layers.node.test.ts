@@ -26,7 +26,7 @@ const LAYERS = [
   ["config.ts"],
   // Pure data, from which the settings take their defaults.
   ["editions"],
-  ["errors.ts", "bytes.ts", "json.ts", "lazy.ts", "time.ts", "version.ts"],
+  ["errors.ts", "bytes.ts", "json.ts", "json-fault.ts", "lazy.ts", "time.ts", "version.ts"],
 ];
 
 const files = readdirSync("src", { recursive: true })

@@ -1,5 +1,6 @@
 import { invalidRequest } from "../errors.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { whyNotJson } from "../json-fault.ts";
 import { readBody } from "./limits.ts";
 
 /** A byte-order mark outranks a declared charset, as in the WHATWG Encoding standard. */
@@ -26,7 +27,7 @@ export async function readJsonBody(request: Request): Promise<JsonObject | undef
   try {
     value = JSON.parse(text);
   } catch {
-    throw invalidRequest("The body is not valid JSON.");
+    throw invalidRequest(whyNotJson("The body", text));
   }
   if (!isJsonObject(value)) throw invalidRequest("The body must be a JSON object.");
   return value;
