@@ -152,3 +152,15 @@ test.each(["connection.created", "records.changed"])(
     expect(await sending).toMatchObject({ waitingEvents: [] });
   },
 );
+
+test("while D1 is down, a connection can be opened and checked, but not listed, and a new team must wait", async () => {
+  const { browser, organization } = await connect();
+  probes.databaseDown = true;
+  expect([await browser.outcome(), (await check(organization)).lastCheck.error]).toEqual(["ok", null]);
+  const answers = [
+    admin("/connections"),
+    admin("/connection-counts"),
+    newTeam().member.call("/api/auth/qentrah/session"),
+  ];
+  expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([503, 503, 503]);
+});
