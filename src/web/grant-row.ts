@@ -1,17 +1,26 @@
 import type { Grant } from "../client/index.ts";
-import { filled } from "../language/phrases.ts";
+import { filled, pieces } from "../language/phrases.ts";
+import { describeScopes } from "../language/scopes.ts";
 import { button, element, isolated, literal, textOf } from "./dom.ts";
-import { day, shared } from "./speech.ts";
+import { locale, moment, shared } from "./speech.ts";
+
+export function nameOfApp({ clientName, clientId }: Grant): string {
+  return textOf(clientName) || clientId;
+}
 
 export function grantRow(grant: Grant, revoke: (name: string) => void): HTMLElement {
   const { common } = shared();
-  const name = textOf(grant.clientName) || grant.clientId;
+  const name = nameOfApp(grant);
+  const lines = [
+    [describeScopes(common.grants, locale(), grant.scopes).join(" · ")],
+    [filled(common.allowed, { from: moment(grant.createdAt), to: moment(grant.expiresAt) })],
+    ...(grant.accountId ? [pieces(common.grants.approvedBy, { name: literal(grant.accountId) })] : []),
+  ];
   const about = element(
     "div",
     {},
     element("strong", {}, isolated(name)),
-    element("p", { class: "small" }, filled(common.allowed, { from: day(grant.createdAt), to: day(grant.expiresAt) })),
-    element("p", { class: "small" }, literal(grant.scopes.join(", "))),
+    ...lines.map((line) => element("p", { class: "small" }, ...line)),
   );
   const control = button(common.revoke, () => revoke(name), { "aria-label": filled(common.revokeNamed, { name }) });
   return element("li", {}, about, control);

@@ -20,6 +20,7 @@ test("a person sees an app from any of their browsers, and revoking it holds at 
       clientId: app.id,
       clientName: "Made-up app",
       organizationId: organization,
+      accountId: null,
       scopes: ["organization:read"],
       createdAt: expect.stringMatching(/^\d{4}-.*Z$/),
       expiresAt: (await browser.session()).expiresAt,
@@ -31,7 +32,7 @@ test("a person sees an app from any of their browsers, and revoking it holds at 
   expect([await listOf(browser), await revoke(other, grants[0].id)]).toEqual([[], "not_found"]);
 });
 
-test("no colleague, stranger, bearer or other site can see or revoke it", async () => {
+test("it is not among a colleague's own, and no stranger, bearer or other site can see or revoke it", async () => {
   const [{ browser, users, organization }, stranger, app] = await Promise.all([
     connect({ users: 2 }),
     connect(),
@@ -41,7 +42,7 @@ test("no colleague, stranger, bearer or other site can see or revoke it", async 
   const [{ id }] = await listOf(browser);
   const colleague = newBrowser();
   await colleague.authorize(users[1], organization);
-  expect([await listOf(colleague), await revoke(colleague, id)]).toEqual([[], "not_found"]);
+  expect([await listOf(colleague), await listOf(colleague, "?all=true")]).toMatchObject([[], [{ id }]]);
   expect(await revoke(stranger.browser, id)).toBe("wrong_organization");
   expect(await revoke(stranger.browser, `${id}?organizationId=${stranger.organization}`)).toBe("not_found");
   expect(await outcomeOf(withBearer(access_token, PATH))).toBe("connection_not_found");

@@ -1,5 +1,4 @@
 import {
-  Client,
   ClientCredentialsProvider,
   StreamableHTTPClientTransport,
   UnauthorizedError,
@@ -9,39 +8,13 @@ import { allowAtQentrah, startAgentStack } from "../support/agent-stack.ts";
 import { describeInBrowser, launchChromium } from "../support/chromium.ts";
 import { listen } from "../support/listener.ts";
 import { connectTenant, sandbox } from "../support/stack.ts";
+import { connected, providerFor } from "./official-client.ts";
 
 const stack = await startAgentStack();
 afterAll(() => stack.close());
 
 const transportOf = (authProvider, query = "") =>
   new StreamableHTTPClientTransport(new URL(`${stack.url}/mcp${query}`), { authProvider });
-
-async function connected(transport, mode = "auto") {
-  const client = new Client({ name: "made-up", version: "1" }, { versionNegotiation: { mode } });
-  await client.connect(transport);
-  return client;
-}
-
-function providerFor(redirectUrl, page) {
-  const kept = {};
-  return {
-    redirectUrl,
-    clientMetadata: {
-      client_name: "Made-up assistant",
-      redirect_uris: [redirectUrl],
-      grant_types: ["authorization_code", "refresh_token"],
-      token_endpoint_auth_method: "none",
-    },
-    redirectToAuthorization: (url) => page.goto(url.href),
-    invalidateCredentials: () => delete kept.tokens,
-    ...Object.fromEntries(
-      ["clientInformation", "tokens", "codeVerifier", "discoveryState"].flatMap((name) => [
-        [name, () => kept[name]],
-        [`save${name[0].toUpperCase()}${name.slice(1)}`, (value) => Object.assign(kept, { [name]: value })],
-      ]),
-    ),
-  };
-}
 
 describeInBrowser("the official client, with consent in a browser", () => {
   let chromium = null;

@@ -1,7 +1,19 @@
 import { expect, test } from "vitest";
 import { describeInBrowser } from "../support/chromium.ts";
 import { SETTINGS, sandbox } from "../support/stack.ts";
-import { button, card, connectedPage, expectSound, useSite } from "./visitor.ts";
+import {
+  arriveConnected,
+  button,
+  card,
+  connectedPage,
+  expectSound,
+  newPage,
+  newTenant,
+  pasteKey,
+  restartWith,
+  settled,
+  useSite,
+} from "./visitor.ts";
 
 const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
 
@@ -10,14 +22,11 @@ describeInBrowser("connected apps", () => {
   const post = async (path, init) => (await site.stack.newBrowser().call(path, { method: "POST", ...init })).body;
 
   /** Gives a function that says how the app's token is answered. */
-  async function approveApp(page, client_name) {
+  async function approveApp(page, client_name, scope = "client:read") {
     const json = { client_name, token_endpoint_auth_method: "none", grant_types: [DEVICE_GRANT] };
     const { client_id } = await post("/oauth/register", { json });
     const form = (fields) => ({ body: new URLSearchParams({ client_id, ...fields }) });
-    const { verification_uri_complete, device_code } = await post(
-      "/oauth/device_authorization",
-      form({ scope: "client:read" }),
-    );
+    const { verification_uri_complete, device_code } = await post("/oauth/device_authorization", form({ scope }));
     await page.goto(verification_uri_complete);
     await button(page, "Allow").click();
     await page.getByRole("heading", { name: "Device connected" }).waitFor();
@@ -41,6 +50,60 @@ describeInBrowser("connected apps", () => {
       await page.getByText(`App for ${state} no longer has access.`).waitFor();
       expect(await outcome()).toBe("invalid_token");
     }
+  });
+
+  test("each approval is shown in words, and a double click revokes only the one that it was on", async () => {
+    const { page } = await connectedPage(site, { clients: 1 }, { viewport: { width: 390, height: 800 } });
+    const [older, newer] = [
+      await approveApp(page, "Twin"),
+      await approveApp(page, "Twin", "client:read property:read"),
+    ];
+    await page.goto(site.stack.url);
+    const rows = card(page, "Connected apps").getByRole("listitem");
+    await expect
+      .poll(() => rows.allTextContents())
+      .toEqual([
+        expect.stringMatching(/Read clients and properties.*Allowed .*\d:\d\d/),
+        expect.stringContaining("Read clients"),
+      ]);
+    await expectSound(page);
+    const revoke = button(rows.first(), "Revoke Twin");
+    await revoke.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await revoke.boundingBox();
+    // The second click comes from the page's own timer, so that a busy machine cannot space the two out.
+    await page.evaluate(
+      ([left, top]) => {
+        const click = () => document.elementFromPoint(left, top).click();
+        click();
+        setTimeout(click, 400);
+      },
+      [x + width / 2, y + height / 2],
+    );
+    await page.getByText("Twin still has access through another").waitFor();
+    expect([await newer(), await older()]).toEqual(["invalid_token", "ok"]);
+    await button(page, "Revoke Twin").click();
+    await page.getByText("Twin no longer has access.").waitFor();
+  });
+
+  test("a consent's session sees an app that was approved under a key, and a key's is told what it cannot see", async () => {
+    await restartWith(site, { QENTRAH_CONNECT: "oauth api_key" });
+    const tenant = await newTenant({ clients: 1 });
+    async function pageByKey() {
+      const page = await newPage(site);
+      await page.goto(`${site.stack.url}/api/auth/qentrah/key`);
+      await pasteKey(page, tenant.organization, await sandbox.createKey(tenant.organization));
+      await settled(page);
+      return page;
+    }
+    const outcome = await approveApp(await pageByKey(), "Earlier app");
+    const apps = card(await pageByKey(), "Connected apps");
+    await apps.getByText("No apps are connected with this key.").waitFor();
+    expect(await apps.textContent()).toContain("revoke that key in Qentrah");
+    const owner = await newPage(site);
+    await arriveConnected(site, owner, tenant);
+    await button(owner, "Revoke Earlier app").click();
+    await owner.getByText("No apps are connected.").waitFor();
+    expect(await outcome()).toBe("invalid_token");
   });
 
   test("the operator sees a connection's grants, and revokes one after a confirmation", async () => {
