@@ -11,17 +11,18 @@ export function nameOfApp({ clientName, clientId }: Grant): string {
 export function grantRow(grant: Grant, revoke: (name: string) => void): HTMLElement {
   const { common } = shared();
   const name = nameOfApp(grant);
-  const lines = [
-    [describeScopes(common.grants, locale(), grant.scopes).join(" · ")],
-    [filled(common.allowed, { from: moment(grant.createdAt), to: moment(grant.expiresAt) })],
-    ...(grant.accountId ? [pieces(common.grants.approvedBy, { name: literal(grant.accountId) })] : []),
-  ];
+  const allowed = filled(common.allowed, { from: moment(grant.createdAt), to: moment(grant.expiresAt) });
   const about = element(
     "div",
     {},
     element("strong", {}, isolated(name)),
-    ...lines.map((line) => element("p", { class: "small" }, ...line)),
+    element("p", {}, `${describeScopes(common.grants, locale(), grant.scopes).join(". ")}.`),
+    element("p", { class: "small" }, allowed),
   );
+  if (grant.accountId) {
+    const approvedBy = pieces(common.grants.approvedBy, { name: literal(grant.accountId) });
+    about.append(element("p", { class: "small" }, ...approvedBy));
+  }
   const control = button(common.revoke, () => revoke(name), { "aria-label": filled(common.revokeNamed, { name }) });
   return element("li", {}, about, control);
 }

@@ -15,7 +15,7 @@ import {
   replyIn,
 } from "../support/agents.ts";
 import { APP_URL, admin, advance, connect, currentEnv, newBrowser, sandbox } from "../support/edge.ts";
-import { pasteKey } from "../support/editions.ts";
+import { connectByKey, editionOf, pasteKey } from "../support/editions.ts";
 import { visitorOf } from "../support/host-app.ts";
 import { connectedTeam, disconnect, newTeam, visitor } from "../support/teams.ts";
 
@@ -193,6 +193,18 @@ describe("a member's grant", () => {
     advance(MINUTE);
     expect(await read(body.access_token)).toBe("invalid_token");
     expect(await outcomeOf(app.refresh(body.refresh_token))).toBe("invalid_grant");
+  });
+
+  test("in an edition of keys, it follows the team from one key to the next", async () => {
+    const { control, settings } = editionOf("projects");
+    configureAgents(settings);
+    const [{ manager, person }, app] = [newTeam(), await newApp()];
+    const { organization, key } = await connectByKey(manager, control);
+    const { access_token } = await app.tokens(person("amal", { assistants: true }));
+    expect(await read(access_token)).toBe("ok");
+    await pasteKey(manager, organization, await control.createKey(organization));
+    await control.revokeKey(key);
+    expect(await read(access_token)).toBe("ok");
   });
 
   test("ends with the team's connection, and no later one revives it", async () => {
