@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { AUTH_SECRET } from "./auth-secret.ts";
 import type { Clash } from "./clash.ts";
 import { labelOf } from "./environments.ts";
 import type { Environment, Project } from "./project.ts";
@@ -6,7 +7,8 @@ import { isSet, meantBy, SECRET_NAMES } from "./settings-rules.ts";
 
 /** A secret under a misspelled name is a secret all the same. */
 function secretsIn({ vars }: Environment): string[] {
-  const isSecret = (name: string): boolean => SECRET_NAMES.some((secret) => secret === (meantBy(name) ?? name));
+  const isSecret = (name: string): boolean =>
+    [...SECRET_NAMES, AUTH_SECRET].some((secret) => secret === (meantBy(name) ?? name));
   return Object.keys(vars).filter((name) => isSecret(name) && isSet(vars[name]));
 }
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parseSettings, type SettingName, type Settings } from "../../config.ts";
 import { EDITION_NAMES } from "../../editions/index.ts";
+import { AUTH_SECRET, isAuthSecret, needsAuthSecret } from "../auth-secret.ts";
 import { isSet } from "../settings-rules.ts";
 import { askJson } from "../wrangler.ts";
 
@@ -28,7 +29,7 @@ function unsetIn(settings: Settings): SettingName[] {
 }
 
 /** What is needed depends on the edition and the ways to connect. Where those are hidden, each possibility is tried. */
-export function missingSettings(settings: Settings): { surely: SettingName[]; perhaps: SettingName[] } {
+export function missingSettings(settings: Settings): { surely: string[]; perhaps: string[] } {
   const possible = (value: unknown, all: string[]): unknown[] => (value === HIDDEN ? all : [value]);
   const outcomes = possible(settings.QENTRAH_EDITION, EDITION_NAMES).flatMap((QENTRAH_EDITION) =>
     possible(settings.QENTRAH_CONNECT, ["oauth", "api_key"]).map((QENTRAH_CONNECT) =>
@@ -37,5 +38,10 @@ export function missingSettings(settings: Settings): { surely: SettingName[]; pe
   );
   const names = [...new Set(outcomes.flat())];
   const surely = names.filter((name) => outcomes.every((outcome) => outcome.includes(name)));
-  return { surely, perhaps: names.filter((name) => !surely.includes(name)) };
+  const authSecret = (settings as Record<string, unknown>)[AUTH_SECRET];
+  const lacksAuthSecret = needsAuthSecret() && authSecret !== HIDDEN && !isAuthSecret(authSecret);
+  return {
+    surely: lacksAuthSecret ? [...surely, AUTH_SECRET] : surely,
+    perhaps: names.filter((name) => !surely.includes(name)),
+  };
 }
