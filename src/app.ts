@@ -6,8 +6,10 @@ import type { OnConnected } from "./connect/on-connected.ts";
 import { pageRoutes } from "./connect/page.ts";
 import { connectRoutes } from "./connect/routes.ts";
 import { EdgeError } from "./errors.ts";
-import type { AppEnv } from "./http/context.ts";
+import type { AppContext, AppEnv } from "./http/context.ts";
 import { errorResponse } from "./http/error-response.ts";
+import { isNavigation } from "./http/navigation.ts";
+import { errorPage } from "./http/pages/error-page.ts";
 import { assetRoutes } from "./http/pages/scripted.ts";
 import { languageRoutes } from "./http/pages/switch.ts";
 import { mcpRoutes } from "./mcp/routes.ts";
@@ -34,6 +36,12 @@ function mount(app: Hono<AppEnv>, door: Hono<AppEnv>): void {
   }
 }
 
+/** A person who has mistyped an address gets a page, and a program gets JSON. */
+function nothingHere(c: AppContext): Response | Promise<Response> {
+  const error = new EdgeError("not_found");
+  return isNavigation(c) ? errorPage(c, error) : errorResponse(error, c);
+}
+
 function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions): Hono<AppEnv> {
   mount(app, openApiRoutes());
   mount(app, organizationRoutes());
@@ -46,7 +54,7 @@ function withRoutes(app: Hono<AppEnv>, { page = true, onConnected }: AppOptions)
   mount(app, languageRoutes());
   mount(app, assetRoutes());
   if (page) mount(app, pageRoutes());
-  return app.notFound((c) => errorResponse(new EdgeError("not_found"), c)).onError(errorResponse);
+  return app.notFound(nothingHere).onError(errorResponse);
 }
 
 /**

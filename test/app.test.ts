@@ -6,7 +6,16 @@ import { createApp, requireOrganization } from "../src/index.ts";
 import { adminRoutes } from "../src/ops/admin.ts";
 import { agentAdminRoutes } from "../src/ops/agent-admin.ts";
 import { connectTenant } from "./support/browser.ts";
-import { APP_URL, captureLogs, configure, currentEnv, SETTINGS, sandbox, throwing } from "./support/edge.ts";
+import {
+  APP_URL,
+  captureLogs,
+  configure,
+  currentEnv,
+  newBrowser,
+  SETTINGS,
+  sandbox,
+  throwing,
+} from "./support/edge.ts";
 import { visitorOf } from "./support/host-app.ts";
 
 function partnerApp(onConnected) {
@@ -181,4 +190,10 @@ test("a trailing slash costs no body: not ours, nor that of an app which keeps t
   expect((await post("/admin/clients/")).body).toMatchObject(json);
   configure({ ADMIN_TOKEN: "" });
   expect((await post("/admin/clients/?a=/")).body).toEqual([`${APP_URL}/admin/clients/?a=/`, json]);
+});
+
+test("a mistyped address is a page for a person, and JSON for a program", async () => {
+  const page = await newBrowser().fetch("/clints", { headers: { "Sec-Fetch-Mode": "navigate" } });
+  expect([page.status, await page.text()]).toEqual([404, expect.stringContaining("Page not found")]);
+  expect(await newBrowser().outcome("/clints")).toBe("not_found");
 });
