@@ -1,4 +1,4 @@
-import type { MiddlewareHandler, Next } from "hono";
+import type { Context, MiddlewareHandler, Next } from "hono";
 import { matchedRoutes, routePath } from "hono/route";
 import { type EdgeError, toEdgeError } from "../errors.ts";
 import { causeOf, log } from "../telemetry/log.ts";
@@ -29,11 +29,17 @@ interface Exchange {
   options: EnvelopeOptions;
 }
 
+/** That of Hono's `requestId()`, if the app uses it, so that its log and ours name a request alike. */
+function requestIdOf(c: Context): string {
+  const given: unknown = c.get("requestId");
+  return typeof given === "string" && /^[\w=-]{1,255}$/.test(given) ? given : crypto.randomUUID();
+}
+
 /** The last step of every answer: our headers, with `no-store` unless it says otherwise, the log line and the metrics. */
 export function stamp(c: AppContext, response: Response, { route, started, options }: Exchange): Response {
   const { cors, quietReads } = options;
   const { headers, status } = response;
-  const requestId = crypto.randomUUID();
+  const requestId = requestIdOf(c);
   if (!headers.has("Cache-Control")) headers.set("Cache-Control", "no-store");
   headers.set("X-Content-Type-Options", "nosniff");
   headers.set("X-Request-Id", requestId);

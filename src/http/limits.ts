@@ -2,6 +2,7 @@ import { KIB, readAtMost } from "../bytes.ts";
 import { EdgeError } from "../errors.ts";
 import { meterOf } from "../telemetry/metrics.ts";
 import { type AppContext, runtimeOf } from "./context.ts";
+import { bodyReadBefore } from "./read-before.ts";
 
 const MAX_URL_LENGTH = 8 * KIB;
 const MAX_BODY_BYTES = 256 * KIB;
@@ -20,7 +21,7 @@ export function checkSize(request: Request): void {
 
 /** Every request body is read through here, which also bounds a chunked one. */
 export async function readBody(request: Request): Promise<Uint8Array> {
-  const bytes = await readAtMost(request, MAX_BODY_BYTES);
+  const bytes = await readAtMost(request.bodyUsed ? await bodyReadBefore(request) : request, MAX_BODY_BYTES);
   if (!bytes) throw bodyTooLarge();
   return bytes;
 }

@@ -20,6 +20,8 @@ export function allowOrigin(c: AppContext, headers: Headers): void {
   headers.append("Vary", "Origin");
   const origin = c.req.header("Origin");
   if (!origin || !origins.includes(origin)) return;
+  // Hono lays the headers that `cors()` has put on `c.res` over ours, and a browser refuses its `*` beside a cookie.
+  if (headers.has("Access-Control-Allow-Origin")) c.res.headers.set("Access-Control-Allow-Origin", origin);
   headers.set("Access-Control-Allow-Origin", origin);
   headers.set("Access-Control-Allow-Credentials", "true");
   headers.set("Access-Control-Expose-Headers", EXPOSED_HEADERS);
