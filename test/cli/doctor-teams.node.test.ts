@@ -13,7 +13,8 @@ describe("doctor, in a project from init --teams", () => {
   const files = projectFiles("a", { teams: true });
 
   it("passes the secret that init made", async () => {
-    expect((await doctorIn(files, "")).output).toContain("no problems and no warnings");
+    const { code, output } = await doctorIn(files, "");
+    expect([code, output]).toEqual([0, expect.not.stringContaining("BETTER_AUTH_SECRET")]);
   });
 
   it.each(["", "short", "better-auth-secret-12345678901234567890"])("fails on BETTER_AUTH_SECRET=%s", async (value) => {

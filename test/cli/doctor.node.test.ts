@@ -185,7 +185,7 @@ describe("doctor, in a folder", () => {
     [{ WATCH: "clients", WATCH_SECONDS: 5184, ...PROJECTS }, /about 500 calls/, 0],
     [{ WATCH: "tasks" }, /lacks the scope task:read/, 1],
   ])("says what watching costs with %j", async (changes, text, warnings) => {
-    const { output } = await doctor({ ".dev.vars": devVars({ ...WEBHOOK, ...changes }) });
+    const { output } = await doctor({ ".dev.vars": devVars({ ...WEBHOOK, READ_CACHE_SECONDS: 60, ...changes }) });
     expect(output).toMatch(text);
     expect(output).toContain(`no problems and ${warnings || "no"} warning`);
   });

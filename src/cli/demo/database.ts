@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "../../time.ts";
 import { warn } from "../clash.ts";
 import { applyMigrations } from "../migrations/apply.ts";
+import { refuseDataLoss } from "../migrations/data-loss.ts";
 import { type Folder, folderOf, missedMigrations, placeOwnMigrations, readMigrations } from "../migrations/folder.ts";
 import { migrationNames } from "../migrations/own.ts";
 import { askWrangler } from "../wrangler.ts";
@@ -53,6 +54,10 @@ export async function migrateDemo(directory: string, source: Source): Promise<st
   for (const { database, folder } of databases) {
     const failure = `The demo's database ${database.binding} could not be migrated. Mend the migration, or delete ${directory} to start afresh.`;
     const options = { ...isolated(directory), failure };
+    await refuseDataLoss(
+      { binding: database.binding, flags, options, migrationsTable: database.migrations_table },
+      folder,
+    );
     if (database.binding !== "DB") {
       await askWrangler(["d1", "migrations", "apply", database.binding, ...flags], options);
       continue;

@@ -23,7 +23,8 @@ const CURES: Record<string, string> = {
 
 function judge([name, { status, message, warning: fault }]: [string, z.infer<typeof Check>]): Finding {
   const cure = Object.hasOwn(CURES, name) ? CURES[name] : undefined;
-  if (status === "ok") return fault ? problem(fault, "Change it, and deploy again.") : ok(`The ${name} check passes.`);
+  if (status === "ok" && !fault) return ok(`The ${name} check passes.`);
+  if (status === "ok" && fault) return problem(fault, (name === "database" && cure) || "Change it, and deploy again.");
   return problem(`The ${name} check fails. ${message ?? ""}`, cure ?? "See the Worker's log: npx wrangler tail");
 }
 
@@ -72,8 +73,16 @@ export async function examineWorker(origin: string, spa: string | undefined): Pr
   const readiness = Readiness.safeParse(answer.body).data;
   const routing = await checkNavigation(origin);
   if (!readiness) {
+    const underApi = await probe(`${origin}/api/health/ready`);
+    if (underApi.reached && Readiness.safeParse(underApi.body).success) {
+      const cure =
+        'Mount createApp() at "/" on an app that has no basePath(), and keep the base path for your own routes.';
+      return {
+        findings: [problem("The routes of qentrah-edge are mounted under /api, where they cannot work.", cure)],
+      };
+    }
     const text = `${origin}/health/ready answers with status ${answer.status}, not as qentrah-edge does.`;
-    const cure = "Give the Worker's own address, with no redirect or sign-in in front of it.";
+    const cure = `Give the Worker's own address, with no redirect or sign-in in front of it. If it is, mount createApp() at "/", on an app that has no basePath().`;
     return { findings: [problem(text, cure), ...routing] };
   }
 
