@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { sign } from "hono/jwt";
 import { type Deployment, deploy, freePort } from "../test/support/deployment.ts";
+import { migrateProject } from "../test/teams-guide/project.ts";
 import type { Upstream } from "./upstream.ts";
 
 export interface Bench {
@@ -70,7 +71,8 @@ export async function closeAll({ running }: Bench): Promise<void> {
 /** A peer that imports this package gets our bundle. */
 async function buildPeer({ directory, bundle }: Bench, name: string): Promise<string> {
   const outfile = join(mkdtempSync(join(directory, name)), "index.js");
-  const resolving = { alias: { "qentrah-edge": bundle }, external: ["cloudflare:workers", "node:*"], tsconfigRaw: {} };
+  const alias = { "qentrah-edge": bundle, "better-auth": "better-auth-newest" };
+  const resolving = { alias, external: ["cloudflare:workers", "node:*"], tsconfigRaw: {} };
   await build({
     entryPoints: [`bench/peers/${name}.ts`],
     outfile,
@@ -103,6 +105,13 @@ export function serveOurs(bench: Bench, settings: Record<string, string> = {}, b
 /** Our Worker, whose objects and D1 are 60 ms away. */
 export async function serveDistant(bench: Bench): Promise<Server> {
   return serveOurs(bench, { QENTRAH_CONNECT: "oauth api_key" }, await buildPeer(bench, "distant-edge"));
+}
+
+/** The Worker of `init --teams`, at the same distance. */
+export async function serveDistantProject(bench: Bench): Promise<Server> {
+  const server = await serveOurs(bench, { BETTER_AUTH_SECRET: SECRET }, await buildPeer(bench, "distant-project"));
+  await migrateProject(bench.running.at(-1) as Deployment);
+  return server;
 }
 
 /** Our routes in a partner's app, which admits members when a request names one. */

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { newColleague, newTeam, signUp } from "../../test/teams-guide/project.ts";
 import {
   type Bench,
   type Contender,
@@ -7,6 +8,7 @@ import {
   oidcAuth,
   type Server,
   serveDistant,
+  serveDistantProject,
 } from "../contenders.ts";
 import { LIST, read } from "../load.ts";
 import { median, printGoal, printTable, spread } from "../report.ts";
@@ -77,6 +79,20 @@ async function idleReads({ upstream }: Bench, limit: Contender, { name, server }
   return printMultiples("An idle organization's first read", rows);
 }
 
+/** Unlike the other member, whom the app takes at their word, this one is looked up in D1 at each click. */
+async function memberOfProject(bench: Bench): Promise<Contender> {
+  const server = await serveDistantProject(bench);
+  const owner = await signUp(server.url);
+  const teamId = await newTeam(owner);
+  await connect(server.url, 1001, "", { ...owner.headers, "X-Team": teamId });
+  const { headers } = await newColleague(owner, teamId);
+  return {
+    name: "init --teams, a member signed in by Better Auth",
+    server,
+    headers: [{ ...headers, "X-Team": teamId }],
+  };
+}
+
 export async function pace(bench: Bench): Promise<void> {
   Object.assign(bench.upstream, { tokenDelayMs: QENTRAH_MS, apiDelayMs: QENTRAH_MS });
   const limit = await forwarder(bench);
@@ -91,6 +107,7 @@ export async function pace(bench: Bench): Promise<void> {
     ours,
     withKey,
     member,
+    await memberOfProject(bench),
     ...peers,
   ]);
   const [, idle = Infinity] = await idleReads(bench, limit, ours);
