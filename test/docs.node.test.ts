@@ -45,8 +45,8 @@ function typeErrors(examples) {
   // Inside the checkout, so that the examples find its packages.
   mkdirSync(join(ROOT, ".wrangler"), { recursive: true });
   const cwd = mkdtempSync(join(ROOT, ".wrangler/docs-"));
-  // The file that docs/teams.md has its reader generate.
-  copyFileSync(join(ROOT, "test/teams-guide/auth-schema.ts"), join(cwd, "auth-schema.ts"));
+  // The file that docs/teams.md has its reader take from a project.
+  copyFileSync(join(ROOT, "templates/teams/worker/auth-schema.ts"), join(cwd, "auth-schema.ts"));
   // As a project's tests declare it, so that `exports.default` has a type.
   const mainModule =
     'declare namespace Cloudflare { interface GlobalProps { mainModule: typeof import("qentrah-edge") } }';

@@ -22,6 +22,7 @@ import { CONSUMER } from "./consumer.ts";
 import { online, start, startDemo, stop, succeed } from "./machine.ts";
 import { tryBuiltPage, tryTeams } from "./page.ts";
 import { tryDemo, tryDeploy } from "./spa.ts";
+import { tryTeamsDemo, tryTeamsDeploy } from "./teams.ts";
 
 /** Before it, Hono throws on any cookie with a stray %, even one that is not ours. */
 const OLDEST_HONO = "4.8.3";
@@ -89,6 +90,16 @@ describeInBrowser("a project from init --spa", () => {
     await tryDeploy(project);
     await tryBuiltPage(project);
     await tryTeams(project);
+  });
+});
+
+describeInBrowser("a project from init --teams", () => {
+  it("takes a team from sign-up to deletion, passes its checks, and needs its second secret", async () => {
+    const project = join(folder(), "my-app");
+    await succeed(clone, ["npm", "run", "cli", "--", "init", project, "--teams"]);
+    await online(project, "npm", "install");
+    await Promise.all([["test"], ["run", "typecheck"]].map((words) => succeed(project, ["npm", ...words])));
+    await Promise.all([tryTeamsDemo(project), tryTeamsDeploy(project)]);
   });
 });
 

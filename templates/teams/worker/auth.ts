@@ -12,9 +12,8 @@ type Seat = { organizationId: string; userId: string };
 /** Better Auth, which answers for accounts, teams and invitations. */
 export function createAuth(env: Env) {
   // An assistant has a token of its own, which would outlive the seat of the person who approved it.
-  const endAssistants = async ({ member }: { member: Seat }): Promise<void> => {
-    await revokeGrants(env, { teamId: member.organizationId, accountId: member.userId });
-  };
+  const endAssistants = ({ member }: { member: Seat }): Promise<void> =>
+    revokeGrants(env, { teamId: member.organizationId, accountId: member.userId });
   return betterAuth({
     ...authOptions({
       // Before, so that the owner can try again after a failure. After, for an assistant approved in between.

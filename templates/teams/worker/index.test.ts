@@ -2,7 +2,7 @@ import { applyD1Migrations, createExecutionContext, type D1Migration } from "clo
 import { env } from "cloudflare:workers";
 import { workspaceFor } from "qentrah-edge";
 import { type ConnectOptions, connect } from "qentrah-edge/testing";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import type { Env as WorkerEnv } from "./env.ts";
 import worker from "./index.ts";
 
@@ -90,6 +90,15 @@ test("a colleague reads what the owner connected, and is out as soon as they are
   expect((await tab.send("/api/notes")).status).toBe(401);
 });
 
+test("a member's read makes one query", async () => {
+  const owner = await signUp();
+  const { teamId } = await connectedTeam(owner);
+  const prepare = vi.fn((sql: string) => env.DB.prepare(sql));
+  const tab = tabWith(owner.in(teamId).headers, appWith({ DB: { prepare } as unknown as D1Database }));
+  expect(await tab.json(CLIENTS)).toHaveProperty("data.length", 2);
+  expect(prepare).toHaveBeenCalledOnce();
+});
+
 test("each tab stays with its own team, and a call that names none reaches none", async () => {
   const owner = await signUp();
   const first = await connectedTeam(owner, { clients: 1 });
@@ -149,6 +158,13 @@ test("a session in use is extended, and one that has ended admits nobody", async
 
   await endSessionAt(Date.now() - 1000);
   expect((await owner.in(teamId).send("/api/notes")).status).toBe(401);
+});
+
+test("a cookie that another secret signed admits nobody", async () => {
+  const owner = await signUp();
+  const { teamId } = await connectedTeam(owner);
+  const tab = tabWith(owner.in(teamId).headers, appWith({ BETTER_AUTH_SECRET: "another-made-up-secret-".repeat(2) }));
+  expect((await tab.send("/api/notes")).status).toBe(401);
 });
 
 test("wrong passwords are limited", async () => {

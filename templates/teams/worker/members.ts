@@ -1,8 +1,9 @@
 import { getCookies } from "better-auth/cookies";
+import { constantTimeEqual, makeSignature } from "better-auth/crypto";
 import { and, eq, gt } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/d1";
 import type { Context, HonoRequest } from "hono";
-import { getSignedCookie } from "hono/cookie";
+import { getCookie } from "hono/cookie";
 import type { Member } from "qentrah-edge";
 import { member, session } from "./auth-schema.ts";
 import type { App } from "./env.ts";
@@ -24,12 +25,19 @@ function chosenTeam(req: HonoRequest) {
   return URL.parse(req.query("return_to") ?? "", req.url)?.searchParams.get("team") ?? session.activeOrganizationId;
 }
 
+/** The token in Better Auth's cookie, if its signature is good. `getSession()` would check it too, but queries D1. */
+async function sessionToken<E extends App>(c: Context<E>): Promise<string | undefined> {
+  const { name } = getCookies({ baseURL: c.env.PARTNER_APP_URL }).sessionToken;
+  const [token, signature] = getCookie(c, name)?.split(".") ?? [];
+  if (!token || !signature) return undefined;
+  return constantTimeEqual(signature, await makeSignature(token, c.env.BETTER_AUTH_SECRET)) ? token : undefined;
+}
+
 /** Who is calling, and for which team. It makes one query and keeps nothing, so a removed member is out at once. */
 export async function memberOf<E extends App>(
   c: Context<E>,
 ): Promise<(Member & { teamId: string; accountId: string }) | null> {
-  const { sessionToken } = getCookies({ baseURL: c.env.PARTNER_APP_URL });
-  const token = await getSignedCookie(c, c.env.BETTER_AUTH_SECRET, sessionToken.name);
+  const token = await sessionToken(c);
   const team = chosenTeam(c.req);
   if (!token || !team) return null;
   const [seat] = await drizzle(c.env.DB)
