@@ -94,6 +94,7 @@ export class SupportRole {
     const at = Date.now();
     const answeredAt = isAnswered ? at : storage.kv.get<CheckNote>(KEYS.check)?.answeredAt;
     storage.kv.put(KEYS.check, { at, error, credential, answeredAt } satisfies CheckNote);
+    await this.noteFailingDelivery(true);
   }
 
   /** Makes every waiting event due. The alarm sends them as always, so none is sent twice at once. */
@@ -107,14 +108,17 @@ export class SupportRole {
     await watching.askForTime();
     const isUntried = (): boolean => this.#waiting().some(({ nextAt }) => nextAt <= Date.now());
     for (let waits = 0; waits < SEND_WAIT.times && isUntried(); waits++) await sleep(SEND_WAIT.everyMs);
-    await this.noteFailingDelivery();
+    await this.noteFailingDelivery(true);
   }
 
-  /** Tells D1 when deliveries begin or cease to fail, so that the operator can find them among all connections. */
-  async noteFailingDelivery(): Promise<void> {
+  /**
+   * Tells D1 when deliveries begin or cease to fail, so that the operator can find them among all connections. With
+   * `evenIfTold` it also mends a D1 that was restored or missed a write.
+   */
+  async noteFailingDelivery(evenIfTold = false): Promise<void> {
     const { env, storage, organizationId } = this.#home;
     const deliveryFailing = this.#waiting().some(({ attempts }) => attempts > 0);
-    if (deliveryFailing === (storage.kv.get<boolean>(KEYS.failing) ?? false)) return;
+    if (!evenIfTold && deliveryFailing === (storage.kv.get<boolean>(KEYS.failing) ?? false)) return;
     // An alarm that fails puts off its other work, so a write that D1 refuses is left for the next ring.
     await writeNotes(env, organizationId, { deliveryFailing }).then(
       () => storage.kv.put(KEYS.failing, deliveryFailing),

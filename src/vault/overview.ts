@@ -33,6 +33,8 @@ export interface ListedKey {
   own: boolean;
   /** It is shared, and is used again when the newer credentials have gone. */
   reserve: boolean;
+  /** The operator stored it. While it is in use, no pasted key replaces it. */
+  byOperator: boolean;
   addedAt: string;
 }
 
@@ -69,6 +71,7 @@ function listedKey(state: Connection, key: Key, terms: Terms, now: number): List
     sessions: sessionsOf(state, key.serial, now).length,
     own: key === keyInUse(state),
     reserve: key.shared && key !== keyInUse(state),
+    byOperator: key.broughtBy === "operator",
     addedAt: isoTime(key.addedAt),
   };
 }

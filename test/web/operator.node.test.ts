@@ -223,7 +223,9 @@ describeInBrowser("the operator's page", () => {
     await button(dialog, "Store the key").click();
     await card(page, "API keys").waitFor();
     await sandbox.setKey(key, "rate_limited");
-    await expectAfterCheck(page, "hourlyQuota", "narrowKey");
+    await expectAfterCheck(page, "hourlyQuota", "narrowOperatorKey");
+    await sandbox.setKey(key, "expired");
+    await expectAfterCheck(page, "needsKey");
     await page.getByText(`/api/auth/qentrah/key?organization=${organization}`).waitFor();
   });
 

@@ -50,6 +50,7 @@ export const operator = {
   find: ["Search", "بحث"],
   findLabel: ["Part of a name or an id", "جزء من الاسم أو المعرّف"],
   notAnId: ["That is an API key. Search for a name or an id.", "هذا مفتاح API. ابحث باسم أو معرّف."],
+  openById: ["Open this id directly", "فتح هذا المعرّف مباشرة"],
   id: ["Organization id", "معرّف المؤسسة"],
   noConnection: ["That organization has no connection.", "لا يوجد اتصال لهذه المؤسسة."],
   back: ["All connections", "كل الاتصالات"],

@@ -115,12 +115,23 @@ export const findings = {
   narrowKey: {
     title: ["The key lacks permissions", "تنقص المفتاحَ صلاحيات"],
     happened: [
-      "The app uses permissions that this key does not have, so some records cannot be used. If you stored the key, only you can replace it.",
-      "يستخدم التطبيق صلاحيات لا يملكها هذا المفتاح، فيتعذّر استخدام بعض السجلات. إن كنت أنت من حفظ المفتاح فلا يستبدله غيرك.",
+      "The app uses permissions that this key does not have, so some records cannot be used.",
+      "يستخدم التطبيق صلاحيات لا يملكها هذا المفتاح، فيتعذّر استخدام بعض السجلات.",
     ],
     tell: [
       "Your API key lacks some permissions. Please have an owner of your organization make a key with all those that this link names, and paste it there.",
       "تنقص مفتاحَكم بعض الصلاحيات. يُرجى أن ينشئ أحد مالكي مؤسستكم مفتاحًا بكل الصلاحيات المذكورة في هذا الرابط ويلصقه فيه.",
+    ],
+  },
+  narrowOperatorKey: {
+    title: ["The key that you stored lacks permissions", "تنقص المفتاحَ الذي حفظته صلاحيات"],
+    happened: [
+      "The app uses permissions that this key does not have, so some records cannot be used. A key that the customer pastes does not replace yours, so store the new one here.",
+      "يستخدم التطبيق صلاحيات لا يملكها هذا المفتاح، فيتعذّر استخدام بعض السجلات. المفتاح الذي يلصقه العميل لا يحل محل مفتاحك، فاحفظ المفتاح الجديد هنا.",
+    ],
+    tell: [
+      "Your API key lacks some permissions. Please have an owner of your organization make a key in Qentrah that also has the missing ones, and give it to us as before.",
+      "تنقص مفتاحَكم بعض الصلاحيات. يُرجى أن ينشئ أحد مالكي مؤسستكم مفتاحًا في Qentrah يشمل الصلاحيات الناقصة أيضًا، ويسلّمه إلينا كما في السابق.",
     ],
   },
   setup: {

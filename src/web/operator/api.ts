@@ -25,6 +25,7 @@ export interface Key {
   sessions: number;
   own: boolean;
   reserve: boolean;
+  byOperator?: boolean;
 }
 
 export interface Overview extends Summary {

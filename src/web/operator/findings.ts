@@ -27,6 +27,7 @@ const REMEDIES: Record<Finding, Remedy> = {
   monthlyQuota: { by: "administrator", link: "qentrah" },
   narrowConsent: { by: "owner", link: "connect", isMild: true },
   narrowKey: { by: "owner", link: "keyForm", isMild: true },
+  narrowOperatorKey: { by: "operator", link: "qentrah", isMild: true },
   setup: { by: "operator" },
   outage: { by: "qentrah", isMild: true },
   undelivered: { by: "operator", isMild: true },
@@ -64,6 +65,11 @@ function whyStopped({ status, reason, method }: Overview): Finding {
   return given.takesKeys && (method === "api_key" || reason === "oauth_unsupported") ? "needsKey" : "lapsed";
 }
 
+function whyNarrow({ method, keys }: Overview): Finding {
+  if (method === "oauth") return "narrowConsent";
+  return keys.some(({ own, byOperator }) => own && byOperator) ? "narrowOperatorKey" : "narrowKey";
+}
+
 /** What keeps a credential from working although it has not ended. The surest cause comes first. */
 function faultOf({ method, lastCheck, rateLimitedAt, refresh }: Overview): Found | undefined {
   const causes: Found[] = [];
@@ -81,13 +87,13 @@ function faultOf({ method, lastCheck, rateLimitedAt, refresh }: Overview): Found
 }
 
 function findingsOf(connection: Overview): Found[] {
-  const { status, method, expiresAt, keys, missingScopes = [], waitingEvents = [] } = connection;
+  const { status, expiresAt, keys, missingScopes = [], waitingEvents = [] } = connection;
   const isWorking = works(connection);
   const endsSoon = expiresAt && Date.parse(expiresAt) - Date.now() < 2 * DAY && !keys.some(({ reserve }) => reserve);
   const all: (Found | false | undefined)[] = [
     isWorking ? faultOf(connection) : { finding: whyStopped(connection) },
     status === "paused" && { finding: "paused" },
-    missingScopes.length > 0 && { finding: method === "api_key" ? "narrowKey" : "narrowConsent" },
+    missingScopes.length > 0 && { finding: whyNarrow(connection) },
     isWorking && Boolean(endsSoon) && { finding: "ending" },
     waitingEvents.some(({ attempts }) => attempts > 0) && { finding: "undelivered" },
   ];
@@ -105,7 +111,7 @@ function adviceFor(connection: Overview, { finding, at, code }: Found): HTMLElem
   const { title, happened, tell } = support.findings[finding];
   const base = link && given.links[link];
   const url = base && link === "keyForm" ? `${base}?organization=${connection.organizationId}` : base;
-  const isNarrow = finding === "narrowKey" || finding === "narrowConsent";
+  const isNarrow = finding.startsWith("narrow");
   return element(
     "section",
     { class: "card finding stack", "data-value": isMild ? "pending" : "failed", "aria-label": title },

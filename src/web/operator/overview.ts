@@ -2,7 +2,7 @@ import { filled, lookUp } from "../../language/phrases.ts";
 import { button, byId, type Child, element, literal, placeholder, tag } from "../dom.ts";
 import { alertBox, announce, detail, sentenceOf } from "../notices.ts";
 import { count, day, numeral } from "../speech.ts";
-import { type Counts, type Page, type Readiness, STATUSES, type Summary, searchIn } from "./api.ts";
+import { type Counts, organizationIn, type Page, type Readiness, STATUSES, type Summary, searchIn } from "./api.ts";
 import { words } from "./given.ts";
 import { card, field, linkTo, methodOf, nameOf, outlookOf, type Screen, statusTag } from "./parts.ts";
 import { addressOf } from "./place.ts";
@@ -65,7 +65,7 @@ async function paged(
 ): Promise<HTMLElement> {
   let cursor: string | null = null;
   async function load(): Promise<HTMLElement[]> {
-    const search = new URLSearchParams({ ...query, ...(cursor && { cursor }) });
+    const search = new URLSearchParams({ ...query, ...(cursor && { cursor, limit: "50" }) });
     const page = await ask<Page<Summary>>(`/admin/connections?${search}`, { signal });
     const rows = page.data.map(draw);
     cursor = page.nextCursor;
@@ -100,7 +100,7 @@ function shortList(
       const outlook = query.deliveryFailing ? "" : outlookOf(connection);
       return element("li", {}, opener(screen, connection), element("span", { class: "small" }, outlook));
     };
-    const more = await paged(screen, query, list, draw);
+    const more = await paged(screen, { ...query, limit: "4" }, list, draw);
     return list.firstChild ? [list, more] : [placeholder(nobody)];
   });
 }
@@ -124,6 +124,18 @@ function finder({ go, place }: Screen): HTMLElement {
     byId("find").focus();
   });
   return form;
+}
+
+/** A whole id can be opened without the list, which may be behind, and which fails while D1 is down. */
+function waysOn(screen: Screen, search: string): HTMLElement {
+  const { operator } = words();
+  const isWholeId = search.length >= 20 && organizationIn(search) === search;
+  return element(
+    "p",
+    { class: "inline wrapping ways" },
+    linkTo(screen, {}, operator.back, { class: "back" }),
+    isWholeId ? linkTo(screen, { organizationId: search, search }, operator.openById) : "",
+  );
 }
 
 /** Two organizations may have one name. */
@@ -179,7 +191,7 @@ export function overview(screen: Screen): Node[] {
     element("h1", { tabindex: "-1" }, operator.title),
     actions,
   );
-  if (place.search) return [heading, finder(screen), list];
+  if (place.search) return [heading, finder(screen), waysOn(screen, place.search), list];
 
   const due = (status: string): Record<string, string> => ({ reconnectWithinDays: "7", status });
   const cards = element(
