@@ -203,7 +203,7 @@ describe("a member's grant", () => {
     const { access_token } = await app.tokens(person("amal", { assistants: true }));
     expect(await read(access_token)).toBe("ok");
     await pasteKey(manager, organization, await control.createKey(organization));
-    await control.revokeKey(key);
+    await control.setKey(key, "revoked");
     expect(await read(access_token)).toBe("ok");
   });
 

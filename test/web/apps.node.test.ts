@@ -112,7 +112,7 @@ describeInBrowser("connected apps", () => {
     await page.goto(`${site.stack.url}/_qentrah-edge/admin`);
     await page.getByLabel("Admin token").fill(SETTINGS.ADMIN_TOKEN);
     await button(page, "Sign in").click();
-    await button(page.getByRole("table"), organization).click();
+    await page.getByRole("table").locator(`a[href*="${organization}"]`).click();
     await card(page, "Grants").getByText("<b>Made-up app").waitFor();
     await expectSound(page);
     expect(await button(page, "Store a key").count()).toBe(0);
