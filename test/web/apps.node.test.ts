@@ -67,18 +67,14 @@ describeInBrowser("connected apps", () => {
         expect.stringContaining("Read clients"),
       ]);
     await expectSound(page);
-    const revoke = button(rows.first(), "Revoke Twin");
-    await revoke.scrollIntoViewIfNeeded();
-    const { x, y, width, height } = await revoke.boundingBox();
-    // The second click comes from the page's own timer, so that a busy machine cannot space the two out.
-    await page.evaluate(
-      ([left, top]) => {
-        const click = () => document.elementFromPoint(left, top).click();
-        click();
-        setTimeout(click, 400);
-      },
-      [x + width / 2, y + height / 2],
-    );
+    // The worst double click: its second half lands on whichever row is first as soon as the list has changed.
+    await page.locator("#apps").evaluate((area) => {
+      const click = () => area.querySelector("button")?.click();
+      const end = performance.now() + 500;
+      new MutationObserver(() => performance.now() < end && click()).observe(area, { childList: true });
+      click();
+      click();
+    });
     await page.getByText("Twin still has access through another").waitFor();
     expect([await newer(), await older()]).toEqual(["invalid_token", "ok"]);
     await button(page, "Revoke Twin").click();
