@@ -8,7 +8,8 @@ const toTeamList = (): void => location.assign("/teams");
 // Each call names its team. Better Auth would otherwise take the active one, which another tab can change.
 export function Members({ team, userId }: { team: Team; userId: string }): ReactNode {
   const organizationId = team.id;
-  const isOwner = team.members.some((member) => member.userId === userId && member.role.split(",").includes("owner"));
+  const owners = team.members.filter(({ role }) => role.split(",").includes("owner"));
+  const isOwner = owners.some((owner) => owner.userId === userId);
   return (
     <section>
       <h2>Members</h2>
@@ -35,11 +36,13 @@ export function Members({ team, userId }: { team: Team; userId: string }): React
       ))}
       {isOwner && <Invitations team={team} />}
       <div className="row">
-        <Form
-          action="Leave the team"
-          confirm={`Leave ${team.name}?`}
-          submit={() => dataOf(organization.leave({ organizationId })).then(toTeamList)}
-        />
+        {(!isOwner || owners.length > 1) && (
+          <Form
+            action="Leave the team"
+            confirm={`Leave ${team.name}?`}
+            submit={() => dataOf(organization.leave({ organizationId })).then(toTeamList)}
+          />
+        )}
         {isOwner && (
           <Form
             action="Delete the team"
