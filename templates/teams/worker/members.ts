@@ -12,7 +12,10 @@ import type { App } from "./env.ts";
 const MEMBER_SCOPES = ["organization:read", "client:read", "property:read", "project:read", "calendar:read"];
 const OWNER_SCOPES = [...MEMBER_SCOPES, "task:read", "document:read", "client:create", "client:update"];
 
-/** The pages of qentrah-edge. A browser goes to them, so they cannot be sent a header. */
+/**
+ * The pages of qentrah-edge. A browser goes to them, so they cannot be sent a header. The callback from Qentrah is not
+ * among them, because it remembers the team for which the consent began.
+ */
 const PAGES = /^\/(oauth\/|api\/auth\/qentrah\/(start|key)$)/;
 
 /**
