@@ -194,7 +194,7 @@ describeInBrowser("connecting and leaving", () => {
     } = await withTwoOrganizations();
     await expect.poll(async () => await switcher.getByRole("option").allTextContents()).not.toContain(first);
     await sandbox.addFault({ organization: first, endpoint: "api", hold: "after", times: 2 });
-    await page.route(`**/${first}/clients?*`, (route) => route.continue({ url: fresh(route.request().url()) }));
+    await page.route(`**/${first}/*`, (route) => route.continue({ url: fresh(route.request().url()) }));
     await switcher.selectOption(first);
     await expect.poll(async () => (await seen(first, "api")).filter(({ held }) => held)).toHaveLength(2);
     expect(await card(page, "Clients").getByText("Loading…").isVisible()).toBe(true);
@@ -208,6 +208,17 @@ describeInBrowser("connecting and leaving", () => {
       first,
     );
     expect((await namesIn(page, "Clients"))[0]).toBe("Only in the second");
+  });
+
+  test("disconnecting a revoked organization does not say that the person is signed out of the other", async () => {
+    const { page, switcher, firstName, organizations } = await withTwoOrganizations();
+    await sandbox.setConnection(organizations[0], "revoked");
+    await switcher.selectOption(organizations[0]);
+    await page.request.get(`${site.stack.url}/api/qentrah/organizations/${organizations[0]}/me`);
+    await button(page, "Disconnect").click();
+    await button(page.getByRole("dialog"), "Disconnect").click();
+    await expect.poll(() => namesIn(page, "Clients")).toContain("Only in the second");
+    expect(await page.locator("#notice").innerText()).toBe(`${firstName} is removed from this browser.`);
   });
 
   test("disconnect ends the organization on show, not the one authorized last", async () => {

@@ -60,6 +60,7 @@ export function accessibilityTests(site) {
     await expectSound(page);
     await page.keyboard.press("Escape");
     await button(page, words.common.disconnect).click();
+    await page.getByRole("dialog").waitFor();
     await expectSound(page);
   });
 
@@ -72,7 +73,7 @@ export function accessibilityTests(site) {
     await settled(page);
 
     await press(button(page, "Disconnect"));
-    expect(await focused(page)).toBe("Cancel");
+    await expect.poll(() => focused(page)).toBe("Cancel");
     await page.keyboard.press("Escape");
     expect(await focused(page)).toBe("Disconnect");
 
@@ -82,7 +83,7 @@ export function accessibilityTests(site) {
 
     await press(button(page, "Next"));
     await expectRows(page, "Clients", 5);
-    expect(await focused(page)).toBe("Next");
+    expect(await focused(page)).toBe(await page.getByRole("rowheader").first().textContent());
 
     await tabTo(page, page.getByRole("searchbox"));
     await page.keyboard.type("jose alvarez");

@@ -27,7 +27,7 @@ export function editionsTests(site) {
 
   test("a pasted key shows what it may read, speaks of no 14 days, and is mended by another key", async () => {
     const control = await restartAs(site, "estate", { QENTRAH_CONNECT: "oauth api_key" });
-    const { page, key, offersOAuth } = await byKey(control, {}, ["organization:read", "property:read"]);
+    const { page, organization, key, offersOAuth } = await byKey(control, {}, ["organization:read", "property:read"]);
     await expectRows(page, "Properties", 12);
     expect([offersOAuth, await tabsOf(page)]).toEqual([true, ["Properties"]]);
     await expectAlerts(page, []);
@@ -42,6 +42,22 @@ export function editionsTests(site) {
     await button(page, "Refresh").click();
     await button(page, "Reconnect").click();
     await page.waitForURL(/\/api\/auth\/qentrah\/key/);
+    expect(await page.locator("#organization").inputValue()).toBe(organization);
+  });
+
+  test("a key that may list nothing is told which permissions it lacks, and another key mends that", async () => {
+    const control = await restartAs(site, "projects");
+    const { page, organization } = await byKey(control, {}, ["organization:read"]);
+    await page.getByText("lacks permissions that this app uses: client:read, project:read, task:read.").waitFor();
+    await button(page, "Use another key").click();
+    await page.locator("#key").fill(await control.createKey(organization));
+    await page.keyboard.press("Enter");
+    await expectRows(page, "Clients", 25);
+    await settled(page);
+    expect(await page.getByText("lacks permissions").count()).toBe(0);
+
+    await page.getByRole("searchbox").fill("0550000101");
+    await page.getByText("Qentrah hides phone numbers and emails").waitFor();
   });
 
   test("projects has the key form alone, its own tables, and none of Qentrah's ciphertext", async () => {

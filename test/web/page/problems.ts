@@ -38,6 +38,31 @@ export function problemsTests(site) {
     await expectRows(page, "Clients", 25);
   });
 
+  test("a broken connection keeps its name, and Reconnect returns to the same list and search", async () => {
+    const { page, ...tenant } = await connectedPage(site);
+    const name = await page.getByRole("heading", { level: 1 }).textContent();
+    await sandbox.setConnection(tenant.organization, "expired");
+    await page.goto(`${site.stack.url}/?resource=properties&search=villa`);
+    await button(page, "Reconnect").waitFor();
+    await page.reload();
+    await button(page, "Disconnect").click();
+    await button(page.getByRole("dialog", { name: `Disconnect ${name}?` }), "Cancel").click();
+    await button(page, "Reconnect").click();
+    await consent(page, tenant);
+    await card(page, "Properties").getByText(/match/).waitFor();
+    expect(await page.getByRole("searchbox").inputValue()).toBe("villa");
+  });
+
+  test("a sign-in gate is answered with a reload", async () => {
+    const { page } = await connectedPage(site, { clients: 3 });
+    await page.route("**/api/**", (route) => route.fulfill({ status: 403, body: "A made-up gate" }));
+    await button(page, "Refresh").click();
+    await expectAlerts(page, [expect.stringContaining("Your sign-in to this app has ended")]);
+    await page.unrouteAll();
+    await Promise.all([page.waitForEvent("load"), button(page, "Reload the page").click()]);
+    await expectRows(page, "Clients", 3);
+  });
+
   test("a paused connection can be checked again, and comes back when it is resumed", async () => {
     const { page, organization } = await connectedPage(site);
     await sandbox.setConnection(organization, "paused");
