@@ -1,7 +1,8 @@
 import type { HeldOrganization, QentrahErrorCode } from "../client/index.ts";
-import { filled, pieces } from "../language/phrases.ts";
-import { button, byId, element, fill, literal, tag } from "./dom.ts";
+import { filled } from "../language/phrases.ts";
+import { button, byId, element, fill, tag } from "./dom.ts";
 import { given, words } from "./given.ts";
+import { detail } from "./notices.ts";
 import { count, locale } from "./speech.ts";
 import { connect } from "./ways.ts";
 
@@ -43,11 +44,11 @@ function renewal(held: HeldOrganization, hours: number, consentEnds: boolean): H
 
 function missingPermissions(held: HeldOrganization): HTMLElement {
   const { page } = words;
-  const scopes = literal(held.missingScopes.join(", "));
+  const scopes = detail(held.missingScopes.join(", "));
   const [text, label] =
     held.method === "api_key" ? [page.keyLacks, page.useAnotherKey] : [page.consentLacks, page.authorizeAgain];
   const control = button(label, () => connect(held), { id: "widen" });
-  return element("div", { class: "warning" }, element("p", {}, ...pieces(text, { scopes })), control);
+  return element("div", { class: "warning" }, element("p", {}, text, scopes), control);
 }
 
 /** A key has no end, and nor has a consent in some editions. There, only a session that is about to end is spoken of. */

@@ -42,6 +42,7 @@ export async function respondWithPage(c: AppContext, status: number, page: PageD
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
 <meta name="robots" content="noindex">
+<meta name="referrer" content="same-origin">
 <title>${title && `${title} · `}${appName}</title>
 ${head}
 </head>
@@ -59,6 +60,7 @@ ${head}
     "Cache-Control": "no-store",
     "X-Frame-Options": "DENY",
     // Under `no-referrer` a browser may send `Origin: null`, and our forms and signing out would be refused.
+    // The meta tag says it again, since Hono's secureHeaders() replaces this header.
     "Referrer-Policy": "same-origin",
   });
 }

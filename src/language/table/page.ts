@@ -74,13 +74,13 @@ export const page = {
   ],
   move: ["Move it and disconnect the other team", "نقلها وقطع اتصال الفريق الآخر"],
   keyLacks: [
-    "The API key lacks permissions that this app uses: {scopes}. Make a key in Qentrah that has them too.",
-    "تنقص مفتاح API صلاحيات يستخدمها هذا التطبيق: {scopes}. أنشئ في Qentrah مفتاحًا يتضمنها أيضًا.",
+    "The API key lacks permissions that this app uses. Make a key in Qentrah that also has these:",
+    "تنقص مفتاح API صلاحيات يستخدمها هذا التطبيق. أنشئ في Qentrah مفتاحًا يتضمن أيضًا ما يلي:",
   ],
   useAnotherKey: ["Use another key", "استخدام مفتاح آخر"],
   consentLacks: [
-    "This connection lacks permissions that this app uses: {scopes}. Authorize again to grant them.",
-    "تنقص هذا الاتصال صلاحيات يستخدمها هذا التطبيق: {scopes}. أعد التفويض لمنحها.",
+    "This connection lacks permissions that this app uses. Authorize again to grant these:",
+    "تنقص هذا الاتصال صلاحيات يستخدمها هذا التطبيق. أعد التفويض لمنح ما يلي:",
   ],
   details: ["Details", "التفاصيل"],
   reconnect: ["Reconnect", "إعادة الاتصال"],

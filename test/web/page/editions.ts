@@ -48,7 +48,7 @@ export function editionsTests(site) {
   test("a key that may list nothing is told which permissions it lacks, and another key mends that", async () => {
     const control = await restartAs(site, "projects");
     const { page, organization } = await byKey(control, {}, ["organization:read"]);
-    await page.getByText("lacks permissions that this app uses: client:read, project:read, task:read.").waitFor();
+    await page.getByText(/lacks permissions.*client:read, project:read, task:read$/).waitFor();
     await button(page, "Use another key").click();
     await page.locator("#key").fill(await control.createKey(organization));
     await page.keyboard.press("Enter");

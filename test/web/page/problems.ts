@@ -66,6 +66,8 @@ export function problemsTests(site) {
   test("a paused connection can be checked again, and comes back when it is resumed", async () => {
     const { page, organization } = await connectedPage(site);
     await sandbox.setConnection(organization, "paused");
+    await button(page, "Refresh").click();
+    await expectAlerts(page, [sentenceOf("connection_paused")]);
     await page.reload();
     await expectAlerts(page, [sentenceOf("connection_paused")]);
     await settled(page);
