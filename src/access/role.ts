@@ -3,27 +3,40 @@ import { otherAudience } from "../grants/audiences.ts";
 import { type Grant, holderOf, isFor, type Token, type TokenClaim } from "../grants/grant.ts";
 import { GrantTables } from "../grants/object-tables.ts";
 import { endOf } from "../grants/role.ts";
+import { NotesRole } from "../platform/notes.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import type { HeldKey, Keeper } from "../vault/keeper.ts";
 import type { Holder, Lease, Standing } from "../vault/rules/admission.ts";
 
+export interface CallerLease extends Lease {
+  /** The object last heard that this key has spent its quota, and wants to hear when Qentrah accepts it. */
+  isRateLimited?: boolean;
+}
+
+export function withRateLimit(lease: Lease, notes: NotesRole): CallerLease {
+  const isRateLimited = lease.method === "api_key" && notes.rateLimitedAt(lease.authorization) !== null;
+  return isRateLimited ? { ...lease, isRateLimited } : lease;
+}
+
 /** What an organization's object does for a caller: one call checks both their token and the connection. */
 export class CallerRole {
   readonly #tables: GrantTables;
+  readonly #notes: NotesRole;
   readonly #keeper: () => Keeper;
   readonly #fullLists: () => string[];
 
   constructor(storage: DurableObjectStorage, keeper: () => Keeper, fullLists: () => string[]) {
     this.#tables = new GrantTables(storage);
+    this.#notes = new NotesRole(storage);
     this.#keeper = keeper;
     this.#fullLists = fullLists;
   }
 
   /** `refused` is the serial of an access token that Qentrah has just refused. */
-  async lease(claim: Holder | TokenClaim, refused: number | null): Promise<Lease> {
+  async lease(claim: Holder | TokenClaim, refused: number | null): Promise<CallerLease> {
     const lease = await this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
     const grantId = claim.kind === "token" ? this.#accessToken(claim).grant.id : undefined;
-    return { ...lease, fullLists: this.#fullLists(), grantId };
+    return { ...withRateLimit(lease, this.#notes), fullLists: this.#fullLists(), grantId };
   }
 
   /** With `toShow` the answer is for a page: it is not "connected" on the day after the end, and names the session's key. */

@@ -55,6 +55,10 @@ function aboutWindow(maxRows: number): string {
   return `This list is partial: Qentrah lists only the oldest ${maxRows} records, deleted ones included, and probably holds newer ones. No search, filter or sort reaches those, so a count, "the newest" or "not found" may be wrong. Tell the person.`;
 }
 
+function aboutUnlisted(maxRows: number): string {
+  return `The record is saved in Qentrah, but cannot be listed here: Qentrah lists only the oldest ${maxRows}. No list or search will show it, so do not create it again. It can be read by its id. Tell the person.`;
+}
+
 function aboutIgnored(names: unknown[]): string {
   const listed = names.map((name) => JSON.stringify(name)).join(", ");
   const short = listed.length > MAX_IGNORED_CHARACTERS ? `${names.length} fields, which meta.ignored names` : listed;
@@ -64,10 +68,11 @@ function aboutIgnored(names: unknown[]): string {
 /** What a tool gives for an operation's answer. `notice` comes first, and says what the data alone would hide. */
 export function resultOf(config: Config, operation: Operation, input: Input, answer: JsonObject): JsonObject {
   const result = bounded(withTimes(operation, answer, input.timeZone ?? config.timeZone), pagingOf(operation, input));
-  const { matched, partial, ignored } = isJsonObject(answer.meta) ? answer.meta : ({} as JsonObject);
+  const { matched, partial, ignored, unlisted } = isJsonObject(answer.meta) ? answer.meta : ({} as JsonObject);
   const sentences = [
     Array.isArray(result.data) && typeof matched === "number" && aboutRows(result.data.length, matched, input),
     partial === true && aboutWindow(config.qentrah.edition.maxRows),
+    unlisted === true && aboutUnlisted(config.qentrah.edition.maxRows),
     Array.isArray(ignored) && ignored.length > 0 && aboutIgnored(ignored),
     operation.kind === "create" && operation.row.notes?.create,
   ].filter(Boolean);

@@ -1,4 +1,5 @@
-import { sleep } from "../time.ts";
+import { EdgeError } from "../errors.ts";
+import { SharedLoad } from "./shared-load.ts";
 
 export interface Loaded<Value> {
   value: Value;
@@ -15,18 +16,18 @@ interface Entry<Value> {
 }
 
 const ENTRY_OVERHEAD_BYTES = 160;
-/** About a second in all. After that a request stops waiting for another's load and makes its own. */
-const POLLS = 64;
 
-/**
- * A bounded cache for the life of an isolate. It holds settled plain data only: a promise belongs to the request
- * that made it, so a request that finds a load under way polls for its result.
- */
+/** A fault of the source, which any caller would have met. Any other may be due to who was asking. */
+function isCommonFault(thrown: unknown): boolean {
+  return thrown instanceof EdgeError && thrown.action === "retry";
+}
+
+/** A bounded cache for the life of an isolate. It holds settled plain data only. */
 export class IsolateCache<Value> {
   readonly #maxBytes: number;
   readonly #entries = new Map<string, Entry<Value>>();
-  /** A load's result is kept only while its ticket is still here. */
-  readonly #tickets = new Map<string, object>();
+  /** A load's result is kept only while the load is still here. */
+  readonly #loads = new Map<string, SharedLoad<Loaded<Value>>>();
   #bytes = 0;
 
   constructor(maxBytes: number) {
@@ -42,30 +43,51 @@ export class IsolateCache<Value> {
     return entry && Date.now() < entry.until ? entry.value : undefined;
   }
 
-  /** Gives the cached value, or shares one load among the requests that want it. */
+  isLoading(key: string): boolean {
+    return this.#loads.has(key);
+  }
+
+  /**
+   * Gives the cached value, or shares one load among the requests that want it, however long that takes. If the load
+   * under way is of no use to a request, it shares the next one, and only then makes its own.
+   */
   async load(
     key: string,
     load: () => Promise<Loaded<Value>>,
     accept: (value: Value) => boolean = () => true,
   ): Promise<Value> {
-    const other = this.#tickets.get(key);
-    for (let poll = 1; ; poll++) {
+    const arrivedAt = Date.now();
+    for (let waits = 0; ; waits++) {
       const cached = this.get(key);
       if (cached !== undefined && accept(cached)) return cached;
-      if (!other || this.#tickets.get(key) !== other || poll > POLLS) break;
-      await sleep(Math.ceil(poll / 2));
-    }
+      const other = this.#loads.get(key);
+      if (!other || waits === 2) return this.#loadAndKeep(key, load);
 
-    const ticket = {};
-    const started = Date.now();
-    this.#tickets.set(key, ticket);
+      // A load that began after this request came is as good as its own, whatever happens meanwhile.
+      const isAsOwn = waits > 0;
+      const outcome = await other.outcome(() => isAsOwn || this.#loads.get(key) === other);
+      if (!outcome) this.#end(key, other);
+      else if (outcome.ok) {
+        const { value, keepMs } = outcome.value;
+        if ((isAsOwn || arrivedAt < other.startedAt + keepMs) && accept(value)) return value;
+      } else if (isAsOwn && isCommonFault(outcome.thrown)) throw outcome.thrown;
+    }
+  }
+
+  async #loadAndKeep(key: string, load: () => Promise<Loaded<Value>>): Promise<Value> {
+    const own = new SharedLoad<Loaded<Value>>();
+    this.#loads.set(key, own);
     try {
-      const { value, keepMs, bytes } = await load();
-      if (this.#tickets.get(key) === ticket) this.set(key, value, started + keepMs, bytes);
+      const { value, keepMs, bytes } = await own.run(load);
+      if (this.#loads.get(key) === own) this.set(key, value, own.startedAt + keepMs, bytes);
       return value;
     } finally {
-      if (this.#tickets.get(key) === ticket) this.#tickets.delete(key);
+      this.#end(key, own);
     }
+  }
+
+  #end(key: string, load: SharedLoad<Loaded<Value>>): void {
+    if (this.#loads.get(key) === load) this.#loads.delete(key);
   }
 
   set(key: string, value: Value, until: number, valueBytes: number): void {
@@ -85,7 +107,7 @@ export class IsolateCache<Value> {
   /** Drops the keys with this beginning, and the results of their loads under way, which may already be out of date. */
   forget(start: string): void {
     for (const key of this.#entries.keys()) if (key.startsWith(start)) this.delete(key);
-    for (const key of this.#tickets.keys()) if (key.startsWith(start)) this.#tickets.delete(key);
+    for (const key of this.#loads.keys()) if (key.startsWith(start)) this.#loads.delete(key);
   }
 
   delete(key: string): void {

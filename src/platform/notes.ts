@@ -35,6 +35,8 @@ type CredentialTimes = Record<number, number>;
 export interface Fullness {
   partial: boolean;
   until: number;
+  /** The list as it was when it was checked: its rows, and the id of the last. Releases before 0.5.0 kept none. */
+  judged?: { at: number; count: number; newest: string | undefined };
 }
 
 /** Qentrah never purges a deleted row, so a window that was once full stays full, however few rows it shows. */
@@ -107,7 +109,8 @@ export class NotesRole {
 
   /** Of two findings about a list, the one that holds longer is kept. */
   keepVerdict(name: string, fullness: Fullness): void {
-    if ((this.verdictOn(name)?.until ?? 0) < fullness.until) this.#kv.put(KEYS.window + name, fullness);
+    const known = this.verdictOn(name);
+    if (!isSurelyFull(known) && (known?.until ?? 0) <= fullness.until) this.#kv.put(KEYS.window + name, fullness);
   }
 
   /** For the readiness check. Only a write can show that the quota of writes is spent. */

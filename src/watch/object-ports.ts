@@ -1,4 +1,5 @@
 import { callerOf } from "../access/leases.ts";
+import { withRateLimit } from "../access/role.ts";
 import { EdgeError, unwrap } from "../errors.ts";
 import type { Runtime } from "../platform/env.ts";
 import { NotesRole } from "../platform/notes.ts";
@@ -41,11 +42,12 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
     (each) => each.resource === resource && each.kind === "list",
   ) as Operation;
   const { scope } = operation;
+  const notes = new NotesRole(storage);
   // Asked first, since a lease would refresh a token for which there is no use.
   if (!unwrap(await keeper.standing(WATCHER)).scopes.includes(scope)) return null;
 
   async function dataOf(input: { id?: string }, limit?: number): Promise<unknown> {
-    const lease = unwrap(await keeper.lease(WATCHER, null));
+    const lease = withRateLimit(unwrap(await keeper.lease(WATCHER, null)), notes);
     if (lease.method === "api_key") onKeyCall();
     const call = { runtime, caller: callerOf(organizationId, WATCHER), lease, scope };
     const request = readRequest(operation, input, limit);
@@ -60,7 +62,7 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
   }
 
   return {
-    list: () => readWindow(edition, resource, list, fullnessIn(new NotesRole(storage))) as ReturnType<Source["list"]>,
+    list: () => readWindow(edition, resource, list, fullnessIn(notes)) as ReturnType<Source["list"]>,
     isDeleted: (id) =>
       dataOf({ id: encodeURIComponent(id) }).then(
         (data) => data === null,

@@ -42,7 +42,8 @@ export class KindCheck {
     const judge = (): boolean | undefined => isIdOf(this.#call.runtime.config.qentrah, this.#operation.resource, id);
     const isOfKind = judge();
     if (isOfKind !== undefined || tableOf(id) === undefined) return isOfKind;
-    await this.#table();
+    // Without a table the record itself is judged, so a list that was empty need not be asked again.
+    await this.#table({ recalls: true });
     return judge();
   }
 
@@ -58,12 +59,14 @@ export class KindCheck {
 
   /** Whether this text cannot be one of Qentrah's ids. A wrong checksum shows that only where its own ids have one. */
   async isMalformed(id: string): Promise<boolean> {
-    return !couldBeStoredId(id) || (tableOf(id) === undefined && (await this.#table()) !== undefined);
+    return !couldBeStoredId(id) || (tableOf(id) === undefined && (await this.#table({ recalls: false })) !== undefined);
   }
 
-  #table(): Promise<number | undefined> {
+  #table({ recalls }: { recalls: boolean }): Promise<number | undefined> {
     const firstRow = async (): Promise<unknown> => (await this.#list(FEW_ROWS))[0] ?? (await this.#wholeList())[0];
-    return learnTable(this.#call.runtime.config.qentrah, this.#operation.resource, firstRow);
+    const { runtime, caller, lease } = this.#call;
+    const asker = `${caller.organizationId} ${lease.authorization}`;
+    return learnTable(runtime.config.qentrah, this.#operation.resource, { asker, recalls }, firstRow);
   }
 
   /** The rows of the operation's own list, or none if the connection may not list them. */

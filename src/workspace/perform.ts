@@ -5,9 +5,11 @@ import type { Input } from "../qentrah/input.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { Ahead } from "./ahead.ts";
 import { type Answer, bytesOf, parseAnswer } from "./answers.ts";
-import { planRead, read } from "./read.ts";
-import { takeSlot } from "./read-cache.ts";
+import { isCached, read } from "./read.ts";
+import { reserve } from "./read-cache.ts";
+import { planRead } from "./read-plan.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
+import { isSpent } from "./spent-keys.ts";
 import { isIdOf } from "./tables.ts";
 import { write } from "./write.ts";
 
@@ -16,8 +18,12 @@ function sendAhead(runtime: Runtime, caller: Caller, operation: Operation, input
   const lease = lastLease(caller);
   if (operation.method !== "GET" || !lease?.scopes.includes(operation.scope)) return undefined;
   if (input.id && !isIdOf(runtime.config.qentrah, operation.resource, input.id)) return undefined;
-  const { request, slot } = planRead(runtime.config, caller.organizationId, lease, operation, input);
-  return takeSlot(slot) ? new Ahead(runtime, caller.organizationId, lease, request) : undefined;
+  const { organizationId } = caller;
+  if (isSpent(organizationId, lease)) return undefined;
+  const plan = planRead(runtime.config, organizationId, lease, operation, input);
+  if (plan.slot.maxAgeMs === 0) return new Ahead(runtime, organizationId, lease, plan.request);
+  const reservation = isCached(plan, input) ? undefined : reserve(plan.slot);
+  return reservation && new Ahead(runtime, organizationId, lease, plan.request, reservation);
 }
 
 function carryOut(call: LeasedCall, operation: Operation, input: Input): Promise<Answer> {

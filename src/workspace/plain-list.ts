@@ -8,11 +8,13 @@ import { DEFAULT_ROWS } from "../qentrah/list-parameters.ts";
 import type { Operation } from "../qentrah/operations.ts";
 import { readRequest } from "../qentrah/requests.ts";
 import { HOUR } from "../time.ts";
-import { bytesOf, parseAnswer, shapeAnswer } from "./answers.ts";
+import { bytesOf, shapeAnswer } from "./answers.ts";
+import type { Found } from "./list-query.ts";
 import { isPartial, type ListCall } from "./listing.ts";
 import { countOn, newRowCount } from "./row-counter.ts";
 import { send } from "./send.ts";
 import { knownTable, noteTable } from "./tables.ts";
+import { idOf, type Window } from "./window.ts";
 
 /*
  * A plain list has no parameter but `limit` and `maxAge`, so Qentrah's bytes are passed on without being parsed. They
@@ -76,13 +78,36 @@ async function fetchBody(listCall: ListCall, limit: number | undefined): Promise
   return whole;
 }
 
-/** What closes a page of this many rows. `bytes` is the body, if it is held whole. */
-async function closingOf(listCall: ListCall, count: number, limit: number, bytes?: Uint8Array): Promise<string> {
-  const wantsAll = limit === listCall.call.runtime.config.qentrah.edition.maxRows;
-  if (count === limit && !wantsAll) return NO_META;
-  const last = async (): Promise<unknown> => bytes && ((await parseAnswer(bytes)).data as unknown[]).at(-1);
-  const partial = await isPartial(listCall, { count, last });
-  return wantsAll || partial ? `],"meta":${JSON.stringify({ scanned: count, matched: count, partial })}}` : NO_META;
+function limitOf({ call, input }: ListCall): number {
+  return Math.min(input.limit ?? DEFAULT_ROWS, call.runtime.config.qentrah.edition.maxRows);
+}
+
+function wantsAll(listCall: ListCall): boolean {
+  return limitOf(listCall) === listCall.call.runtime.config.qentrah.edition.maxRows;
+}
+
+/** A full page does not claim to be the last, so it need not say whether the list is partial. */
+function isFullPage(listCall: ListCall, count: number): boolean {
+  return count === limitOf(listCall) && !wantsAll(listCall);
+}
+
+/** For a page that ends where Qentrah's list does. */
+function metaOf(listCall: ListCall, count: number, partial: boolean): Found["meta"] | undefined {
+  return partial || wantsAll(listCall) ? { scanned: count, matched: count, partial } : undefined;
+}
+
+/** The same answer as `plainList` gives, from rows that are already here. */
+export function pageOf(listCall: ListCall, { rows, partial }: Window): { data: unknown[]; meta?: Found["meta"] } {
+  const data = rows.slice(0, limitOf(listCall));
+  return isFullPage(listCall, data.length) ? { data } : { data, meta: metaOf(listCall, data.length, partial) };
+}
+
+/** What closes a page of this many rows. `lastRow` is the JSON of the last, if the body is held whole. */
+async function closingOf(listCall: ListCall, count: number, lastRow?: () => Uint8Array): Promise<string> {
+  if (isFullPage(listCall, count)) return NO_META;
+  const newest = async (): Promise<string | undefined> => lastRow && idOf(await parseJsonObject(lastRow()));
+  const meta = metaOf(listCall, count, await isPartial(listCall, count, newest));
+  return meta ? `],"meta":${JSON.stringify(meta)}}` : NO_META;
 }
 
 /** The pieces of a body from the end of its first `skipped` rows to the end of row `most`. Returns the rows read. */
@@ -123,21 +148,21 @@ async function* streamed(
   if (mayBeShort && count > 0 && count < limit) {
     count = Math.max(count, yield* rowsOf(await fetchBody(listCall, maxRows), count, limit));
   }
-  yield encode(await closingOf(listCall, count, limit));
+  yield encode(await closingOf(listCall, count));
 }
 
-function countRows(body: Uint8Array, most: number): { count: number; end: number } {
+function countRows(body: Uint8Array, most: number): { count: number; lastStart: number; end: number } {
   const counted = newRowCount();
   const end = countOn(counted, body, OPENING.length, most);
   if (counted.rows < most && !counted.isAtEnd) throw new EdgeError("upstream_error");
-  return { count: counted.rows, end };
+  return { count: counted.rows, lastStart: counted.lastStart, end };
 }
 
 /** Takes the page from the whole window. If that fills it, a part of the window will probably do next time. */
 async function fromWholeWindow(listCall: ListCall, limit: number, tooSmall: number): Promise<Body> {
   const { call, operation, input } = listCall;
   const { maxRows } = call.runtime.config.qentrah.edition;
-  const page = await plainList(listCall, maxRows);
+  const page = await (listCall.fullPage?.() ?? plainList(listCall, maxRows));
   const isFull = !(page instanceof Uint8Array) || countRows(page, limit).count === limit;
   const larger = isFull ? Math.min(maxRows, 2 * tooSmall + DEFAULT_ROWS) : maxRows;
   largerLimits.set(keyOf(call.caller.organizationId, operation, input), larger, Date.now() + HOUR, 0);
@@ -147,14 +172,14 @@ async function fromWholeWindow(listCall: ListCall, limit: number, tooSmall: numb
 /** The first `input.limit` live rows, asking Qentrah first for `asked`. A page is short only if there are no more. */
 export async function plainList(listCall: ListCall, asked: number | undefined): Promise<Body> {
   const { maxRows, countsDeleted } = listCall.call.runtime.config.qentrah.edition;
-  const limit = Math.min(listCall.input.limit ?? DEFAULT_ROWS, maxRows);
+  const limit = limitOf(listCall);
   const mayBeShort = countsDeleted && (asked ?? limit) < maxRows;
   const body = await fetchBody(listCall, asked);
   if (!(body instanceof Uint8Array)) return streamOf(streamed(listCall, body, limit, mayBeShort));
 
-  const { count, end } = countRows(body, limit);
+  const { count, lastStart, end } = countRows(body, limit);
   if (count < limit && mayBeShort) return fromWholeWindow(listCall, limit, asked ?? limit);
-  const closing = await closingOf(listCall, count, limit, body);
+  const closing = await closingOf(listCall, count, () => body.subarray(lastStart, end));
   if (closing === NO_META && body[end] === LIST_END && end + 1 < body.length) return body;
   const page = new Uint8Array(end + closing.length);
   page.set(body.subarray(0, end));

@@ -8,6 +8,8 @@ export interface RowCount {
   rows: number;
   /** It has come to the array's `]`. */
   isAtEnd: boolean;
+  /** Where the last row began, within its piece. */
+  lastStart: number;
   depth: number;
   isInString: boolean;
   /** 1 when the last piece ended with a backslash, which escapes the first byte of the next. */
@@ -19,7 +21,7 @@ export interface RowCount {
  * live instance, and would throw the compiled loop below away at each full garbage collection.
  */
 export function newRowCount(): RowCount {
-  return { rows: 0, isAtEnd: false, depth: 0, isInString: false, escaped: 0 };
+  return { rows: 0, isAtEnd: false, lastStart: 0, depth: 0, isInString: false, escaped: 0 };
 }
 
 /**
@@ -49,8 +51,10 @@ export function countOn(count: RowCount, bytes: Uint8Array, from: number, most: 
     const byte = bytes[at++] as number;
     if (byte === QUOTE) count.isInString = !count.isInString;
     else if (count.isInString) at += byte === BACKSLASH ? 1 : 0;
-    else if ((byte | BRACE_BIT) === OPEN) count.depth += 1;
-    else if ((byte | BRACE_BIT) === CLOSE) {
+    else if ((byte | BRACE_BIT) === OPEN) {
+      if (count.depth === 0) count.lastStart = at - 1;
+      count.depth += 1;
+    } else if ((byte | BRACE_BIT) === CLOSE) {
       count.isAtEnd = count.depth === 0;
       if (count.isAtEnd) return at - 1;
       count.depth -= 1;

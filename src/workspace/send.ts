@@ -9,6 +9,7 @@ import { isAllowed, type Lease } from "../vault/rules/admission.ts";
 import type { Report } from "../vault/rules/lifecycle.ts";
 import type { Ahead } from "./ahead.ts";
 import { noteAccepted } from "./check-times.ts";
+import { noteQuota, takeTurn } from "./spent-keys.ts";
 
 /** A caller whose lease is in hand, and the scope that its call needs, unless the call is our own. */
 export interface LeasedCall {
@@ -58,8 +59,9 @@ async function successorOf({ runtime, caller, lease }: LeasedCall): Promise<Leas
  * Qentrah did nothing, so this is safe for a write too.
  */
 export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = false): Promise<Response> {
-  const { runtime, caller, lease, scope, ahead } = call;
+  const { runtime, caller, lease, ahead } = call;
   const early = ahead?.take(lease);
+  const wasSpent = !early && takeTurn(call);
   const answer = await (early ?? callApi(runtime.config.qentrah, caller.organizationId, lease, request));
   const token = early && ahead ? ahead.lease.token : lease.token;
   if (answer === TOKEN_REFUSED) {
@@ -68,9 +70,11 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
     if (isSecondTry) throw new EdgeError("upstream_error");
     const renewed = await loadLease(runtime, caller, lease);
     requireScope(call, renewed);
-    return send({ runtime, caller, lease: renewed, scope }, request, true);
+    return send({ ...call, lease: renewed, ahead: undefined }, request, true);
   }
 
+  const noting = noteQuota(call, answer, wasSpent);
+  if (noting) await noting;
   const verdict = verdictOf(answer, lease);
   if (verdict) {
     const report = { verdict, authorization: lease.authorization, token };

@@ -1,7 +1,8 @@
 import type { Config } from "../config.ts";
 import { isJsonObject } from "../json.ts";
 import { CACHE_BYTES } from "../platform/budgets.ts";
-import { IsolateCache } from "../platform/isolate-cache.ts";
+import { IsolateCache, type Loaded } from "../platform/isolate-cache.ts";
+import { organizationCache } from "../platform/organization-caches.ts";
 import { tableOf } from "../qentrah/ids.ts";
 import { HOUR } from "../time.ts";
 
@@ -12,7 +13,9 @@ import { HOUR } from "../time.ts";
 
 type Qentrah = Config["qentrah"];
 
-export const tables: IsolateCache<number | undefined> = new IsolateCache(CACHE_BYTES.tables);
+export const tables: IsolateCache<number> = new IsolateCache(CACHE_BYTES.tables);
+/** The lists that were asked for their table and showed none. */
+const emptyLists = organizationCache<true>(CACHE_BYTES.emptyLists);
 
 function keyOf({ baseUrl }: Qentrah, resource: string): string {
   return `${baseUrl} ${resource}`;
@@ -28,16 +31,23 @@ export function noteTable(qentrah: Qentrah, resource: string, row: unknown): voi
   if (table !== undefined) tables.set(keyOf(qentrah, resource), table, Date.now() + HOUR, 0);
 }
 
-/** The resource's table. If it is not known, the requests that want it share one call of `firstRow`. */
-export function learnTable(
+/**
+ * The resource's table. If it is not known, the requests of one `asker` share a call of `firstRow`. `asker` begins with
+ * an organization's id and a space. With `recalls`, a list that gave no table is not asked for it again for an hour.
+ */
+export async function learnTable(
   qentrah: Qentrah,
   resource: string,
+  { asker, recalls }: { asker: string; recalls: boolean },
   firstRow: () => Promise<unknown>,
 ): Promise<number | undefined> {
-  return tables.load(keyOf(qentrah, resource), async () => {
-    noteTable(qentrah, resource, await firstRow());
-    return { value: knownTable(qentrah, resource), keepMs: HOUR, bytes: 0 };
-  });
+  const known = (): number | undefined => knownTable(qentrah, resource);
+  const ask = async (): Promise<Loaded<true>> => {
+    if (known() === undefined) noteTable(qentrah, resource, await firstRow());
+    return { value: true, keepMs: known() === undefined ? HOUR : 0, bytes: 0 };
+  };
+  if (known() === undefined) await (recalls ? emptyLists.load(`${asker} ${resource}`, ask) : ask());
+  return known();
 }
 
 /** Whether a route by id may be asked for this id. `undefined` where the tables that are known do not say. */

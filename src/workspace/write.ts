@@ -7,10 +7,11 @@ import { isOffered, type Operation } from "../qentrah/operations.ts";
 import { type ApiRequest, upsertRequest, writeRequest } from "../qentrah/requests.ts";
 import { fieldsToWrite, ignoredFields, maskedTexts, onlyAsSent } from "../qentrah/writes.ts";
 import { type Answer, fetchJson } from "./answers.ts";
-import { forgetReads } from "./read-cache.ts";
+import { asWrite } from "./read-cache.ts";
 import { checkTarget, notFound, readTarget } from "./record.ts";
 import { type LeasedCall, requireScope } from "./send.ts";
 import { noteTable } from "./tables.ts";
+import { unlistedTest } from "./unlisted.ts";
 import { logged } from "./write-log.ts";
 
 const NO_UPSERT =
@@ -34,7 +35,8 @@ async function sendOnce(
   request: ApiRequest,
 ): Promise<JsonObject> {
   try {
-    const { json } = await logged(call, operation, input, fetchJson(call, operation, request));
+    const writing = asWrite(call.caller.organizationId, operation.resource, fetchJson(call, operation, request));
+    const { json } = await logged(call, operation, input, writing);
     if (json.data === null) throw notFound();
     if (operation.kind === "create") noteTable(call.runtime.config.qentrah, operation.resource, json.data);
     return json;
@@ -43,8 +45,6 @@ async function sendOnce(
     if (await metNoRecord(call, operation, input, thrown)) throw notFound();
     const message = thrown.tag === "maybe_monthly_quota" ? `${thrown.message} ${UNCONFIRMED}` : UNCONFIRMED;
     throw new EdgeError("upstream_error", { message, status: thrown.status });
-  } finally {
-    forgetReads(call.caller.organizationId);
   }
 }
 
@@ -84,14 +84,17 @@ export async function write(call: LeasedCall, operation: Operation, input: Input
           scopedIds: lease.scopedIds,
         })
       : writeRequest(operation, input, fields);
+  const isUnlisted = operation.kind === "create" ? unlistedTest({ ...call, lease }, operation) : undefined;
   const answer = await sendOnce({ ...call, lease }, operation, input, request);
   if (!given || !fields) return JSON.stringify(answer);
 
   const record = isJsonObject(answer.data) ? answer.data : undefined;
   const ignored = ignoredFields(edition, operation.row, given, fields, mayRead ? record : undefined);
+  const unlisted = await isUnlisted?.(record);
   return JSON.stringify({
     ...answer,
     ...(record && !mayRead && { data: onlyAsSent(record, fields, ignored) }),
-    ...(ignored.length > 0 && { meta: { ignored } }),
+    // Programs that were written before `unlisted` count on `ignored` in every `meta`.
+    ...((ignored.length > 0 || unlisted) && { meta: { ignored, ...(unlisted && { unlisted }) } }),
   });
 }

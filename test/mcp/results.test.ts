@@ -40,6 +40,15 @@ describe.each(["estate", "projects"])("in %s", (edition) => {
     });
   });
 
+  test("a create says when no list will show its record", async () => {
+    const { ask } = await agent(edition, { clients: 620 });
+    await ask("list_clients", {});
+    expect(await ask("create_client", { fields: { name: "Amal" } })).toMatchObject({
+      meta: { unlisted: true },
+      notice: expect.stringContaining("saved in Qentrah, but cannot be listed here"),
+    });
+  });
+
   test("a list says that it is partial, also when it finds nothing or is cut to size", async () => {
     const { ask } = await agent(edition, { clients: 700 });
     for (const input of [{}, { sort: "-createdAt", limit: 1 }, { search: "nosuchword" }]) {

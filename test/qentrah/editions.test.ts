@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { configure, connect, newBrowser } from "../support/edge.ts";
+import { advance, configure, connect, newBrowser } from "../support/edge.ts";
 import { connectByKey, editionOf } from "../support/editions.ts";
 
 const pathsOf = async (browser) => Object.keys((await browser.call("/openapi.json")).body.paths);
@@ -106,6 +106,8 @@ describe("projects", () => {
     await control.addFault({ organization, endpoint: "api", answer });
     const { status, body } = await browser.call("/api/qentrah/tasks");
     expect([status, body.message]).toEqual([429, expect.stringContaining("monthly quota")]);
+    expect((await browser.call("/api/qentrah/tasks")).body).toEqual(body);
+    advance(15_000);
     expect(await browser.outcome("/api/qentrah/tasks")).toBe("ok");
   });
 

@@ -26,14 +26,19 @@ async function judged(stored, isDeleted, beforeSecondCall = () => {}) {
   let calls = 0;
   const list = async (limit) => {
     if (++calls === 2) beforeSecondCall();
-    return Array.from({ length: Math.min(stored, limit) }, (_, id) => ({ id })).filter(({ id }) => !isDeleted(id));
+    return Array.from({ length: Math.min(stored, limit) }, (_, id) => ({ id: String(id) })).filter(
+      ({ id }) => !isDeleted(Number(id)),
+    );
   };
   const { partial } = await readWindow(estate, "clients", list, { get() {}, keep() {} });
   return [partial, calls];
 }
 
 test.each([
-  ["60 rows", 60, () => false, false, 1],
+  ["20 rows", 20, () => false, false, 1],
+  ["60 rows", 60, () => false, false, 2],
+  ["400 rows less the oldest 340", 400, (id) => id < 340, false, 2],
+  ["620 rows less the oldest 380", 620, (id) => id < 380, true, 2],
   ["399 rows", 399, () => false, false, 2],
   ["499 rows", 499, () => false, false, 2],
   ["480 rows less the oldest 81", 480, (id) => id < 81, false, 2],

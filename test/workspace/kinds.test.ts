@@ -318,7 +318,7 @@ test("with an empty list, the fields decide, and what a route by id gave teaches
   expect(await outcomeOf(call(`/clients/${alike.id}`, rename("clients")))).toBe("ok");
   expect(await outcomeOf(call(`/clients/${alike.id}`))).toBe("ok");
   const path = `/clients/${unlike.id}`;
-  expect(await costOf(path)).toEqual(["not_found", "GET /clients?limit=10", "GET /clients?limit=500", `GET ${path}`]);
+  expect(await costOf(path)).toEqual(["not_found", `GET ${path}`, "GET /clients?limit=500"]);
   expect(await outcomeOf(call(`/clients/${(await add("clients", {})).id}`))).toBe("ok");
   expect(await outcomeOf(call(`/clients/${alike.id}`))).toBe("not_found");
 });

@@ -391,7 +391,7 @@ test("a list with room in its window is not partial, unless the second call fail
   advance(60_000);
   expect([await partial(), await partial(), await calls()]).toEqual([false, false, 5]);
   advance(3_600_000);
-  expect([await partial(), await calls()]).toEqual([false, 7]);
+  expect([await partial(), await calls()]).toEqual([false, 6]);
 });
 
 test("a parameter that could be a secret or a person's name is not quoted", async () => {
