@@ -82,8 +82,8 @@ export const findings = {
   hourlyQuota: {
     title: ["The key has spent its hourly quota", "استنفد المفتاح حصته لهذه الساعة"],
     happened: [
-      "Qentrah allows a key 1,000 calls an hour, and is refusing the rest.",
-      "تسمح Qentrah للمفتاح بألف طلب في الساعة، وترفض ما زاد على ذلك.",
+      "Qentrah allows a key 1,000 calls an hour, and is refusing the rest. Until you have checked with Qentrah, a spent monthly quota can look the same.",
+      "تسمح Qentrah للمفتاح بألف طلب في الساعة، وترفض ما زاد على ذلك. وقد يبدو نفاد الحصة الشهرية بالشكل نفسه إلى أن تُجري الفحص لدى Qentrah.",
     ],
     tell: [
       "Qentrah limits how many calls your key may make in an hour. It will work again within the hour, and you need do nothing.",
