@@ -36,5 +36,10 @@ export interface SessionState {
   organizations: HeldOrganization[];
   authorizeUrl: string;
   /** Only where the app admits members. It is `null` when nobody is signed in to the app. */
-  member?: { manages: boolean; assistants: boolean } | null;
+  member?: {
+    manages: boolean;
+    assistants: boolean;
+    /** Send it to `/start` as `opened_for`, which then refuses if the person has switched team or account since. */
+    openedFor?: string;
+  } | null;
 }

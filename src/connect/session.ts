@@ -20,6 +20,7 @@ import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
 import { NEVER } from "../vault/rules/connection.ts";
 import { askName } from "../workspace/organization-name.ts";
+import { openedFor } from "./opened-for.ts";
 import { clearFinished } from "./pending.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 
@@ -105,7 +106,11 @@ export async function session(c: AppContext): Promise<Response> {
     ...described[0],
     organizations: described.filter((held) => held !== null),
     authorizeUrl,
-    member: member && { manages: member.manages, assistants: member.assistants },
+    member: member && {
+      manages: member.manages,
+      assistants: member.assistants,
+      openedFor: (await openedFor(c)).opened_for,
+    },
   };
   return c.json(state);
 }

@@ -29,6 +29,7 @@ const session = heldOrganization.extend({
     .object({
       manages: z.boolean().describe("They may connect, reconnect and disconnect."),
       assistants: z.boolean().describe("They may approve an assistant."),
+      openedFor: z.string().optional().describe("With it as opened_for, /start refuses another team or account."),
     })
     .nullable()
     .optional()

@@ -21,18 +21,14 @@ import { countsOf } from "./counts.ts";
 import { type Page, pageOf, parsePaging } from "./paging.ts";
 import { askSupport } from "./support-role.ts";
 
-const PARAMETERS = ["search", "teamId", "status", "reconnectWithinDays", "deliveryFailing", "limit", "cursor"];
 const MAX_SEARCH_LENGTH = 200;
 
 type Row = Summary & { organizationName: string | null };
 
-/** A script may delete the first row, so a misspelled filter must not list everyone. `_` only defeats a cache. */
-function requireKnownParameters(c: AppContext): void {
-  const names = [...new URL(c.req.url).searchParams.keys()];
-  if (names.some((name) => !PARAMETERS.includes(name) && name !== "_")) {
-    throw invalidRequest(`The only parameters are: ${PARAMETERS.join(", ")}.`);
-  }
-  if (names.indexOf("teamId") !== names.lastIndexOf("teamId")) throw invalidRequest("teamId may be given only once.");
+/** A script may delete the first row, so a slip in naming a team must not list everyone. */
+function requireOneTeam(c: AppContext): void {
+  const names = [...new URL(c.req.url).searchParams.keys()].filter((name) => /team/i.test(name));
+  if (names.length > 1 || names.some((name) => name !== "teamId")) throw invalidRequest("Name one team, as teamId.");
 }
 
 /** The latest consent that ends within so many days. Where consents do not end, none is that old. */
@@ -111,7 +107,7 @@ async function rowOfTeam(c: AppContext, teamId: string, { statuses, ...others }:
 }
 
 export async function list(c: AppContext): Promise<Response> {
-  requireKnownParameters(c);
+  requireOneTeam(c);
   const filter = parseFilter(c);
   const page = parsePage(c, filter);
   const teamId = c.req.query("teamId");

@@ -98,6 +98,10 @@ test.each(["teamId=", "teamId", "teamid=a", "team_id=a", "teamId=a&teamId=b", "d
   async (query) => expect((await admin(`/connections?${query}`)).status).toBe(400),
 );
 
+test("any other unknown parameter is ignored, as it always was", async () => {
+  expect((await admin("/connections?t=1")).status).toBe(200);
+});
+
 test("who must reconnect comes soonest first, with the revoked and without one whose key waits", async () => {
   await env.DB.exec("DELETE FROM connections");
   configure({ QENTRAH_CONNECT: "oauth api_key" });

@@ -81,6 +81,14 @@ describe("move changes nothing", () => {
   });
 });
 
+test("a page that shows one team cannot start a consent for another", async () => {
+  const { manager } = newTeam();
+  const start = `/api/auth/qentrah/start?opened_for=${(await manager.session()).member.openedFor}`;
+  expect((await manager.fetch(start)).status).toBe(302);
+  manager.member = newTeam().manager.member;
+  expect((await manager.fetch(start)).status).toBe(409);
+});
+
 describe("signInUrl", () => {
   const visitorWith = (signInUrl, member) =>
     visitorOf(new Hono().use(admitMembers(() => member, { signInUrl })).route("/", createApp()));

@@ -29,6 +29,8 @@ test("a connection, a session cookie and a pending cookie of format 1 open whole
   await restoreRow(stored.row);
   const browser = Object.assign(newBrowser(), { cookies: new Map(Object.entries(stored.cookies)) });
 
+  // /session asks for the organization's name, and the sandbox does not know the sample's tokens.
+  vi.spyOn(globalThis, "fetch").mockImplementationOnce(async () => Response.json({}));
   expect(await browser.session()).toMatchObject({
     status: "connected",
     organizationId: organization,
