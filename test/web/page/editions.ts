@@ -50,7 +50,8 @@ export function editionsTests(site) {
     const { page, organization } = await byKey(control, {}, ["organization:read"]);
     await page.getByText(/lacks permissions.*client:read, project:read, task:read$/).waitFor();
     await button(page, "Use another key").click();
-    await page.locator("#key").fill(await control.createKey(organization));
+    const key = await control.createKey(organization);
+    await page.locator("#key").fill(key);
     await page.keyboard.press("Enter");
     await expectRows(page, "Clients", 25);
     await settled(page);
@@ -58,6 +59,9 @@ export function editionsTests(site) {
 
     await page.getByRole("searchbox").fill("0550000101");
     await page.getByText("Qentrah hides phone numbers and emails").waitFor();
+    await control.setKey(key, "rate_limited");
+    await button(page, "Refresh").click();
+    await expectAlerts(page, [expect.stringContaining("up to an hour")]);
   });
 
   test("projects has the key form alone, its own tables, and none of Qentrah's ciphertext", async () => {
