@@ -56,8 +56,9 @@ async function page(c: AppContext): Promise<Response> {
   const toSignIn = await sendToSignIn(c);
   if (toSignIn) return toSignIn;
   const { config } = settings;
-  // If the app cannot say who is signed in, /session will report that.
-  const bound = new URLSearchParams(await openedFor(c).catch(() => ({})));
+  // The HTML does not wait to learn who a member is, so in a team the script binds the links.
+  // A fault here is one that /session will report.
+  const bound = new URLSearchParams(hasTeams(c) ? {} : await openedFor(c).catch(() => ({})));
   const handover = handoverOf(config, language, hasTeams(c) ? [] : await claimedIn(c, config), bound);
   const consentMs = handover.ways.oauth ? config.qentrah.edition.oauth?.consentMs : undefined;
   const mcpUrl = config.agentAccess ? `${config.appUrl}/mcp` : undefined;

@@ -53,7 +53,7 @@ export interface PageHandover extends Handover<PageWords> {
   maxRows: number;
   /** Where each way to connect that is on begins. */
   ways: Partial<Record<Method, string>>;
-  /** Those addresses work only for the team or account that the page was served to. */
+  /** Those addresses work only for the account that the page was served to. */
   isBound: boolean;
   consentEnds: boolean;
 }

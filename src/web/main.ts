@@ -1,4 +1,4 @@
-import { createQentrahClient, type HeldOrganization, QentrahError } from "../client/index.ts";
+import { createQentrahClient, type HeldOrganization, QentrahError, type SessionState } from "../client/index.ts";
 import { confirmDisconnect } from "./disconnect.ts";
 import { byId, focusHeading, showView } from "./dom.ts";
 import { given, words } from "./given.ts";
@@ -8,11 +8,13 @@ import { problem } from "./problem.ts";
 import { refusalOf } from "./refusal.ts";
 import { role, takeRole } from "./role.ts";
 import { clearSwitcher, nameOf, onSwitch, rememberName, showSwitcher } from "./switcher.ts";
-import { connect } from "./ways.ts";
+import { bindWays, connect } from "./ways.ts";
 import { openWorkspace, type Workspace } from "./workspace.ts";
 
 const qentrah = createQentrahClient();
 let held: HeldOrganization[] = [];
+/** In a team: stands for the member whom the page is showing. */
+let openedFor: string | undefined;
 let workspace: Workspace | undefined;
 /** Counts the questions to /session, so that a late answer cannot undo a newer one. */
 let asked = 0;
@@ -25,6 +27,13 @@ function chosenOf(ids: string[]): string | undefined {
 function open(organizationId: string | undefined, known?: HeldOrganization): void {
   workspace?.close();
   workspace = organizationId ? openWorkspace(qentrah, organizationId, known, refresh) : undefined;
+}
+
+function take(session: SessionState): void {
+  takeRole(session);
+  held = session.organizations;
+  openedFor = session.member?.openedFor;
+  bindWays(openedFor);
 }
 
 function show(): void {
@@ -46,9 +55,7 @@ async function start(likely: string | undefined): Promise<void> {
   const asking = qentrah.session();
   open(likely);
   try {
-    const session = await asking;
-    takeRole(session);
-    held = session.organizations;
+    take(await asking);
     show();
   } catch (thrown) {
     const retry = (): Promise<void> => {
@@ -92,12 +99,13 @@ async function recheck(): Promise<void> {
   takeRole(now);
   const isStillHeld = now.organizations.some(({ organizationId }) => organizationId === workspace?.organizationId);
   const isLost = workspace !== undefined && !isStillHeld;
-  if (!isLost && role() === roleBefore && rightsIn(now.organizations) === rightsIn(held)) return;
+  const isSamePerson = role() === roleBefore && now.member?.openedFor === openedFor;
+  if (!isLost && isSamePerson && rightsIn(now.organizations) === rightsIn(held)) return;
   if (isLost) moveTo({ ...TOP_OF_LIST, resource: "" });
-  held = now.organizations;
+  take(now);
   open(undefined);
-  // The links that connect are for the team and account that the page was served to, which may be what changed.
-  if (given.isBound || role()) return location.reload();
+  // The links that connect are for the account that the page was served to, which may be what changed.
+  if (given.isBound) return location.reload();
   announce(...(held.length === 0 && !role() ? [goodNews(words.page.signedOut)] : []));
   show();
 }

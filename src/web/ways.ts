@@ -11,6 +11,14 @@ export function withQuery(address: string, added: Record<string, string>): strin
   return url.href;
 }
 
+/** Makes every way to connect work only for this team and account, which another tab could switch. */
+export function bindWays(openedFor: string | undefined): void {
+  if (!openedFor) return;
+  const bound = (address: string): string => withQuery(address, { opened_for: openedFor });
+  given.ways = Object.fromEntries(Object.entries(given.ways).map(([method, way]) => [method, bound(way)]));
+  for (const link of document.querySelectorAll<HTMLAnchorElement>("#ways a, #notice a")) link.href = bound(link.href);
+}
+
 /** Reconnecting returns to the same list. It names no organization there, because Qentrah decides which one comes back. */
 function startOf(way: string, known: Known | undefined): string {
   if (!known) return way;

@@ -116,7 +116,7 @@ describeInBrowser("the page, in an app that admits members", () => {
     const page = await managerOf("third", await newTenant({ clients: 3 }));
     await settled(page);
     await switchTo(page, "fourth");
-    await Promise.all([page.waitForEvent("load"), page.evaluate(() => dispatchEvent(new Event("focus")))]);
+    await page.evaluate(() => dispatchEvent(new Event("focus")));
     const tenant = await newTenant({ clients: 2 });
     await authorizeLink(page).click();
     await consent(page, tenant);
