@@ -325,12 +325,24 @@ export async function tryTeams(project) {
 
   // A manager can leave an organization that no longer works.
   await become("second-owner");
-  await setConnection(tab, site, organization.id, "revoked");
+  await setConnection(tab, site, organization.id, "expired");
   await tab.comeToFront();
   await see("has ended");
   await click("Disconnect");
   await click("Yes, disconnect");
   await see("Connect your Qentrah organization");
+
+  // A revoked connection has nothing left to disconnect, and the team is free to choose another organization.
+  await authorizeLarge();
+  await see("1–10 of");
+  await setConnection(tab, site, organization.id, "revoked");
+  await tab.comeToFront();
+  await see("has ended");
+  expect(await buttons()).toEqual(["Authorize with Qentrah"]);
+  await click("Authorize with Qentrah");
+  await page.getByLabel("Organization").selectOption(ORGANIZATION);
+  await click("Allow");
+  await Promise.all([see(NAME), see("1–10 of")]);
   await become("nobody");
   await expectOnly("Sign in to continue.");
   expect(tab.errors).toEqual([]);

@@ -3,7 +3,7 @@ import { type ReactNode, useRef } from "react";
 import { Problem } from "./Problem.tsx";
 import { qentrah } from "./qentrah.ts";
 import { queries } from "./queries.ts";
-import type { Connected } from "./session.ts";
+import { type Connected, mayConnect } from "./session.ts";
 
 /** Sign out, which is for this browser, and Disconnect, which is for everyone. */
 export function Leave({ session, name }: { session: Connected; name: string }): ReactNode {
@@ -25,8 +25,8 @@ export function Leave({ session, name }: { session: Connected; name: string }): 
           Sign out
         </button>
       )}
-      {/* Outside a team, a session that has ended has no method, and no right to disconnect. */}
-      {(member ? member.manages : method) && (
+      {/* There is no method once Qentrah has revoked the connection, or this browser's session has ended. */}
+      {method && mayConnect(session) && (
         <button type="button" onClick={() => dialog.current?.showModal()}>
           Disconnect
         </button>
