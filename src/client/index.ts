@@ -51,11 +51,12 @@ function connectionClient(client: ClientOptions): ConnectionClient {
   const named = (): object => (organizationId === undefined ? {} : { organizationId: checkId(organizationId) });
   return {
     session: (options) => send(client, { method: "GET", path: `${AUTH}/session` }, options),
-    authorize: ({ returnTo = location.href, move } = {}) =>
+    authorize: ({ returnTo = location.href, move, openedFor } = {}) =>
       location.assign(
         urlOf(client, `${AUTH}/start`, {
           return_to: shortEnough(new URL(returnTo, location.href)),
           move: move || undefined,
+          opened_for: openedFor,
         }),
       ),
     takeCallback,

@@ -82,8 +82,9 @@ export interface ConnectionClient<E extends EditionName = DefaultEdition> {
   /**
    * Leaves for Qentrah's consent page, where only an owner can allow. `returnTo` is read like a link on this page, and
    * defaults to this page. After `held_by_another_team`, `move` takes the organization from the team that holds it.
+   * With the session's `member.openedFor`, it is refused if another tab has since switched team or account.
    */
-  authorize(options?: { returnTo?: string; move?: boolean }): void;
+  authorize(options?: { returnTo?: string; move?: boolean; openedFor?: string }): void;
   /** Why the last authorization failed, if it did. It is removed from the address bar, so it is given once. */
   takeCallback(): Callback | null;
   /** The `error` of `takeCallback()`. */

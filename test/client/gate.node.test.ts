@@ -99,7 +99,9 @@ describeInBrowser("a page whose API is behind a sign-in gate", () => {
     expect(await page.evaluate(() => create().takeCallback())).toEqual({ error: "unknown", reason: null });
 
     answerApi = (send) => send(200, {}, "Started");
-    await page.evaluate(() => create().authorize({ move: true }));
-    await page.waitForURL(`${app}/api/auth/qentrah/start?return_to=${encodeURIComponent(`${app}/`)}&move=true`);
+    await page.evaluate(() => create().authorize({ move: true, openedFor: "a1" }));
+    await page.waitForURL(
+      `${app}/api/auth/qentrah/start?return_to=${encodeURIComponent(`${app}/`)}&move=true&opened_for=a1`,
+    );
   });
 });

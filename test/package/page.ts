@@ -280,7 +280,13 @@ export async function tryTeams(project) {
   await expectOnly("Sign in to continue.");
   await become("first-member");
   await expectOnly("Ask your organization's owner to connect it.");
-  await become("first-owner");
+  await become("second-owner");
+  await see("Connect your Qentrah organization");
+  await page.context().addCookies([{ name: "person", value: "first-owner", url }]);
+  const [refusal] = await Promise.all([page.waitForResponse("**/start?*"), click("Authorize with Qentrah")]);
+  expect(refusal.status()).toBe(409);
+  await page.waitForURL("**/start?*");
+  await page.goto(url);
   await authorizeLarge();
   await Promise.all([see(organization.name), see("1–10 of"), see("Add a client")]);
   await see("newer ones are missing");

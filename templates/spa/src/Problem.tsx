@@ -1,10 +1,10 @@
 import { QentrahError } from "qentrah-edge/client";
 import type { ReactNode } from "react";
-import { qentrah } from "./qentrah.ts";
+import { authorize } from "./session.ts";
 
 export function AuthorizeButton({ label = "Authorize with Qentrah" }: { label?: string }): ReactNode {
   return (
-    <button type="button" className="primary" onClick={() => qentrah.authorize()}>
+    <button type="button" className="primary" onClick={() => authorize()}>
       {label}
     </button>
   );

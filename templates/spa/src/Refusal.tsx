@@ -1,7 +1,7 @@
 import type { Callback, SessionState } from "qentrah-edge/client";
 import { type ReactNode, useEffect, useState } from "react";
 import { qentrah } from "./qentrah.ts";
-import { mayConnect } from "./session.ts";
+import { authorize, mayConnect } from "./session.ts";
 
 const SENTENCES: Partial<Record<Callback["error"] | NonNullable<Callback["reason"]>, string>> = {
   held_by_another_team:
@@ -39,7 +39,7 @@ export function Refusal({ session }: { session: SessionState }): ReactNode {
           : "The authorization did not finish. Try again in a moment."}
       </p>
       {cause === "held_by_another_team" && mayConnect(session) && (
-        <button type="button" onClick={() => qentrah.authorize({ move: true })}>
+        <button type="button" onClick={() => authorize({ move: true })}>
           Move it to this team
         </button>
       )}
