@@ -89,7 +89,7 @@ async function finish(c: AppContext, pending: Pending, onConnected?: OnConnected
   try {
     await tellApp(c, { organizationId, scopes, method: "oauth", own: true, ...pending.manager }, onConnected);
   } catch (thrown) {
-    // Without the code, so that a reload does not pass for a success.
+    // The code is not recorded as finished, so reloading the callback cannot look like a success.
     await markFinished(c, pending, person);
     throw thrown;
   }

@@ -22,7 +22,7 @@ export type Manager = Pick<KnownMember, "teamId" | "accountId">;
 export interface Pending extends Challenge {
   format: 1;
   returnTo: string;
-  /** Or when it was last finished. */
+  /** When it was begun, or last finished. It expires 30 minutes later. */
   startedAt: number;
   /** Short hashes of the codes that have finished it. It is kept after that, for a reload or a second Allow. */
   codes?: string[];
@@ -91,7 +91,10 @@ export function managerIn(member: KnownMember | undefined): Manager | undefined 
   return member && { teamId: member.teamId, accountId: member.accountId };
 }
 
-/** The app's own cookie may miss the return from Qentrah. If it has come, it must be of the manager who began. */
+/**
+ * The browser may not send the app's cookie on the return from Qentrah. If it does, it must be that of the manager who
+ * began.
+ */
 async function continuesManager(c: AppContext, { manager }: Pending): Promise<boolean> {
   const present = await memberOf(c);
   if (!present) return present === undefined || manager !== undefined;

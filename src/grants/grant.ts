@@ -7,7 +7,7 @@ export type Audience = "api" | "mcp";
 /** What a request asks a token for. */
 export type Reach = Audience | "both";
 
-/** The same as it is stored. Release 0.1.0 does not know `everywhere`, and reads such a token as one for the API. */
+/** A `Reach` as it is stored. Release 0.1.0 does not know `everywhere`, and reads such a token as one for the API. */
 export interface Target {
   audience: Audience;
   /** It is for both resources, whatever `audience` says. */
@@ -44,7 +44,7 @@ export interface PersonGrant extends GrantOfClient {
   subject: string;
   /** Who approved it, under `admitMembers`. Releases before 0.5.0 did not record this. */
   member?: TeamAccount;
-  /** With it a refresh can authenticate its client while D1 is down. */
+  /** A copy of the client's secret hash, so that a refresh can authenticate the client while D1 is down. */
   clientSecretHash: string | null;
   refreshable: boolean;
   consent: Approval;

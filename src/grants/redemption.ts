@@ -5,7 +5,9 @@ import { type Audience, isFor, type PersonGrant, type Target, type Token } from 
 export const ACCESS_TOKEN_MS: number = HOUR;
 /** Processes that share a refresh token, or a retry after a lost answer, may bring the replaced one this late. */
 const SHARE_MS = HOUR;
-/** A client that sends the code it has only just spent is racing itself, and has not been robbed. */
+/**
+ * A code that comes again this soon is the client's own duplicate request, so it does not end the grant as a theft would.
+ */
 const RACE_MS = 10 * SECOND;
 /** Spent tokens are kept to recognize a replay, so their number is bounded: one every two minutes for 14 days. */
 const MAX_REDEMPTIONS = 10_000;
@@ -54,7 +56,7 @@ function judgeSpent({ redeemed, serial }: PersonGrant, token: Token, offer: Rede
   if (redeemed?.for === offer.successors.access) return "repeat";
   const age = redeemed && token.serial === serial - 1 ? now - redeemed.at : Infinity;
   if (age <= SHARE_MS && redeemed?.successor && offer.successors.sealed) return "share";
-  // A device polls, so it may well ask once too often.
+  // A device polls, so a repeat of its spent code is no sign of theft.
   return age <= RACE_MS || token.kind === "device" ? "invalid_grant" : "end_grant";
 }
 

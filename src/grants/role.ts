@@ -13,7 +13,7 @@ import {
 import { GrantTables } from "./object-tables.ts";
 import { judge, type Redemption, type Refusal, share, succeed } from "./redemption.ts";
 
-/** One more approval ends that person's oldest. */
+/** A person's approval beyond this number ends their oldest. */
 const MAX_GRANTS_OF_PERSON = 100;
 
 export interface Issued {

@@ -90,7 +90,7 @@ export const oauthSigningKeys = sqliteTable(
   {
     kid: text("kid").primaryKey(),
     publicKey: text("public_key", { mode: "json" }).$type<{ kty: string; n: string; e: string }>().notNull(),
-    /** Of the secret that sealed the private key. */
+    /** Names the SESSION_SECRET that sealed the private key. */
     keyId: text("key_id").notNull(),
     sealed: text("sealed").notNull(),
     signsFrom: integer("signs_from").notNull(),

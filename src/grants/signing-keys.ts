@@ -40,7 +40,7 @@ export async function storedKeys(env: Env): Promise<SigningKey[]> {
   return rows.sort((a, b) => a.signsFrom - b.signsFrom);
 }
 
-/** The same, making a key first if none has a future. Of several made at once, one is kept. */
+/** The published keys, after making one if all of them are about to expire. Of several made at once, one is kept. */
 export async function publishedKeys(runtime: Runtime): Promise<SigningKey[]> {
   const { env } = runtime;
   const stored = await storedKeys(env);

@@ -5,7 +5,9 @@ const KEY = "former-sessions/1";
 const MAX_KEPT = 500;
 
 interface Note {
-  /** Of the connection. A disconnect, a new team and the operator's ending of sessions each begin another. */
+  /**
+   * The connection's generation, which changes at a disconnect, with a new team, and when the operator ends the sessions.
+   */
   generation: number;
   sessions: Pick<Session, "id" | "teamId">[];
 }

@@ -95,7 +95,7 @@ export class Keeper {
 
   async claim(claimed: Claim): Promise<ClaimAnswer> {
     await (claimed.type === "adopted" ? this.#copies.loadForChange() : this.#loadForSignIn());
-    // A key stays personal beside a consent that works, so Qentrah must first judge one whose days are over.
+    // Whether the key becomes shared depends on whether the consent still works, so ask Qentrah once its 14 days are over.
     const endsAt = tokensInUse(this.#state()) && this.#state()?.authorization.endsAt;
     if (claimed.type === "key_offered" && endsAt && this.#ports.now() >= endsAt) await this.#ports.confirm();
     // An empty object that cannot read D1 does not know whether the organization has connected before.
@@ -116,11 +116,11 @@ export class Keeper {
     return answer;
   }
 
-  /** It waits as a claim does, and so is answered after any that came before it. */
+  /** The team that holds the connection. It waits for D1 as a sign-in does, so it sees any sign-in that came before it. */
   async team(): Promise<string | undefined> {
     await this.#copies.loadForChange();
     const teamId = teamOf(this.#state());
-    // A team that is told it is free takes another organization, so no reset may undo that.
+    // A team that hears it has no organization may connect another, so the disconnect must be stored before it hears that.
     await this.#copies.saved();
     return teamId;
   }
@@ -198,7 +198,7 @@ export class Keeper {
     return this.#reconciling;
   }
 
-  /** The connection's events. None is offered while a newer copy may have settled it. */
+  /** The connection's events. None is sent while D1 may hold a newer copy, in which it was already delivered. */
   outbox(): Outbox {
     return {
       kind: "connection",
@@ -233,7 +233,10 @@ export class Keeper {
     return admit(this.#state(), holder, this.#ports.now(), this.#ports.terms);
   }
 
-  /** An organization that has no connection is left so, unless the rule may begin from an `empty` one. */
+  /**
+   * Applies a rule and stores the result. With no connection it does nothing, unless an `empty` one is given to start
+   * from.
+   */
   async #apply(rule: Rule, empty?: Connection): Promise<void> {
     const before = this.#state() ?? empty;
     if (!before) return this.#copies.saved();

@@ -17,7 +17,9 @@ const isInUse = inArray(connections.status, ["connected", "paused"]);
 /** Those that have stopped come first, the latest sign-in first. Then the others, by when their consent ends. */
 const urgency = sql<number>`iif(${isInUse}, ${authorizedAt}, -${authorizedAt})`;
 
-/** Those that nobody here has ended and that do not work, and those with only a consent that was given by this time. */
+/**
+ * The connections that lapsed or were revoked, and those whose consent is as old as `consentedBy` and has no key waiting.
+ */
 function mustReconnect(consentedBy: number): SQL | undefined {
   const hasNoKey = sql`${connections.reason} is not ${KEY_WAITING}`;
   return or(

@@ -46,7 +46,7 @@ export interface Ports {
   userHasOthers(user: string): Promise<boolean>;
   /** Whether this is known to be the user's only organization. It asks nobody. */
   userIsAlone(user: string): boolean;
-  /** Of the grants that people have approved and that have not ended. */
+  /** When and under which credential each live grant was approved. A personal key is kept while a grant uses it. */
   approvals(): Approval[];
   isReachable(): Promise<boolean>;
   refresh(refreshToken: string, type: "proactive" | "reactive"): Promise<RefreshOutcome>;

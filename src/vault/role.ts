@@ -36,13 +36,13 @@ export class ConnectionRole implements TokenHolding {
     return answer;
   }
 
-  /** Release 0.3.0 gives and takes only whether there was room. */
+  /** Release 0.3.0 expects only a boolean, which says whether there was room for the key. */
   async addKey(key: OfferedKey): Promise<ClaimAnswer | boolean> {
     const answer = await this.claim({ type: "key_offered", key });
     return answer.refusal !== "too_many_keys" && answer;
   }
 
-  /** A team's claims come this way. An earlier release, which would not see the team in them, lacks the method. */
+  /** A team's sign-ins use this method. An object of release 0.3.0 lacks it, and so fails rather than ignore the team. */
   async claim(claim: Claim): Promise<ClaimAnswer> {
     const answer = await this.#keeper().claim(claim);
     const user = claim.type === "authorized" && !answer.refusal && claim.consent.user;

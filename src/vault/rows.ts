@@ -104,8 +104,8 @@ export async function organizationsByKey(env: Env, keyId: string, dueBy: number,
 }
 
 /**
- * The organizations whose consent is over by our estimate, and whose alarm an earlier release set for much later. One that
- * has changed since the last ask would have been due has had its asks.
+ * Finds consents whose 14 days are over but whose alarm a release before 0.5.0 set for day 30. A row that was written
+ * after the last question to Qentrah was due has been dealt with, and is left out.
  */
 export async function organizationsNeverAsked(
   env: Env,
@@ -115,7 +115,7 @@ export async function organizationsNeverAsked(
 ): Promise<string[]> {
   const now = Date.now();
   const lastAsk = sql`${connections.authorizedAt} + ${ASK_AGAIN_MS.reduce((sum, ms) => sum + ms, consentMs)}`;
-  // Tokens are dropped after 30 idle days, so the index leaves out all that has none.
+  // A connection with tokens is always due within 30 days, so this range of the index skips most connections by key.
   const hasTokens = and(eq(connections.keyId, keyId), lte(connections.dueAt, now + REFRESH_TOKEN_LIFE_MS));
   const isOver = and(
     sql`+${connections.status} in ('connected', 'paused')`,

@@ -8,7 +8,7 @@ export const connections = sqliteTable(
     organizationId: text("organization_id").primaryKey(),
     /** It must equal the version inside `sealed`. */
     version: integer("version").notNull(),
-    /** Of the secret that sealed it. */
+    /** Names the SESSION_SECRET that sealed it. */
     keyId: text("key_id").notNull(),
     sealed: text("sealed").notNull(),
     /** The admin list and the metrics leave out `purged`. */

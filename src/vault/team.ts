@@ -32,7 +32,8 @@ export class Team {
     const { pointer, holds, listed } = this.#ports;
     const stored = pointer.read();
     if (stored) return stored;
-    // The team is new, or its object has been lost. One that is known to have nothing need not wait for D1 to come back.
+    // With no pointer, the team is new or its object was lost, so ask D1. A team that is known to have had no organization
+    // is answered even while D1 is down.
     const candidates = await (stored === null ? listed().catch(() => []) : listed());
     let found: string | null = null;
     for (const candidate of candidates) found ??= (await holds(candidate)) ? candidate : null;

@@ -12,7 +12,10 @@ import { organizationsOfUser } from "./rows.ts";
 const KEY = "organizations";
 const KEEP_MS = 60 * DAY;
 const NOTE_KEY = "user/1";
-/** Well within `KEEP_MS`, since the note is taken from that list. */
+/**
+ * How long an organization trusts its note that it is the user's only one. It must be shorter than `KEEP_MS`, for which
+ * the user's list is kept.
+ */
 const NOTE_MS = 30 * DAY;
 
 export const USER_OBJECT_PREFIX = "user:";
@@ -95,7 +98,8 @@ export class OtherOrganizations {
       askUser(this.#env, USER_OBJECT_PREFIX + user, (stub) => stub.enrolled()),
     ]);
     const others = [...new Set(lists.flat())].filter((id) => id !== this.#organizationId);
-    // Twice, so that nobody gives up a spare for a replay that is then not made.
+    // First ask them all, and only then have them give up their spare tokens, so that none is given up for a retry that is
+    // not made.
     for (const giveUpSpares of [false, true]) {
       for (const other of others) {
         if (await askHolding(this.#env, other, (stub) => stub.holdsTokensOf(user, giveUpSpares))) return true;

@@ -42,8 +42,8 @@ export async function markOf(row: Row): Promise<Mark> {
 }
 
 /**
- * Release 0.3.0 hashed `null` fields too. This gives each row that still has its hash of then the hash of today. If no
- * row has, Qentrah may have added such a field to all of them meanwhile, so `updatedAt` decides for those that have one.
+ * Release 0.3.0 hashed `null` fields too, so its hashes are converted: a row that still matches its old hash gets
+ * today's. If no row matches, Qentrah may have added a `null` field to all of them, and `updatedAt` decides instead.
  */
 export async function carryOver(stored: Mark[], rows: Row[]): Promise<Mark[]> {
   const bothHashes = async (row: Row): Promise<[string, { earlier: string; today: string }]> => [

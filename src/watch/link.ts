@@ -4,7 +4,7 @@ import type { WatchStore } from "./store.ts";
 /** All that watching knows of a connection. */
 export interface Link {
   status: Status;
-  /** Tells its own credential from earlier ones. */
+  /** The serial of the credential in use, by which a new one is noticed. */
   credential: number;
   teamId?: string;
   /** The ids of its `connection.disconnected` events that the receiver has yet to acknowledge. */

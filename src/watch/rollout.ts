@@ -27,7 +27,7 @@ const MISSED_SWEEP_MS = 8 * MINUTE;
 const OLD_CODE_MS = 5 * MINUTE;
 
 interface Pass {
-  /** Tells it from a pass that has replaced it. */
+  /** A random id, by which a pass notices that another has replaced it. */
   id?: string;
   /** The settings under which it began. */
   watch: string;

@@ -32,7 +32,7 @@ export class Watching {
   readonly #organizationId: string;
   readonly #wakeAt: (time: number) => Promise<void>;
   readonly #store: WatchStore;
-  /** As it is stored. `undefined` until the vault has said what the object holds. */
+  /** The connection as it was last stored. `undefined` until the vault has said what the object holds. */
   #link: Link | null | undefined;
   #firstLookAt: number;
 
@@ -45,7 +45,10 @@ export class Watching {
     this.#firstLookAt = spreadFirstLook(ctx.id, settingsOf(env).config?.watch?.everyMs);
   }
 
-  /** So whatever wakes an organization starts its looks. A disconnect erases the hashes even while watching is off. */
+  /**
+   * Is told of each state of the connection, so whatever wakes an organization starts its polls. A disconnect erases the
+   * hashes even while watching is off.
+   */
   async follow(state: Connection | null): Promise<void> {
     const [before, link] = [this.#link, linkOf(state)];
     this.#link = link;

@@ -34,7 +34,7 @@ export function teamOf(state: Connection | null): string | undefined {
   return state?.status === "disconnected" ? undefined : state?.teamId;
 }
 
-/** What keeps a claim from a connection that is not its team's. A sign-in for no team meets the same rules. */
+/** Why a sign-in may not take a connection that another team, or no team, holds. `undefined` if it may. */
 function obstacleTo(state: Connection, claim: Claim, now: number): Refused | undefined {
   const hasTeam = state.teamId !== undefined;
   const [key, tokens] = [keyInUse(state), tokensInUse(state)];
@@ -43,7 +43,7 @@ function obstacleTo(state: Connection, claim: Claim, now: number): Refused | und
   const consentWorks = tokens && now < (state.authorization.endsAt ?? Infinity);
   if (claim.type === "authorized") return hasTeam && consentWorks && !claim.consent.move ? byConsent : undefined;
   if (claim.type === "adopted" || bringerOf(claim.key) === "operator") return hasTeam ? held : undefined;
-  // Another team's owner is expected back after a lapse, and a key does not show who pasted it.
+  // Anyone may hold a key, so a key cannot take an organization from a team whose owner has consented.
   if (hasTeam && state.hadConsent) return byConsent;
   return key || tokens ? held : undefined;
 }

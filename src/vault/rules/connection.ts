@@ -31,7 +31,7 @@ export const NEVER: number = Date.UTC(9999, 11, 31);
 
 /** What today's settings mean for every connection. */
 export interface Terms {
-  /** Lowering it shortens existing sessions, and raising it revives none. */
+  /** SESSION_HOURS. Lowering it shortens existing sessions, and raising it revives none. */
   sessionMs: number;
   /** The most that a key may be used for. */
   scopes: string[];
@@ -170,11 +170,11 @@ export interface Connection {
   organizationId: string;
   /** Rises with every change, and is never below the time of that change in milliseconds. */
   version: number;
-  /** Of the grants that use the organization's credential. */
+  /** A grant that uses the organization's credential is valid while it holds this number. */
   generation: number;
-  /** The same, for those that were approved before the connection had its team. */
+  /** The number that grants from before the team hold. */
   generationBeforeTeam?: number;
-  /** Of the organization's credential. Personal keys work under any status but `disconnected`. */
+  /** Whether the organization's credential works. Personal keys work under any status but `disconnected`. */
   status: Status;
   reason: LapseReason | EndReason | null;
   statusSince: number;
@@ -183,12 +183,12 @@ export interface Connection {
   tokens: Tokens | null;
   /** The shared ones are in the order in which they became shared. */
   keys: Key[];
-  /** Since it was connected, or since its team took it. */
+  /** An owner has consented since it was connected, or since its team took it. */
   hadConsent: boolean;
   earlierGrants?: EarlierGrants;
   /** The partner's id for the team that holds the connection. It stays on one that has ended, to say whose that was. */
   teamId?: string;
-  /** The version at which a connection with no team gained this one, and the time when the organization last left a team. */
+  /** `teamSince` is the version at which it gained a team. Outside tokens from before `leftTeamAt` are refused. */
   teamSince?: number;
   leftTeamAt?: number;
   sessions: Session[];
@@ -218,7 +218,7 @@ export function scopesOf({ authorization }: Connection, terms: Terms): string[] 
   return withinTerms(authorization.method, authorization.scopes, terms);
 }
 
-/** The Workspace scopes in QENTRAH_SCOPES that a credential lacks. One that has gone lacks none. */
+/** The Workspace scopes in QENTRAH_SCOPES that a credential lacks. It is empty while none works. */
 export function missingScopesOf(status: Status, scopes: string[], terms: Terms): string[] {
   if (status === "reconnect_required" || status === "disconnected") return [];
   return terms.scopes.filter((scope) => scope.includes(":") && !scopes.includes(scope));

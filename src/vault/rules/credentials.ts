@@ -56,8 +56,8 @@ export function applyReport(state: Connection, report: Report, moment: Moment): 
 }
 
 /**
- * Rule 4. The organization uses the newest shared credential that works, and the one in use has just gone. Where there was
- * never a consent or a team, everyone came by a key, so the widest personal one may step in.
+ * Rule 4. The organization uses the newest shared credential that works, so this runs when the one in use has gone. With
+ * no shared key left, the personal key with the most scopes steps in, unless there has been a consent or a team.
  */
 function useNext(state: Connection, reason: LapseReason | EndReason, moment: Moment): Connection {
   const waiting = state.keys.findLast(({ shared }) => shared);
@@ -76,8 +76,8 @@ function useKey(state: Connection, key: Key, moment: Moment): Connection {
 }
 
 /**
- * Rule 5. A new shared credential makes personal the earlier key of the same operator or browser. The others wait: a few of
- * the newest, and the earliest, or some keys that last for hours would push out one that lasts for ever.
+ * Rule 5. A new shared credential makes the earlier key of the same operator or browser personal. Other shared keys wait:
+ * the two newest, and the earliest, so that a few short-lived keys cannot push out one that never expires.
  */
 function makeWay(state: Connection, signIn: SignIn, arriving?: Key): Connection {
   const previous = state.sessions.find(({ id }) => id === signIn.replaces);

@@ -14,7 +14,7 @@ import {
 const MAX_HISTORY = 20;
 const MAX_OUTBOX = 100;
 
-/** What a rule knows beside the state and the event. */
+/** What a rule knows beside the state. */
 export interface Moment {
   now: number;
   /** The version that the next state will have. */
@@ -22,7 +22,7 @@ export interface Moment {
   /** Events are queued only while there is a webhook to send them to. */
   webhook: boolean;
   terms: Terms;
-  /** Of the grants that the organization's people have approved. They are stored apart, so it is read only if needed. */
+  /** Lists the live grants. They are stored apart from the connection, so call it only when needed. */
   approvals(): Approval[];
 }
 

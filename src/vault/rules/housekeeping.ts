@@ -69,7 +69,7 @@ export function tick(state: Connection, moment: Moment): Connection {
   return announce({ ...next, authorization: { ...next.authorization, warned: true } }, "connection.expiring", moment);
 }
 
-/** The connection uses a consent though the edition has no OAuth, or is held back for that though it now has. */
+/** QENTRAH_EDITION has lost OAuth while a consent is in use, or has regained it since. */
 export function editionHasChanged(state: Connection | null, { oauth }: Terms): boolean {
   return Boolean(state?.tokens) && (state?.reason === "oauth_unsupported") !== (oauth === null);
 }

@@ -48,7 +48,7 @@ export function dropKeys(state: Connection, isDropped: (key: Key) => boolean, ke
 export function afterLastKey(state: Connection, moment: Moment): Connection {
   if (state.keys.length > 0 || state.tokens) return state;
   if (isRevocation(state.reason)) return end(state, state.reason, moment);
-  // A connection is purged some time after this, and the purge must not come before a restore can no longer revive the key.
+  // The 45 days until the purge start now, so that they outlast every D1 backup that still holds the key.
   return { ...state, statusSince: moment.now };
 }
 

@@ -5,7 +5,7 @@ import { type Moment, note } from "./history.ts";
 import { keyGeneration } from "./keys.ts";
 import { newGeneration } from "./lifecycle.ts";
 
-/** Consents have this many between them, and so have keys. */
+/** The most sessions that use the organization's credential, and also the most that use keys of their own. */
 const MAX_SESSIONS = 500;
 const MAX_SIGN_INS = 10;
 

@@ -1,7 +1,7 @@
 import { DAY } from "../../time.ts";
 import type { Connection, Spare, Terms, Tokens } from "./connection.ts";
 
-/* Every sign-in is a consent, and Qentrah leaves the refresh tokens of earlier ones alive. */
+/* A spare is the refresh token of an earlier consent. Qentrah leaves it alive, so it can replace one that is lost. */
 
 export const REFRESH_TOKEN_LIFE_MS: number = 30 * DAY;
 const MAX_SPARES = 2;
@@ -30,7 +30,7 @@ export function revocable(state: Connection, use: Use): string[] {
   return surelyLive(state, use).map(({ refresh }) => refresh);
 }
 
-/** With other scopes, a spare would later widen or narrow the connection behind everyone's back. */
+/** A spare is kept only if the new consent has the same scopes. Otherwise using it would silently change them. */
 export function sparesAfterConsent(
   state: Connection,
   { scopes, clientId }: { scopes: string[]; clientId: string },
