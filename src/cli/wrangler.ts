@@ -68,13 +68,16 @@ export function askWrangler(args: string[], options: StepOptions): Promise<strin
 }
 
 /** Notices, such as the one about a proxy, may come before the JSON. */
-export async function askJson<T>(args: string[], shape: z.ZodType<T>, options: StepOptions): Promise<T> {
-  const printed = await askWrangler([...args, "--json"], options);
+export function jsonIn<T>(printed: string, shape: z.ZodType<T>, failure: string): T {
   try {
     return shape.parse(JSON.parse(printed.slice(printed.search(/^[[{]/m))));
   } catch {
-    throw new CommandError(`wrangler's answer could not be read. ${options.failure}`);
+    throw new CommandError(`wrangler's answer could not be read. ${failure}`);
   }
+}
+
+export async function askJson<T>(args: string[], shape: z.ZodType<T>, options: StepOptions): Promise<T> {
+  return jsonIn(await askWrangler([...args, "--json"], options), shape, options.failure);
 }
 
 /** Waits for a program's standard output. If it fails, the error has all that it printed, and then `failure`. */

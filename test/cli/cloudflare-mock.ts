@@ -90,6 +90,9 @@ export async function mockCloudflare({ dashboardVars = [], databases = [], refus
       return action === "query" ? query(database, (await body.json()).sql) : { result: database };
     }
     if (/^\/workers\/scripts\/[^/]+$/.test(path) && method === "PUT") return upload(key, await body.formData());
+    if (path === `/workers/scripts/${state.worker}/secrets`) {
+      return { result: state.bindings.flatMap(({ name, type }) => (type === "secret_text" ? { name, type } : [])) };
+    }
     if (action === "assets-upload-session") {
       ({ manifest } = await body.json());
       const wanted = [...new Set(Object.values(manifest).map(({ hash }) => hash))].filter((hash) => !files.has(hash));

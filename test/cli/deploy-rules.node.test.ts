@@ -93,7 +93,7 @@ describe("a secrets file", () => {
     ["A=#1", "#1", true],
     ["A=1#2\nA='3'", "3", false],
     ['\ufeffA="1 # 2" # why', "1 # 2", false],
-    ["A= # none", "", false],
+    ["A= # none", undefined, false],
     ["A=b64+/==", "b64+/==", false],
     ['A="two\nlines"', "two\nlines", false],
     ['\ufeff {"A": "made$up#1", "B": null}', "made$up#1", false],
@@ -112,8 +112,16 @@ describe("a secrets file", () => {
     },
   );
 
+  it.each(['A=\nB=" "\nC= # unset\nD=1', '{"A": "", "B": " ", "C": "\\n", "D": "1"}'])(
+    "gives no empty value of %j",
+    (text) => {
+      expect(read(text)).toMatchObject({ empty: ["A", "B", "C"] });
+      expect(read(text).values).toEqual({ D: "1" });
+    },
+  );
+
   it.each([
-    ['{"A": "made-up",}', "secrets is not valid JSON."],
+    ['{"A": "made-up",}', "secrets is not valid JSON at line 1, column 16: JSON allows no comma"],
     ['{"A": 5}', "the value of A must be text"],
     ["made-up", "no line of the form"],
     [Buffer.from("\ufeffA=1", "utf16le"), "not UTF-8"],
@@ -137,6 +145,7 @@ describe("the values that a deploy would upload", () => {
 
   it.each([
     ["WATCH=documents", { QENTRAH_EDITION: "estate" }, "In secrets, WATCH may list only"],
+    ["SESSION_SECRET=", {}, "SESSION_SECRET is not set. Give it a value"],
     ["WATCH=pets", {}, "WATCH may list only"],
     ["WATCH=documents\nPARTNER_APP_URL=", {}, "PARTNER_APP_URL is not set. Give it a value"],
     ["WATCH=clients\nEVENTS_WEBHOOK_URL=", {}, "WATCH needs EVENTS_WEBHOOK_URL"],
@@ -199,7 +208,6 @@ describe("the session secrets to upload", () => {
     ["SESSION_SECRET_PREVIOUS=old", ["old", "hidden"], { SESSION_SECRET_PREVIOUS: "old" }],
     ["SESSION_SECRET_PREVIOUS=wrong", ["old", "hidden"], "refused"],
     ["SESSION_SECRET=new", ["old"], "refused"],
-    ["SESSION_SECRET=", ["old"], "refused"],
     ["SESSION_SECRET=old", ["old", "new"], "refused"],
     ["SESSION_SECRET=a$b-c", ["a-c", "old"], "refused"],
     ["SESSION_SECRET=a$b-c\nSESSION_SECRET_PREVIOUS=old", ["a-c", "old"], "refused"],

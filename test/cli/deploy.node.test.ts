@@ -168,6 +168,40 @@ describe("deploy, with the real wrangler against a mock of Cloudflare", { timeou
     expect([code, cloudflare.events]).toEqual([1, ["create database"]]);
   });
 
+  it("applies and uploads nothing when a migration would lose rows", async () => {
+    const cloudflare = await mockCloudflare({ databases: ["portal"] });
+    cloudflare.databases[0].sqlite.exec(`CREATE TABLE teams (id PRIMARY KEY); INSERT INTO teams VALUES (1);
+      CREATE TABLE notes (team REFERENCES teams ON DELETE CASCADE); INSERT INTO notes VALUES (1)`);
+    const cwd = project({ "wrangler.toml": withId(TOML), "migrations/0100_drop.sql": "DROP TABLE teams;" });
+    const { code, output } = await deployBuilt([], cwd, cloudflare.env);
+    expect(output).toMatch(/not deployed.*0100_drop.sql would lose data.*the rows of notes/s);
+    expect([code, cloudflare.events]).toEqual([1, []]);
+  });
+
+  it("lets no empty value replace a live secret, or pass for one", async () => {
+    const cloudflare = await mockCloudflare({ dashboardVars: REQUIRED, databases: ["portal"] });
+    const withVars = (line) => `${withId(TOML)}\n[vars]\n${line}`;
+    const cwd = project({
+      "wrangler.toml": withVars('WATCH = ""'),
+      first: "QENTRAH_CLIENT_SECRET=made-up\nOWN=made-up\nADMIN_TOKEN=",
+    });
+    const live = { QENTRAH_CLIENT_SECRET: "made-up", OWN: "made-up" };
+    const first = await deployBuilt(["--secrets-file", "first"], cwd, cloudflare.env);
+    expect([first.code, secretsOf(cloudflare)], first.output).toEqual([0, live]);
+    expect(first.output).toContain("ADMIN_TOKEN is not set on the Worker");
+
+    writeFileSync(join(cwd, "second"), "QENTRAH_CLIENT_SECRET=\nOWN=");
+    const second = await deployBuilt(["--secrets-file", "second"], cwd, cloudflare.env);
+    expect([second.code, secretsOf(cloudflare)], second.output).toEqual([0, live]);
+    expect(second.output.match(/(?<=secret delete )\w+/g)).toEqual(Object.keys(live));
+    expect(second.output).not.toContain("Every required setting");
+
+    writeFileSync(join(cwd, "wrangler.toml"), withVars('QENTRAH_CLIENT_SECRET = ""'));
+    const third = await deployBuilt([], cwd, cloudflare.env);
+    expect(third.output).toContain("QENTRAH_CLIENT_SECRET is empty under vars");
+    expect([third.code, secretsOf(cloudflare)]).toEqual([1, live]);
+  });
+
   it("lists our tables when the database has one of their names", async () => {
     const cloudflare = await mockCloudflare({ databases: ["portal"] });
     cloudflare.databases[0].sqlite.exec("CREATE TABLE Connections (id)");

@@ -12,6 +12,7 @@ import { type Database, type Project, projectFlags, requireProject } from "../pr
 import { findWrangler } from "../wrangler.ts";
 import { build } from "./build.ts";
 import { parseLocation, placeOf, prepareDatabase } from "./database.ts";
+import { refuseEmptyVars, reportEmpty } from "./empty-values.ts";
 import { leftovers } from "./leftovers.ts";
 import { readSecretsFile, warnOfReadings } from "./secrets-file.ts";
 import { secretsToUpload } from "./session-secret.ts";
@@ -36,7 +37,7 @@ function planOf({ database, others }: Project & { database: Database }, settings
     others.length > 0 && "ask Cloudflare, if need be, whether another environment has the same database",
     !database.database_id &&
       `create the D1 database ${database.database_name} ${place ? `in ${place}` : "near this machine (see --location)"}, unless it exists`,
-    "apply the new migrations to the database",
+    "apply the new migrations to the database, unless one would lose rows",
     "upload the Worker",
     "name each setting that is still live although your files no longer have it",
     `say which of these are missing: ${missingSettings({ QENTRAH_EDITION, QENTRAH_CONNECT }).surely.join(", ")}`,
@@ -45,14 +46,14 @@ function planOf({ database, others }: Project & { database: Database }, settings
 }
 
 /** `target` holds the flags by which `wrangler secret put` finds the Worker. Gives the exit code. */
-function conclude(settings: Settings, target: string, url: string): number {
+function conclude(settings: Settings, target: string, url: string, hadEmpty: boolean): number {
   const { surely, perhaps } = missingSettings(settings);
   const check = commandLine(`doctor ${url}`);
   for (const name of perhaps) {
     console.log(`\n${name} is not set, which is right only if OAuth is off. A secret decides that, so ask doctor.`);
   }
   if (surely.length === 0) {
-    const state = perhaps.length > 0 ? "Check it" : "Every required setting is there. Check their values";
+    const state = perhaps.length > 0 || hadEmpty ? "Check it" : "Every required setting is there. Check their values";
     console.log(`\nDeployed. ${state} with:\n  ${check}`);
     return 0;
   }
@@ -90,11 +91,14 @@ async function deployProject(project: Project & { database: Database }, options:
   const warning = file && warnOfReadings(file);
   if (warning) console.error(warning);
   if (dryRun) {
+    if (file?.empty.length)
+      console.error(`Warning: these are empty in ${file.path}, and would not be uploaded: ${file.empty.join(", ")}.`);
     console.log("The Worker builds. Cloudflare was not contacted. A real deploy goes on to:");
     console.log(planOf(project, known, location));
     return 0;
   }
 
+  await refuseEmptyVars(project, file);
   const { isNew } = await prepareDatabase(project, location);
   const secrets = isNew || replaceSecret ? file?.values : await secretsToUpload(project, file);
   const { worker_name, version_id, targets } = await upload(args, secrets, mask);
@@ -103,7 +107,9 @@ async function deployProject(project: Project & { database: Database }, options:
   const target = worker_name === project.name ? byEnvironment : ` --name ${worker_name}`;
   const kept = leftovers(settings, project, file && { ...file, values: secrets ?? {} }, target);
   if (kept) console.log(`\n${kept}`);
-  return conclude(settings, target, targets.find((address) => address.startsWith("https://")) ?? "<url>");
+  const hadEmpty = file !== undefined && file.empty.length > 0;
+  if (hadEmpty) console.error(`\n${reportEmpty(file, settings, target)}`);
+  return conclude(settings, target, targets.find((address) => address.startsWith("https://")) ?? "<url>", hadEmpty);
 }
 
 export async function deploy(options: DeployOptions): Promise<number> {

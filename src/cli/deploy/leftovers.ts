@@ -11,7 +11,7 @@ import { HIDDEN, missingSettings } from "./settings.ts";
 export function leftovers(
   live: Settings,
   { vars, configFile }: Pick<Project, "vars" | "configFile">,
-  file: Pick<SecretsFile, "path" | "values"> | undefined,
+  file: Pick<SecretsFile, "path" | "values" | "empty"> | undefined,
   target: string,
 ): string | undefined {
   function remedyFor(name: SettingName): string | undefined {
@@ -27,7 +27,8 @@ export function leftovers(
     return `To remove it, delete it in the dashboard under the Worker's Settings, or deploy with ${name} = "" under vars.`;
   }
 
-  const kept = SETTING_NAMES.filter((name) => isSet(live[name]) && !(name in vars) && !(name in (file?.values ?? {})));
+  const named = [...Object.keys({ ...vars, ...file?.values }), ...(file?.empty ?? [])];
+  const kept = SETTING_NAMES.filter((name) => isSet(live[name]) && !named.includes(name));
   const rows = kept.flatMap((name) => {
     const remedy = remedyFor(name);
     return remedy ? [`  - ${name}. ${remedy}`] : [];

@@ -1,15 +1,19 @@
 import { existsSync } from "node:fs";
 import { parse } from "dotenv";
 import { expand } from "dotenv-expand";
+import { whyNotJson } from "../../json-fault.ts";
 import { CommandError } from "../command-error.ts";
 import { decode, dotEnvFiles, unreadLines } from "../doctor/dev-vars.ts";
+import { isSet } from "../settings-rules.ts";
 
 export type Secrets = Record<string, string>;
 
 export interface SecretsFile {
   path: string;
-  /** As written. */
+  /** As written. None is empty. */
   values: Secrets;
+  /** The names whose value is empty, or only spaces. They are never uploaded. */
+  empty: string[];
   /** The numbers of the lines that are not NAME=value. */
   unreadLines: number[];
   /** What wrangler makes of the same file, with this shell and without it. Releases up to 0.2.0 uploaded that. */
@@ -49,12 +53,19 @@ function parseJson(file: string, text: string): Secrets {
   try {
     parsed = JSON.parse(text);
   } catch {
-    throw new CommandError(`${file} is not valid JSON.`);
+    throw new CommandError(whyNotJson(file, text));
   }
   const entries = Object.entries(parsed).filter(([, value]) => value !== null);
   const wrong = entries.find(([, value]) => typeof value !== "string");
   if (wrong) throw new CommandError(`In ${file}, the value of ${wrong[0]} must be text in double quotes.`);
   return Object.fromEntries(entries) as Secrets;
+}
+
+function sortedOut(all: Secrets): Pick<SecretsFile, "values" | "empty"> {
+  return {
+    values: Object.fromEntries(Object.entries(all).filter(([, value]) => isSet(value))),
+    empty: Object.keys(all).filter((name) => !isSet(all[name])),
+  };
 }
 
 /** Reads a JSON object, or lines of NAME=value. */
@@ -63,13 +74,13 @@ export function readSecretsFile(file: string, envName: string | undefined): Secr
   const text = decode(file);
   if (text === undefined) throw new CommandError(`${file} is not UTF-8. Save it again with that encoding.`);
   if (text.trimStart().startsWith("{")) {
-    return { path: file, values: parseJson(file, text), unreadLines: [], wranglerReadings: [] };
+    return { path: file, ...sortedOut(parseJson(file, text)), unreadLines: [], wranglerReadings: [] };
   }
   const values = parseAsWritten(text);
   if (Object.keys(values).length === 0) throw new CommandError(`${file} has no line of the form NAME=value.`);
   const environments = [wranglerEnvironment(envName), {}];
   const wranglerReadings = environments.map((environment) => readAsWrangler(text, environment));
-  return { path: file, values, unreadLines: unreadLines(text), wranglerReadings };
+  return { path: file, ...sortedOut(values), unreadLines: unreadLines(text), wranglerReadings };
 }
 
 /** A warning for the values that may differ from those that the same file put on the Worker before. */

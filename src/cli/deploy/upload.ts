@@ -51,14 +51,15 @@ export async function upload(
   const { directory, remove } = privateFolder();
   const report = join(directory, "report.ndjson");
   const secretsFile = join(directory, "secrets.json");
+  const hasSecrets = Object.keys(secrets ?? {}).length > 0;
   writeFileSync(report, "");
   try {
-    if (secrets) writeFileSync(secretsFile, JSON.stringify(secrets), { mode: 0o600 });
+    if (hasSecrets) writeFileSync(secretsFile, JSON.stringify(secrets), { mode: 0o600 });
     const options = {
       env: { WRANGLER_OUTPUT_FILE_PATH: report },
       failure: "The database is migrated, but the deploy did not finish. It is safe to run this again.",
     };
-    await showWrangler([...args, ...(secrets ? ["--secrets-file", secretsFile] : [])], options, mask);
+    await showWrangler([...args, ...(hasSecrets ? ["--secrets-file", secretsFile] : [])], options, mask);
     const lines = readFileSync(report, "utf8").split("\n").filter(Boolean);
     const [deployed] = lines.flatMap((line) => Deployed.safeParse(JSON.parse(line)).data ?? []);
     if (!deployed) throw new CommandError(NOT_DEPLOYED);

@@ -30,7 +30,9 @@ export function judgeValues(
   { vars, configFile }: Project,
   file: SecretsFile | undefined,
 ): { refusal: Clash | undefined; doubts: Clash[] } {
-  const secrets = file?.values ?? {};
+  // An empty line is not uploaded, but where the Worker needs a value it is surely a mistake.
+  const empty = (file?.empty ?? []).filter((name) => !(name in vars));
+  const secrets = { ...Object.fromEntries(empty.map((name) => [name, ""])), ...file?.values };
   const given = { ...vars, ...secrets };
   const placeOf = (name: string): string => (file && name in secrets ? file.path : configFile);
   const faults = sureProblems(given).map(({ setting, message }) => {
