@@ -6,7 +6,8 @@ import { describe, expect, it } from "vitest";
 import { projectFiles } from "../../src/cli/init/files.ts";
 import { judgeMigrations } from "../../src/cli/migrations/data-loss.ts";
 import { readMigrations } from "../../src/cli/migrations/folder.ts";
-import { commandHere, folder, inDatabase, ROOT } from "./command.ts";
+import { freePort } from "../support/deployment.ts";
+import { command, commandHere, folder, inDatabase, ROOT } from "./command.ts";
 
 const TEAMS = "CREATE TABLE teams (id PRIMARY KEY); INSERT INTO teams VALUES ('t'), ('spare');";
 const notes = (action = "CASCADE") =>
@@ -189,4 +190,15 @@ it("migrate stops before drizzle-kit's rebuild, and its advice keeps the rows on
   writeFileSync(file, mended(readFileSync(file, "utf8"), output));
   expect(await commandHere(["migrate"], cwd)).toEqual({ code: 0, output: "The local database is up to date.\n" });
   expect(references()).toEqual(["t", "t", "t"]);
+});
+
+it("the demo stops before it too", { timeout: 240_000 }, async () => {
+  const cwd = folder({
+    "wrangler.toml": projectFiles("portal")["wrangler.toml"],
+    "src/index.ts": "export class Organization {}\nexport default { fetch: () => new Response() };",
+    "migrations/0100_seed.sql": LIVE,
+    "migrations/0101_rebuild.sql": rebuild(),
+  });
+  const { code, output } = await command(["demo", "--port", String(await freePort())], cwd);
+  expect([code, output]).toEqual([1, expect.stringContaining("migrations/0101_rebuild.sql would lose data")]);
 });
