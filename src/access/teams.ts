@@ -14,7 +14,7 @@ export interface MemberCaller extends Caller {
 
 type TeamAndScopes = Pick<KnownMember, "teamId" | "scopes"> & { accountId?: string };
 
-/** Each team's organization. That organization's object admits the members, so an old entry can only be refused. */
+/** Each team's organization. An entry that is out of date is harmless, since that organization's object checks the team. */
 const pointers = new IsolateCache<string | null>(CACHE_BYTES.teams);
 
 async function organizationOf({ env, ctx }: Runtime, teamId: string): Promise<string | null> {

@@ -26,7 +26,10 @@ export async function approvingMember(c: AppContext): Promise<KnownMember | unde
   return member;
 }
 
-/** With no working connection the way on is through Qentrah, which `null` stands for. Only a manager may go there. */
+/**
+ * A team with no working connection must be connected at Qentrah first. A manager gets `null` and is sent there, and
+ * anyone else gets an error.
+ */
 function withoutConnection(member: KnownMember | undefined, thrown?: unknown): null {
   if (thrown && !needsSignIn(thrown)) throw thrown;
   if (!member || member.manages) return null;
@@ -53,7 +56,7 @@ export async function findApprover(c: AppContext): Promise<Approver | null> {
   if (!member) return findSessionApprover(c);
   const found = await memberIn(c, member).catch((thrown: unknown) => withoutConnection(member, thrown));
   if (!found || found.standing.status === "reconnect_required") return withoutConnection(member);
-  // No session bounds a member's grant, so it has a session's life of its own, which a lapse does not cut short.
+  // A member has no session of ours, so their grant lasts SESSION_HOURS from now, even through a lapse of the connection.
   const consentedAt = Date.now();
   const standing = { ...found.standing, consentedAt, expiresAt: consentedAt + runtimeOf(c).config.sessionMs };
   return { ...found, standing, member: { teamId: member.teamId, accountId: member.accountId } };

@@ -18,7 +18,9 @@ import { signIn, signInFailed } from "./sign-in.ts";
 
 /** `return_to` takes 2,048 characters, with our origin and the path. */
 const MAX_TICKET_LENGTH = 1700;
-/** Shows that this browser was sent to sign in for a ticket, which a link that someone passes around cannot. */
+/**
+ * This cookie proves that we sent this browser to sign in for this request. Someone who was only given the link lacks it.
+ */
 const TICKET_COOKIE = "ticket";
 const TICKET_COOKIE_SECONDS = 30 * 60;
 
@@ -26,7 +28,10 @@ function resumePath(ticket: string): string {
   return `${PATHS.resume}?ticket=${ticket}`;
 }
 
-/** Qentrah's consent page alone would prove no new sign-in, and would not let another person sign in. */
+/**
+ * Whether Qentrah must ask for the password. Its consent page alone neither proves a new login nor lets another person
+ * sign in.
+ */
 function needsLogin({ notBefore, hint }: AuthorizationRequest): boolean {
   return notBefore > 0 || hint !== undefined;
 }

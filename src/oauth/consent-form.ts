@@ -57,7 +57,7 @@ export async function askConsent(
     expiresAt: Date.now() + LIFE_MS,
   };
   const sealed = await seal(runtimeOf(c).config.secrets, BINDING, form);
-  // A team has one organization.
+  // A team has only one organization, so a member is not offered another.
   return consentPage(c, { client, request, organization, scopes, sealed, maySwitch: !approver.member });
 }
 

@@ -25,7 +25,7 @@ const TRIES = 3;
 
 type Polling = Pick<DeviceCode, "intervalSeconds" | "polledAt">;
 
-/** Kept in the isolate, because a written row for each poll would let a stranger spend the day's. */
+/** Kept in memory. Writing a row for each poll would let a stranger use up D1's daily quota. */
 const polls = new IsolateCache<Polling>(CACHE_BYTES.devicePolls);
 
 /** RFC 8628 section 3.1. */
@@ -48,7 +48,7 @@ export async function deviceAuthorization(c: AppContext): Promise<Response> {
     polledAt: 0,
     expiresAt: Date.now() + LIFE_MS,
   };
-  // An approved client that has shown its secret is no stranger.
+  // The daily quotas are for strangers, so they do not apply to an approved client that has sent its secret.
   if (!(client.secretHash && isApproved(client))) await spendQuota(c, "device codes", client);
   await keepDocument(c.env, client);
   const address = runtime.config.appUrl + PATHS.device;

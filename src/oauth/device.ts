@@ -30,7 +30,7 @@ async function lookUp(c: AppContext, subject: string, userCode: string): Promise
   }
   const code = await findDeviceCode(c.env, "userCodeHash", await digest(userCode));
   if (code?.status !== "pending" || Date.now() >= code.expiresAt) return null;
-  // One guess, not all: anyone can make a right code of their own.
+  // A right code takes back only its own guess. If it reset the count, a guesser could do so with a code of their own.
   await takeBackOne(c.env, guesses);
   const { clientId, scopes, resource: audience, hash } = code;
   return { kind: "device", clientId, scopes, audience, hash, userCode };

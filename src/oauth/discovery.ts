@@ -70,7 +70,7 @@ export function resourceMetadata(c: AppContext, audience: Audience): Response {
 }
 
 export async function jwks(c: AppContext): Promise<Response> {
-  // The first key is made for a caller who will read it.
+  // A HEAD or a prefetch does not make the first signing key.
   const unclicked = answerUnclicked(c);
   const keys = await (unclicked ? storedKeys(c.env) : publishedKeys(runtimeOf(c)));
   if (unclicked && keys.length === 0) return unclicked;

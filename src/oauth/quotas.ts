@@ -22,8 +22,8 @@ async function countersFor(c: AppContext, kind: keyof typeof DAILY_QUOTAS, clien
 }
 
 /**
- * Comes before every write that a stranger can cause, and throws `rate_limited` without a write once the day's are
- * used. An approved client has a quota of its own, which other clients cannot touch.
+ * Call it before every write that a stranger can cause. Once the day's quota is used, it throws `rate_limited` and writes
+ * nothing. An approved client has a quota of its own, which other clients cannot touch.
  */
 export async function spendQuota(c: AppContext, kind: keyof typeof DAILY_QUOTAS, client?: Client): Promise<void> {
   const refusal = (until: number): EdgeError =>

@@ -37,7 +37,8 @@ function conclude(c: AppContext, { redirectUri, state }: Reply, outcome: Outcome
 export function replyTo(c: AppContext, reply: Reply, outcome: Outcome): Response | Promise<Response> {
   const link = conclude(c, reply, outcome);
   if (!hasOwnScheme(reply.redirectUri)) return c.redirect(link.href, c.req.method === "POST" ? 303 : 302);
-  // An app opens beside the browser, so a redirect would leave the tab on the page before.
+  // A redirect to an app's own scheme opens the app and leaves the tab on the consent page, so show a page that says it is
+  // done.
   c.header("Refresh", `0; url=${link.href}`);
   return messagePage(c, 200, ({ agents }) => ({
     title: outcome instanceof OAuthError ? agents.notConnected : agents.accessAllowed,

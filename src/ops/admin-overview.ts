@@ -15,7 +15,7 @@ type FullOverview = Overview & Partial<SupportNotes> & { lastDelivery?: LastDeli
 
 export function organizationIn(c: AppContext): string {
   const organizationId = parseOrganizationId(c.req.param("organizationId"));
-  // It would be logged, and would name an object.
+  // An API key pasted here by mistake would be logged, and would become an object's name.
   if (holdsKey(organizationId)) throw invalidRequest("That is a key, not an organization's id.");
   note(c, { organizationId });
   return organizationId;

@@ -18,7 +18,7 @@ import { counts, list } from "./admin-list.ts";
 import { check, connectionIn, organizationIn, overview, sendEvents } from "./admin-overview.ts";
 import { sweep } from "./sweep.ts";
 
-/** The operator is refused only for the sake of a team. */
+/** The operator's key or adoption is refused only when a team is in the way. */
 function requireTaken({ refusal }: ClaimAnswer): void {
   if (refusal === "team_has_another") throw invalidRequest("That team has another organization. Disconnect it first.");
   if (refusal) throw invalidRequest("That connection has a team. Name its teamId, or disconnect it first.");

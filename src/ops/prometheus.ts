@@ -51,7 +51,7 @@ function connectionLines({ counts }: Gauge): string[] {
   ];
 }
 
-/** The hour makes up for a restore of D1, and for a batch that was lost. */
+/** The connections are counted again after an hour at the latest, in case D1 was restored or news of a change was lost. */
 function stillServes(gauge: Gauge, writes: number): boolean {
   const age = Date.now() - gauge.at;
   if (age < 0) return false;
