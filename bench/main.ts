@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { buildBundle } from "../test/support/bundle.ts";
 import { type Bench, closeAll } from "./contenders.ts";
 import { cache } from "./scenarios/cache.ts";
+import { memory } from "./scenarios/memory.ts";
 import { pace } from "./scenarios/pace.ts";
+import { quota } from "./scenarios/quota.ts";
 import { rival } from "./scenarios/rival.ts";
 import { rotation } from "./scenarios/rotation.ts";
 import { routes } from "./scenarios/routes.ts";
@@ -17,7 +19,22 @@ import { watch } from "./scenarios/watch.ts";
 import { startUpstream } from "./upstream.ts";
 
 const SCENARIOS = new Map(
-  Object.entries({ throughput, sized, rival, teams, pace, rotation, search, cache, startup, routes, scale, watch }),
+  Object.entries({
+    throughput,
+    sized,
+    rival,
+    teams,
+    pace,
+    rotation,
+    search,
+    cache,
+    quota,
+    memory,
+    startup,
+    routes,
+    scale,
+    watch,
+  }),
 );
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...SCENARIOS.keys()];

@@ -18,6 +18,8 @@ export interface Upstream {
   /** Requests that came with an expired token. */
   refused: number;
   accessToken(organization: string): string;
+  /** Gives each client of the long list this text too. Returns the size of that list in bytes. */
+  setNotes(notes: string): number;
   close(): void;
 }
 
@@ -30,7 +32,7 @@ export function clientId(n: number): string {
 }
 
 /** Made-up clients with every field that Qentrah gives. Half of them are in Arabic. */
-function clientsOf(rows: number): object[] {
+export function clientsOf(rows: number): object[] {
   return Array.from({ length: rows }, (_, n) => {
     const id = clientId(n);
     const times = { _creationTime: 1_790_000_000_000 + n, createdAt: 1_790_000_000_000, updatedAt: 1_790_000_000_000 };
@@ -44,8 +46,8 @@ function clientsOf(rows: number): object[] {
   });
 }
 
-function listOf(rows: number): Buffer {
-  return Buffer.from(JSON.stringify({ data: clientsOf(rows) }));
+function listOf(rows: number, issue?: string): Buffer {
+  return Buffer.from(JSON.stringify({ data: clientsOf(rows).map((client) => ({ ...client, issue })) }));
 }
 
 function answer(response: ServerResponse, status: number, body: Buffer | object): void {
@@ -110,6 +112,10 @@ export async function startUpstream(): Promise<Upstream> {
         JSON.stringify({ sub: `user of ${organization.replace(/b$/, "")}`, rest: "x".repeat(300) }),
       );
       return `e30.${claims.toString("base64url")}.${"s".repeat(400)}${Date.now() + upstream.tokenSeconds * 1000}`;
+    },
+    setNotes(notes) {
+      lists.long = listOf(500, notes || undefined);
+      return lists.long.length;
     },
     close: () => void server.close().closeAllConnections(),
   };

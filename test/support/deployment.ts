@@ -8,6 +8,7 @@ import { unstable_getMiniflareWorkerOptions, unstable_splitSqlQuery } from "wran
 export interface Plan {
   bundle: string;
   port: number;
+  inspectorPort?: number;
   settings: Record<string, string>;
   workers?: V4WorkerOptions[];
 }
@@ -44,7 +45,7 @@ function modulesOf(bundle: string): { type: "ESModule" | "Text"; path: string }[
  * Runs a built bundle on workerd, on a loopback port, with the bindings of wrangler.toml and storage on disk.
  * `workers` are further Workers, in Miniflare's form.
  */
-export async function deploy({ bundle, port, settings, workers = [] }: Plan): Promise<Deployment> {
+export async function deploy({ bundle, port, inspectorPort, settings, workers = [] }: Plan): Promise<Deployment> {
   const storage = mkdtempSync(join(tmpdir(), "qentrah-edge-storage-"));
   const logs: string[] = [];
   const { compatibilityDate, compatibilityFlags, d1Databases, durableObjects, ratelimits } =
@@ -61,6 +62,7 @@ export async function deploy({ bundle, port, settings, workers = [] }: Plan): Pr
       convertV4MiniflareOptions({
         host: "127.0.0.1",
         port,
+        inspectorPort,
         cf: false,
         resourcePersistencePath: storage,
         handleStructuredLogs: ({ message }) => logs.push(message),
