@@ -7,6 +7,7 @@ import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { errorBodyOf } from "../http/error-response.ts";
 import { readBody } from "../http/limits.ts";
 import { isJsonObject, type JsonObject } from "../json.ts";
+import { whyNotJson } from "../json-fault.ts";
 import type { Runtime } from "../platform/env.ts";
 import { parseInput } from "../qentrah/input.ts";
 import { isOffered, type Operation, operationsOf } from "../qentrah/operations.ts";
@@ -121,7 +122,6 @@ function parse(body: Uint8Array): unknown {
   try {
     return JSON.parse(new TextDecoder().decode(body));
   } catch {
-    // The SDK reads it again, and answers as JSON-RPC wants.
     return undefined;
   }
 }
@@ -131,6 +131,10 @@ export async function answer(c: AppContext, agent: Agent): Promise<Response | { 
   const runtime = runtimeOf(c);
   const body = await readBody(c.req.raw);
   const parsedBody = parse(body);
+  if (parsedBody === undefined) {
+    const message = whyNotJson("The body", new TextDecoder().decode(body));
+    return c.json({ jsonrpc: "2.0", id: null, error: { code: -32700, message } }, 400);
+  }
   const messages = [parsedBody].flat();
   if (messages.length > MAX_BATCH) throw invalidRequest(`A batch may hold at most ${MAX_BATCH} messages.`);
   messages.forEach(mendArguments);

@@ -196,7 +196,7 @@ test("what is not a request gets a quick, clear answer", async () => {
   const headers = { "Content-Type": "application/json", Accept: "application/json, text/event-stream" };
   const send = (body) => withBearer(token, "/mcp", { method: "POST", body, headers });
   expect((await withBearer(token, "/mcp")).status).toBe(405);
-  expect((await send("{")).body.error.code).toBe(-32700);
+  expect((await send("{")).body.error).toEqual({ code: -32700, message: expect.stringContaining("line 1, column 2") });
   expect((await send(JSON.stringify(Array(11).fill({})))).body.error.message).toContain("batch");
   expect((await send("x".repeat(300_000))).status).toBe(413);
   expect((await mcp(token, "subscriptions/listen", { notifications: {} })).body.error).toBeDefined();
