@@ -1,6 +1,6 @@
 import type { Edition } from "../editions/edition.ts";
 import { isJsonObject } from "../json.ts";
-import { type Fullness, SURELY_FULL } from "../platform/notes.ts";
+import { type Fullness, isSurelyFull, SURELY_FULL } from "../platform/notes.ts";
 import { DAY, HOUR } from "../time.ts";
 
 /*
@@ -68,9 +68,10 @@ async function reachesTheEnd({ maxRows }: Edition, { count, newest }: Listed, li
 }
 
 /** Whether what was found about a list can be believed of it as it is listed now. */
-export function stillHolds(edition: Edition, { partial, until, judged }: Fullness, { count, newest }: Listed): boolean {
+export function stillHolds(edition: Edition, fullness: Fullness, { count, newest }: Listed): boolean {
+  const { partial, until, judged } = fullness;
   const { maxRows } = edition;
-  if (count >= maxRows) return until === SURELY_FULL.until;
+  if (count >= maxRows) return isSurelyFull(fullness);
   if (Date.now() >= until) return false;
   // A window never gets emptier.
   if (partial) return true;
