@@ -99,8 +99,8 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
 
   const webhook = deliveryPorts(env, name, notes, storage);
   const steps = [
-    // The look comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
-    () => watching.look(keeper),
+    // The poll comes first, so that a copy which is loaded upon `connection.created` is never older than the hashes.
+    () => watching.poll(keeper),
     async () => keeper().reconcile(),
     async () => deliverDue(keeper().outbox(), webhook),
     () => deliverDue(watching.outbox(keeper), webhook),

@@ -11,20 +11,20 @@ import { median, printGoal, printTable, spread } from "../report.ts";
 import { connect } from "../sign-in.ts";
 
 const ROUNDS = 3;
-/** The interval is longer than the 10 seconds after which an idle object is put away, so each look wakes its object. */
+/** The interval is longer than the 10 seconds after which an idle object is put away, so each poll wakes its object. */
 const FULL_SIZE = { few: 100, many: 1000, seconds: 20 };
 
 interface Case {
   organizations: number;
   rows: number;
-  /** One row differs at every look. */
+  /** One row differs at every poll. */
   changing: boolean;
 }
 
 interface Watched extends Case {
   server: Server;
   storage: string;
-  counts: { looks: number; events: number };
+  counts: { polls: number; events: number };
   close(): void;
 }
 
@@ -36,7 +36,7 @@ async function serveWatching(bench: Bench, wanted: Case, seconds: number): Promi
     await fetch(`${upstream.url}/organizations/org0/clients?limit=500`, { headers })
   ).json()) as { data: object[] };
   const [first, rest] = [data[0], JSON.stringify(data.slice(1, wanted.rows)).slice(1)];
-  const counts = { looks: 0, events: 0 };
+  const counts = { polls: 0, events: 0 };
 
   async function answerTo(url: string, body: string): Promise<string> {
     if (url === "/events") {
@@ -45,8 +45,8 @@ async function serveWatching(bench: Bench, wanted: Case, seconds: number): Promi
     }
     if (!url.includes("/clients"))
       return (await fetch(upstream.url + url, body ? { method: "POST", body } : {})).text();
-    counts.looks++;
-    return `{"data":[${JSON.stringify(wanted.changing ? { ...first, age: counts.looks } : first)},${rest}}`;
+    counts.polls++;
+    return `{"data":[${JSON.stringify(wanted.changing ? { ...first, age: counts.polls } : first)},${rest}}`;
   }
   const host = createServer({ keepAliveTimeout: 600_000 }, async (request, response) => {
     const json = await answerTo(request.url ?? "", await text(request));
@@ -91,13 +91,13 @@ function storedBytes({ directory }: Bench, { storage }: Watched): number {
   throw new Error("No object has stored anything for watching.");
 }
 
-/** All that the process spends in one interval, over its looks: the alarm, the wake, the list and any event. */
+/** All that the process spends in one interval, over its polls: the alarm, the wake, the list and any event. */
 async function cpuMsOfLooks({ server, counts, changing }: Watched, seconds: number): Promise<number[]> {
   const rounds: number[] = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const [cpuMs, looks] = [server.cpuMs(), counts.looks];
+    const [cpuMs, polls] = [server.cpuMs(), counts.polls];
     await sleep(seconds * 1000);
-    rounds.push((server.cpuMs() - cpuMs) / (counts.looks - looks));
+    rounds.push((server.cpuMs() - cpuMs) / (counts.polls - polls));
   }
   if (changing !== counts.events > 0) throw new Error(`The receiver was told of ${counts.events} changes.`);
   return rounds;
@@ -114,16 +114,16 @@ export async function watch(bench: Bench, { few, many, seconds } = FULL_SIZE): P
   const all: Watched[] = [];
   try {
     for (const each of cases) all.push(await serveWatching(bench, each, seconds));
-    // Only now, since the sockets of a Worker that is looking could take the port chosen for the next.
+    // Only now, since the sockets of a Worker that is polling could take the port chosen for the next.
     for (const each of all) await populate(each);
     await sleep(seconds * 1000);
-    const before = all.map(({ counts }) => counts.looks);
+    const before = all.map(({ counts }) => counts.polls);
     const cpu = await Promise.all(all.map((each) => cpuMsOfLooks(each, seconds)));
     const onTime = all.map(
-      ({ counts, organizations }, n) => (counts.looks - (before[n] ?? 0)) / ROUNDS / organizations,
+      ({ counts, organizations }, n) => (counts.polls - (before[n] ?? 0)) / ROUNDS / organizations,
     );
     printTable(
-      ["Organizations", "Rows", "The look finds", "CPU ms a look", "Looks an interval", "Bytes stored"],
+      ["Organizations", "Rows", "The poll finds", "CPU ms a poll", "Polls an interval", "Bytes stored"],
       all.map((each, n) => [
         each.organizations.toLocaleString("en"),
         each.rows,
@@ -134,8 +134,8 @@ export async function watch(bench: Bench, { few, many, seconds } = FULL_SIZE): P
       ]),
     );
     const [ofFew = [], ofMany = []] = cpu;
-    printGoal("a look costs within 10% among ten times the organizations", median(ofMany) <= 1.1 * median(ofFew));
-    printGoal("every organization is looked at in every interval", Math.min(...onTime) >= 0.95);
+    printGoal("a poll costs within 10% among ten times the organizations", median(ofMany) <= 1.1 * median(ofFew));
+    printGoal("every organization is polled in every interval", Math.min(...onTime) >= 0.95);
   } finally {
     for (const { close } of all) close();
   }

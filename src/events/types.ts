@@ -33,7 +33,7 @@ export interface RecordsChanged {
     /** The team that held the connection. It is absent when none did. */
     teamId?: string;
     resource: string;
-    /** Load the whole resource afresh. Every later event is relative to a look that came before this one was sent. */
+    /** Load the whole resource afresh. Every later event is relative to a poll that came before this one was sent. */
     reload: boolean;
     created: string[];
     updated: string[];

@@ -12,8 +12,8 @@ export const METRICS = {
   oauth_server_authorizations_total: "Requests of apps for a person's consent, by how they ended.",
   oauth_server_token_grants_total: "Requests to our own token endpoint.",
   dcr_registrations_total: "Dynamic client registrations.",
-  watch_looks_total: "Looks at one resource of one organization, by their result.",
-  watch_changes_total: "Records that a look found created, updated or deleted.",
+  watch_looks_total: "Polls of one resource of one organization, by their result.",
+  watch_changes_total: "Records that a poll found created, updated or deleted.",
 } as const;
 
 export type CounterName = Extract<keyof typeof METRICS, `${string}_total`>;

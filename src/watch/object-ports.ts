@@ -17,7 +17,7 @@ import { fetchJson } from "../workspace/answers.ts";
 import { type FullnessStore, readWindow } from "../workspace/window.ts";
 import { areRows, countOf, type Row } from "./compare.ts";
 import { linkOf } from "./link.ts";
-import { OddList, type Source } from "./look.ts";
+import { OddList, type Source } from "./poll.ts";
 import type { Outcome, WatchPorts } from "./watcher.ts";
 
 /** Its calls go out with the organization's own credential, and never with a person's key. */
@@ -74,7 +74,7 @@ async function sourceOf(home: Home, resource: string, onKeyCall: () => void): Pr
 function count(runtime: Runtime, resource: string, outcome: Outcome): void {
   const meter = meterOf(runtime.config);
   if (!meter) return;
-  if (outcome.result === "looked") {
+  if (outcome.result === "polled") {
     const { changes } = outcome.found;
     meter.count("watch_looks_total", { resource, result: countOf(changes) > 0 ? "changed" : "unchanged" });
     for (const [kind, ids] of Object.entries(changes))

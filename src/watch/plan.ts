@@ -3,11 +3,11 @@ import { HOUR, SECOND } from "../time.ts";
 import { affordableAt } from "./quota.ts";
 
 /** `odd_list` is an answer that is no list of rows, or that leaves out rows which still exist. */
-export type LookFailure = ErrorCode | "odd_list";
+export type PollFailure = ErrorCode | "odd_list";
 
 /** What is known of one resource, apart from the hashes of its rows. */
 export interface Watched {
-  /** The last look that succeeded. */
+  /** The last poll that succeeded. */
   lookedAt?: number;
   /** The credential that made it. */
   credential?: number;
@@ -15,7 +15,7 @@ export interface Watched {
   listHash?: string;
   /** Its rows' hashes leave `null` fields out, as those of release 0.3.0 did not. */
   ignoresNulls?: boolean;
-  /** The next look that succeeds tells the receiver to load it afresh. */
+  /** The next poll that succeeds tells the receiver to load it afresh. */
   owesReload?: boolean;
   partial?: boolean;
   /** An event has told the receiver that the list is partial. */
@@ -24,19 +24,19 @@ export interface Watched {
   narrowed?: boolean;
   /** The credential lacks the resource's scope. */
   skipped?: boolean;
-  failure?: { at: number; error: LookFailure };
-  /** When the looks began to fail, if the last one did. */
+  failure?: { at: number; error: PollFailure };
+  /** When the polls began to fail, if the last one did. */
   failingSince?: number;
 }
 
-/** When an organization is looked at, and how its last looks went. */
+/** When an organization is polled, and how its last polls went. */
 export interface Plan {
-  /** The organization's own moment in each interval, from 0 to 1. It spreads the organizations' looks out. */
+  /** The organization's own moment in each interval, from 0 to 1. It spreads the organizations' polls out. */
   phase: number;
   triedAt: number;
   /** The credential of the last try. Any other one is tried at once. */
   credential: number | null;
-  /** The looks in a row that Qentrah answered with 429, and how long it last asked us to wait. */
+  /** The polls in a row that Qentrah answered with 429, and how long it last asked us to wait. */
   limited: { times: number; retryAfter: number } | null;
   /** What watching has spent of a key's quota; see `quota.ts`. */
   earnedAt: number;
@@ -45,7 +45,7 @@ export interface Plan {
   watched?: string[];
   /** How many reloads the operator had asked for by the last try. */
   reloads?: number;
-  /** The team whose connection was looked at. */
+  /** The team whose connection was polled. */
   teamId?: string;
   /** The ids of the undelivered disconnects that came before the last try. */
   disconnects?: string[];
@@ -66,12 +66,12 @@ export function ownMoment(phase: number, intervalMs: number, after: number): num
   return offset + (Math.floor((after - offset) / intervalMs) + 1) * intervalMs;
 }
 
-/** Even a look out of turn waits for a 429 to pass, and for a key's quota. */
+/** Even a poll out of turn waits for a 429 to pass, and for a key's quota. */
 export function allowedAt(plan: Plan, everyMs: number): number {
   return Math.max(plan.triedAt + backOffMs(plan, everyMs), affordableAt(plan.earnedAt));
 }
 
-export function nextLookAt(plan: Plan, everyMs: number): number {
+export function nextPollAt(plan: Plan, everyMs: number): number {
   return Math.max(ownMoment(plan.phase, everyMs, plan.triedAt), allowedAt(plan, everyMs));
 }
 

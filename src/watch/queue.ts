@@ -3,7 +3,7 @@ import { type Attempts, firstAttempt } from "../events/retries.ts";
 import type { RecordsChanged } from "../events/types.ts";
 import { type Changes, merge } from "./compare.ts";
 
-/** What one look found, or several looks merged. */
+/** What one poll found, or several polls merged. */
 export interface RecordsEvent extends Changes {
   id: string;
   at: number;

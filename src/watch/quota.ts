@@ -15,17 +15,17 @@ export function spend(earnedAt: number, now: number): number {
   return Math.max(earnedAt, now) + MS_PER_CALL;
 }
 
-/** When the next look over a key may begin. */
+/** When the next poll over a key may begin. */
 export function affordableAt(earnedAt: number): number {
   return earnedAt - SAVED_CALLS * MS_PER_CALL;
 }
 
 export interface MonthlyCalls {
-  /** Over a consent, where looks keep to `WATCH_SECONDS`. */
+  /** Over a consent, where polls keep to `WATCH_SECONDS`. */
   overConsent: number;
-  /** Over a key. It is lower when looks must be slowed to leave people their share. */
+  /** Over a key. It is lower when polls must be slowed to leave people their share. */
   overKey: number;
-  /** What long lists can add: one call an hour for each resource, to learn whether the list is partial. */
+  /** What long lists that keep changing add: about a call an hour for each, to learn whether it is partial. */
   forLongLists: number;
 }
 

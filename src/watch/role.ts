@@ -3,7 +3,7 @@ import type { Env } from "../platform/env.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import { isoTime } from "../time.ts";
 import type { Keeper } from "../vault/keeper.ts";
-import type { LookFailure } from "./plan.ts";
+import type { PollFailure } from "./plan.ts";
 import type { Wakeable } from "./rollout.ts";
 import { WatchStore } from "./store.ts";
 import type { Watching } from "./watching.ts";
@@ -11,10 +11,10 @@ import type { Watching } from "./watching.ts";
 /** One watched resource, as an operator sees it. */
 export interface WatchOverview {
   resource: string;
-  /** The last look that succeeded. */
+  /** The last poll that succeeded. */
   lastLookAt: string | null;
-  lastFailure: { at: string; error: LookFailure } | null;
-  /** The latest look failed. */
+  lastFailure: { at: string; error: PollFailure } | null;
+  /** The latest poll failed. */
   failing: boolean;
   /** The connection lacks the resource's scope. */
   skipped: boolean;

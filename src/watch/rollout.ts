@@ -16,7 +16,7 @@ export const ROLLOUT_OBJECT = "watch:rollout";
 const KEY = "rollout/1";
 /** The id of the operator's request for a reload of every organization, until a pass has surely brought it to all. */
 const RELOAD_KEY = "reload/1";
-/** This spreads the first looks out, and with them the receiver's loads. */
+/** This spreads the first polls out, and with them the receiver's loads. */
 const WAKES_PER_SECOND = 20;
 /** The platform drops an alarm that keeps failing, so the pass is repeated. */
 const REPEAT_MS = 6 * HOUR;

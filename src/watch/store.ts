@@ -4,7 +4,7 @@ import type { Queue, Queues } from "./queue.ts";
 
 const PREFIX = "watch/1/";
 
-/** The operator's requests for a reload. They are kept apart from the plan, which a look under way will overwrite. */
+/** The operator's requests for a reload. They are kept apart from the plan, which a poll under way will overwrite. */
 interface Reloads {
   count: number;
   /** The last sweep that asked. A sweep may reach an organization more than once. */

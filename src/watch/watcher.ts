@@ -2,17 +2,17 @@ import type { Watch } from "../config.ts";
 import { toEdgeError } from "../errors.ts";
 import { countOf } from "./compare.ts";
 import { forgetIfEnded, type Link } from "./link.ts";
-import { type Found, look, OddList, type Source } from "./look.ts";
-import { type LookFailure, newPlan, type Plan, type Watched, withReloadsOwed } from "./plan.ts";
+import { newPlan, type Plan, type PollFailure, type Watched, withReloadsOwed } from "./plan.ts";
+import { type Found, OddList, poll, type Source } from "./poll.ts";
 import { enqueue, type RecordsEvent } from "./queue.ts";
 import { spend } from "./quota.ts";
-import { lookAt } from "./schedule.ts";
+import { pollAt } from "./schedule.ts";
 import type { WatchStore } from "./store.ts";
 
 export type Outcome =
-  | { result: "looked"; found: Found; credential: number }
+  | { result: "polled"; found: Found; credential: number }
   | { result: "skipped" }
-  | { result: "failed"; error: LookFailure; retryAfter?: number };
+  | { result: "failed"; error: PollFailure; retryAfter?: number };
 
 /** Everything outside the watcher's own logic. The Durable Object supplies the real ones. */
 export interface WatchPorts {
@@ -22,12 +22,12 @@ export interface WatchPorts {
   link(): Promise<Link | null>;
   /** `null` when the organization's own credential lacks the scope. `onKeyCall` is told of each call over a key. */
   source(resource: string, onKeyCall: () => void): Promise<Source | null>;
-  /** For the log and the metrics, once a look is stored. */
+  /** For the log and the metrics, once a poll is stored. */
   note(resource: string, outcome: Outcome): void;
 }
 
-/** Any other failure is the whole connection's, so the look makes no further call. */
-const FAILURES_OF_ONE_LIST: readonly LookFailure[] = [
+/** Any other failure is the whole connection's, so the poll makes no further call. */
+const FAILURES_OF_ONE_LIST: readonly PollFailure[] = [
   "odd_list",
   "scope_denied",
   "upstream_error",
@@ -68,7 +68,7 @@ function newsIn(last: Watched, { changes, partial, isFirst }: Found): Omit<Recor
   return reload || countOf(changes) > 0 || (partial && !last.toldPartial) ? { ...changes, partial, reload } : undefined;
 }
 
-/** Watches one organization. Only the object's alarm calls `look`, so two looks never run side by side. */
+/** Watches one organization. Only the object's alarm calls `poll`, so two polls never run side by side. */
 export class Watcher {
   readonly #watch: Watch;
   readonly #store: WatchStore;
@@ -80,12 +80,12 @@ export class Watcher {
     this.#ports = ports;
   }
 
-  /** Looks at every resource, if that is due. */
-  async look(): Promise<void> {
+  /** Polls every resource, if that is due. */
+  async poll(): Promise<void> {
     const link = await this.#ports.link();
     if (!link) return this.#store.erase();
     forgetIfEnded(this.#store, link);
-    if (lookAt(this.#watch, this.#store, link) > this.#ports.now()) return;
+    if (pollAt(this.#watch, this.#store, link) > this.#ports.now()) return;
 
     const plan = withReloadsOwed(
       this.#store.plan() ?? newPlan(this.#ports.random()),
@@ -94,7 +94,7 @@ export class Watcher {
     );
     if (plan.credential !== link.credential) plan.limited = null;
     const startedAt = this.#ports.now();
-    const outcomes = await this.#lookAtEach(plan, link);
+    const outcomes = await this.#pollEach(plan, link);
 
     // The lists may have come from either credential, and a disconnect has erased what they were compared with.
     const linkNow = await this.#ports.link();
@@ -107,20 +107,20 @@ export class Watcher {
   }
 
   /** The calls that it makes over a key are charged to `plan`. */
-  async #lookAtEach(plan: Plan, { credential }: Link): Promise<Map<string, Outcome>> {
+  async #pollEach(plan: Plan, { credential }: Link): Promise<Map<string, Outcome>> {
     const onKeyCall = (): void => {
       plan.earnedAt = spend(plan.earnedAt, this.#ports.now());
     };
-    const lookAtOne = async (resource: string): Promise<Outcome> => {
+    const pollOne = async (resource: string): Promise<Outcome> => {
       const source = await this.#ports.source(resource, onKeyCall);
       if (!source) return { result: "skipped" };
-      const found = await look(source, credential, plan.resources[resource] ?? {}, () => this.#store.marks(resource));
-      return { result: "looked", found, credential };
+      const found = await poll(source, credential, plan.resources[resource] ?? {}, () => this.#store.marks(resource));
+      return { result: "polled", found, credential };
     };
     const outcomes = new Map<string, Outcome>();
     let stop: Outcome | undefined;
     for (const resource of this.#watch.resources) {
-      const outcome: Outcome = stop ?? (await lookAtOne(resource).catch(failed));
+      const outcome: Outcome = stop ?? (await pollOne(resource).catch(failed));
       if (outcome.result === "failed" && !FAILURES_OF_ONE_LIST.includes(outcome.error)) stop = outcome;
       outcomes.set(resource, outcome);
     }
@@ -137,7 +137,7 @@ export class Watcher {
       if (outcome.result === "failed" && outcome.error === "rate_limited") {
         limited = { times: (plan.limited?.times ?? 0) + 1, retryAfter: outcome.retryAfter ?? 0 };
       }
-      if (outcome.result !== "looked") continue;
+      if (outcome.result !== "polled") continue;
       if (outcome.found.marks) this.#store.keepMarks(resource, outcome.found.marks);
       const news = newsIn(last, outcome.found);
       if (!news) continue;

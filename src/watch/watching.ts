@@ -20,7 +20,7 @@ const SPREAD_MS = 5 * MINUTE;
  * After a deploy that turns watching on, all the busy organizations wake together. Each waits for a moment of its own,
  * so that their loads do not reach the receiver together. The object's id decides it, so waking again does not put it off.
  */
-function spreadFirstLook(id: DurableObjectId, everyMs = SPREAD_MS): number {
+function spreadFirstPoll(id: DurableObjectId, everyMs = SPREAD_MS): number {
   const phase = Number.parseInt(id.toString().slice(-4), 16) / 0x10000;
   return ownMoment(phase, Math.min(everyMs, SPREAD_MS), Date.now());
 }
@@ -34,7 +34,7 @@ export class Watching {
   readonly #store: WatchStore;
   /** The connection as it was last stored. `undefined` until the vault has said what the object holds. */
   #link: Link | null | undefined;
-  #firstLookAt: number;
+  #firstPollAt: number;
 
   constructor(env: Env, ctx: DurableObjectState, organizationId: string, wakeAt: (time: number) => Promise<void>) {
     this.#env = env;
@@ -42,7 +42,7 @@ export class Watching {
     this.#organizationId = organizationId;
     this.#wakeAt = wakeAt;
     this.#store = new WatchStore(ctx.storage);
-    this.#firstLookAt = spreadFirstLook(ctx.id, settingsOf(env).config?.watch?.everyMs);
+    this.#firstPollAt = spreadFirstPoll(ctx.id, settingsOf(env).config?.watch?.everyMs);
   }
 
   /**
@@ -52,19 +52,19 @@ export class Watching {
   async follow(state: Connection | null): Promise<void> {
     const [before, link] = [this.#link, linkOf(state)];
     this.#link = link;
-    // A credential that has just arrived is looked at without delay.
-    if (before !== undefined && before?.credential !== link?.credential) this.#firstLookAt = 0;
+    // A credential that has just arrived is polled without delay.
+    if (before !== undefined && before?.credential !== link?.credential) this.#firstPollAt = 0;
     if (link) forgetIfEnded(this.#store, link);
     await this.askForTime();
   }
 
-  /** A first look that is still to come is made at once. The caller sets the pace. */
+  /** A first poll that is still to come is made at once. The caller sets the pace. */
   start(): Promise<void> {
-    this.#firstLookAt = 0;
+    this.#firstPollAt = 0;
     return this.askForTime();
   }
 
-  /** The next look sends `reload` for every resource. An event that waits for a retry must not hold that up. */
+  /** The next poll sends `reload` for every resource. An event that waits for a retry must not hold that up. */
   oweReload(sweepId?: string): void {
     const last = this.#store.reloads();
     if (sweepId !== undefined && sweepId === last.sweepId) return;
@@ -84,15 +84,15 @@ export class Watching {
   }
 
   askForTime(): Promise<void> {
-    return this.#wakeAt(dueAt(settingsOf(this.#env).config?.watch, this.#store, this.#link ?? null, this.#firstLookAt));
+    return this.#wakeAt(dueAt(settingsOf(this.#env).config?.watch, this.#store, this.#link ?? null, this.#firstPollAt));
   }
 
-  async look(keeper: () => Keeper): Promise<void> {
+  async poll(keeper: () => Keeper): Promise<void> {
     const { config } = settingsOf(this.#env);
     if (!config?.watch) return this.#stop();
     const runtime = { env: this.#env, ctx: this.#ctx, config };
     const home = { runtime, organizationId: this.#organizationId, storage: this.#ctx.storage, keeper: keeper() };
-    await new Watcher(config.watch, this.#store, watchPorts(home)).look();
+    await new Watcher(config.watch, this.#store, watchPorts(home)).poll();
   }
 
   /** Its events wait while watching is off, and behind a disconnect. */

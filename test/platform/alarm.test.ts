@@ -6,7 +6,7 @@ import { alarmOf, cron, watching } from "../watch/receiver.ts";
 
 /* The Worker's clock is moved past the stored alarm and the platform's is not, so that alarm never rings. */
 
-/** A watched organization whose next look has been due for this long. */
+/** A watched organization whose next poll has been due for this long. */
 async function overdueBy(ms) {
   const { ring } = watching();
   const { organization } = await connect();

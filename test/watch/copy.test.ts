@@ -47,17 +47,17 @@ test.for(schedules.map((steps, n) => ({ steps, n: n + 1 })))(
   },
 );
 
-const look = ["wait", 5 * MINUTE];
-const RETRIED_DISCONNECT = [["connect", 0], look, ["setReceiver", "refuses disconnects"], ["reconnect", 0], look];
+const poll = ["wait", 5 * MINUTE];
+const RETRIED_DISCONNECT = [["connect", 0], poll, ["setReceiver", "refuses disconnects"], ["reconnect", 0], poll];
 const FAULTS = {
   "a disconnect is retried after the reconnect": { steps: RETRIED_DISCONNECT, wrong: "0: missing" },
   "an organization is paused when the copy begins": {
-    steps: [["connectUnheard", 0], ["atQentrah", 0, "paused"], look, ["partnersCron"]],
+    steps: [["connectUnheard", 0], ["atQentrah", 0, "paused"], poll, ["partnersCron"]],
     wrong: "0: missing",
   },
-  "a row changes between the load and the first look at its resource": {
+  "a row changes between the load and the first poll of its resource": {
     options: { watch: "tasks" },
-    steps: [["connect", 0], look, ["deploy", "tasks clients"], ["partnersCron"], ["update", 0, 0]],
+    steps: [["connect", 0], poll, ["deploy", "tasks clients"], ["partnersCron"], ["update", 0, 0]],
     wrong: "0: stale",
   },
   "there are more organizations than one cron run can load": {
@@ -79,7 +79,7 @@ describe.each(Object.entries(FAULTS))("when %s", (_, { steps, options, wrong }) 
 });
 
 describe("when a team has moved, and the disconnect of its earlier organization comes late", () => {
-  const steps = [["teamMovesTo", 0], look, ["setReceiver", "refuses disconnects"], ["teamMovesTo", 1], look];
+  const steps = [["teamMovesTo", 0], poll, ["setReceiver", "refuses disconnects"], ["teamMovesTo", 1], poll];
 
   test("the model catches a copy that is keyed by the team alone", async () => {
     const byTeamAlone = {
@@ -99,7 +99,7 @@ describe("when a team has moved, and the disconnect of its earlier organization 
 });
 
 test("a copy from before the team passes to it", async () => {
-  expect(await differencesAfter(guide, [["connect", 0], look, ["teamMovesTo", 0]])).toEqual([]);
+  expect(await differencesAfter(guide, [["connect", 0], poll, ["teamMovesTo", 0]])).toEqual([]);
 });
 
 test("the model catches a reload that does not wait for the disconnect", async () => {
@@ -115,8 +115,8 @@ test("the model catches a reload that does not wait for the disconnect", async (
 
 test("a receiver that was written for release 0.3.0 goes on working", async () => {
   const steps = [
-    ...[["connectUnheard", 0], look, ["partnersCron"], ["connect", 1], look],
-    ...[["add", 0], ["update", 0, 0], ["delete", 1, 0], look, ["reconnect", 0], look, ["delete", 0, 1]],
+    ...[["connectUnheard", 0], poll, ["partnersCron"], ["connect", 1], poll],
+    ...[["add", 0], ["update", 0, 0], ["delete", 1, 0], poll, ["reconnect", 0], poll, ["delete", 0, 1]],
   ];
   expect(await differencesAfter(releasedGuide, steps)).toEqual([]);
 });

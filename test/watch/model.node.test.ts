@@ -132,7 +132,7 @@ class World {
       expect(deleted.filter((id) => !rowOf(id).deleted)).toEqual([]);
     }
     if (event.reload) {
-      // A row that no look has seen can be deleted unnoticed, which is a documented limit.
+      // A row that no poll has seen can be deleted unnoticed, which is a documented limit.
       const isHashed = ([id]) => this.store.marks(resource).some(([hashed]) => hashed === id);
       this.copy[resource] = new Map([...this.listed(resource)].filter(isHashed));
     }
@@ -147,7 +147,7 @@ class World {
     for (let at = dueAt(this.watch, this.store, this.link); at <= end; at = dueAt(this.watch, this.store, this.link)) {
       this.now = Math.max(this.now, at);
       try {
-        await this.watcher.look();
+        await this.watcher.poll();
         const send = async ({ id, data }) => ({ delivered: this.receive(data.resource, { id, ...data }) });
         await deliverDue(outboxOf("org", this.store), { now: () => this.now, random: () => 0, send });
       } catch (thrown) {
@@ -232,7 +232,7 @@ test("a week behind a dead receiver leaves two events", async () => {
   expect([...world.events.values()].map(({ created }) => created.length)).toEqual([1, 6]);
 });
 
-test("over a key, looks leave people most of each hour's calls", async () => {
+test("over a key, polls leave people most of each hour's calls", async () => {
   const world = new World({ everyMs: 5 * SECOND });
   world.link.credential = 2;
   await world.pass(HOUR);
@@ -240,7 +240,7 @@ test("over a key, looks leave people most of each hour's calls", async () => {
   expect(world.calls.length).toBeLessThan(305);
 });
 
-test("each 429 in a row ends the look and doubles the wait", async () => {
+test("each 429 in a row ends the poll and doubles the wait", async () => {
   const world = new World({ phase: 0 });
   world.listFaults = Array(8).fill("rate_limited");
   await world.pass(4 * HOUR);
@@ -248,7 +248,7 @@ test("each 429 in a row ends the look and doubles the wait", async () => {
   expect(minutes).toEqual([2, 4, 8, 16, 32, 60, 60]);
 });
 
-test("each organization is looked at in its own moment of the interval", async () => {
+test("each organization is polled in its own moment of the interval", async () => {
   const secondsOf = async (phase) => {
     const world = await new World({ phase }).begin();
     await world.pass(120 * SECOND);
@@ -260,7 +260,7 @@ test("each organization is looked at in its own moment of the interval", async (
   ]);
 });
 
-test("a first look that failures held up reports what changed meanwhile", async () => {
+test("a first poll that failures held up reports what changed meanwhile", async () => {
   const world = new World();
   world.listFaults = ["upstream_error"];
   await world.pass(0);

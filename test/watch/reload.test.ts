@@ -102,7 +102,7 @@ test("a disconnect and a reconnect that the object learns of together, from D1, 
   ]);
 });
 
-test("the operator's reload comes at once: during a look, after a pause, and behind a retry", async () => {
+test("the operator's reload comes at once: during a poll, after a pause, and behind a retry", async () => {
   const receiver = watching({ WATCH_SECONDS: "86400" });
   const { ring } = receiver;
   const { organization } = await connect();
@@ -198,7 +198,7 @@ test("the sweep wakes 1,000 organizations over 50 seconds", async () => {
   expect(Array.from(eachSecond.values(), ({ length }) => length)).toEqual(Array(50).fill(20));
 });
 
-test("organizations that their users wake together after a deploy do not look together", async () => {
+test("organizations that their users wake together after a deploy do not poll together", async () => {
   const { ring } = watching({ WATCH: "" });
   const tenants = await Promise.all(Array.from({ length: 6 }, () => connect({ clients: 1 })));
   const organizations = tenants.map(({ organization }) => organization);

@@ -60,7 +60,7 @@ test.each(["estate", "projects", "partners-sandbox"])("in %s, each change is one
   expect(await ring(organization)).toEqual([]);
 });
 
-test("a look that finds nothing makes one call, and writes no hashes and nothing to D1", async () => {
+test("a poll that finds nothing makes one call, and writes no hashes and nothing to D1", async () => {
   const { ring } = watching();
   const { organization } = await connect();
   await ring(organization, 0);
@@ -75,7 +75,7 @@ test("a look that finds nothing makes one call, and writes no hashes and nothing
   expect((await alarmOf(organization)) - Date.now()).toBeLessThanOrEqual(MINUTE);
 });
 
-test("while it is off, nothing is looked at, stored or swept", async () => {
+test("while it is off, nothing is polled, stored or swept", async () => {
   const { ring } = watching({ WATCH: "" });
   const { organization } = await connect();
   await ring(organization, 0);
@@ -194,7 +194,7 @@ test("a list that was seen full stays partial when nearly all of it is deleted",
   expect(await ring(organization)).toMatchObject([{ deleted: ids, partial: true }]);
 });
 
-test("a look that a disconnect overtakes stores and sends nothing", async () => {
+test("a poll that a disconnect overtakes stores and sends nothing", async () => {
   const { ring } = watching();
   const { organization } = await connect();
   await ring(organization, 0);
@@ -207,7 +207,7 @@ test("a look that a disconnect overtakes stores and sends nothing", async () => 
   expect([await ringing, await stored(organization)]).toEqual([[], []]);
 });
 
-test("a look renews a token that Qentrah refuses, and one that has run out", async () => {
+test("a poll renews a token that Qentrah refuses, and one that has run out", async () => {
   const { ring } = watching();
   const { organization } = await connect();
   await ring(organization, 0);
@@ -219,7 +219,7 @@ test("a look renews a token that Qentrah refuses, and one that has run out", asy
   expect(await seen(organization, "refresh")).toHaveLength(2);
 });
 
-test("a resource without its scope is skipped, a 429 is waited out, and looks and changes are counted", async () => {
+test("a resource without its scope is skipped, a 429 is waited out, and polls and changes are counted", async () => {
   const { ring } = watching({ WATCH: "tasks clients", QENTRAH_CONNECT: "api_key", METRICS_TOKEN: "m" });
   const scopes = ["organization:read", "client:read"];
   const { organization, key } = await connectByKey(newBrowser(), sandbox, { scopes });

@@ -43,7 +43,7 @@ export class World {
   teamId = `team ${crypto.randomUUID()}`;
   names = 0;
   sweptAt = 0;
-  /** The rows that any look has seen. */
+  /** The rows that any poll has seen. */
   hashed = new Set();
 
   static async begin(guide, { organizations = 2, watch = "clients" } = {}) {
@@ -221,7 +221,7 @@ export class World {
         if (!kept) return ["missing"];
         return kept.name === row.name && kept.updatedAt === row.updatedAt ? [] : ["stale"];
       });
-      // The documented limit: a row that came and went between two looks may have been loaded.
+      // The documented limit: a row that came and went between two polls may have been loaded.
       const extra = [...copy.keys()].filter((id) => !isConnected || this.hashed.has(id)).map(() => "extra");
       return [...wrong, ...extra].map((what) => `${n}: ${what}`);
     });

@@ -34,13 +34,13 @@ async function confirmDeleted(source: Source, missing: string[]): Promise<string
   return deleted.length === sample.length ? missing : deleted;
 }
 
-/** A first look names no row unless failures held it up, for a receiver that loads upon `connection.created`. */
+/** A first poll names no row unless failures held it up, for a receiver that loads upon `connection.created`. */
 function changedSince(marks: Mark[], since = Infinity): Changes {
   return { ...NO_CHANGES, created: marks.flatMap(([id, , updatedAt]) => ((updatedAt ?? 0) > since ? [id] : [])) };
 }
 
-/** Lists one resource and compares it with the last look. It stores nothing. */
-export async function look(
+/** Lists one resource and compares it with the last poll. It stores nothing. */
+export async function poll(
   source: Source,
   credential: number,
   last: Watched,
@@ -70,7 +70,7 @@ export async function look(
   const outOfSight = before.filter(([id]) => unlisted.has(id)).map(([id, , updatedAt]): Mark => [id, null, updatedAt]);
   const marks = [...listed, ...outOfSight];
   return {
-    // More of the unlisted rows may be deleted, so the next look must not stop at the list's hash.
+    // More of the unlisted rows may be deleted, so the next poll must not stop at the list's hash.
     listHash: narrowed && deleted.length > 0 ? undefined : listHash,
     narrowed,
     partial: partial || narrowed,
