@@ -1,5 +1,6 @@
 import type { Context, Env as HonoEnv, MiddlewareHandler } from "hono";
-import { type AppContext, accountOf, bindAccount, setAccount } from "../http/context.ts";
+import { type AppContext, accountOf, setAccount } from "../http/context.ts";
+import { goOnGuarded } from "../http/handed-on.ts";
 import { digest } from "../platform/sealing.ts";
 
 /** `undefined`, `null` and the empty string all mean that nobody is signed in. */
@@ -32,8 +33,8 @@ export function bindToAccount<E extends HonoEnv = any>(
   accountIdOf: (c: Context<E>) => AccountId | Promise<AccountId>,
 ): MiddlewareHandler<E> {
   return async (c, next) => {
-    bindAccount(c as unknown as AppContext, await accountHashOf(await accountIdOf(c)));
-    await next();
+    setAccount(c as unknown as AppContext, await accountHashOf(await accountIdOf(c)));
+    await goOnGuarded(c, "bindToAccount", next);
   };
 }
 

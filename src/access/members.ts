@@ -10,6 +10,7 @@ import {
   setAccount,
   signInUrlOf,
 } from "../http/context.ts";
+import { goOnGuarded } from "../http/handed-on.ts";
 import { accountHashOf } from "./account.ts";
 
 /** Someone who is signed in to your own app. A number counts as the same id as its text. */
@@ -108,7 +109,7 @@ export function admitMembers<E extends HonoEnv = any>(
       () => runAppCode(ours, "admit_members.failed", {}, () => signedIn(c)).then(parseMember),
       signInUrl,
     );
-    return next();
+    return goOnGuarded(c, "admitMembers", next);
   };
 }
 

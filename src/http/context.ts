@@ -4,14 +4,7 @@ import { EdgeError } from "../errors.ts";
 import { lazy } from "../lazy.ts";
 import type { Env, Runtime } from "../platform/env.ts";
 import { type LogFields, log } from "../telemetry/log.ts";
-import {
-  executionContextOf,
-  type Guard,
-  guardedContextOf,
-  isSameRequest,
-  markGuarded,
-  mayHaveRun,
-} from "./handed-on.ts";
+import { executionContextOf, type Guard, guardedContextOf, isSameRequest, mayHaveRun } from "./handed-on.ts";
 import { noteReader } from "./read-before.ts";
 
 export interface AppEnv {
@@ -114,11 +107,6 @@ export function accountOf(c: AppContext): string | undefined {
   return account;
 }
 
-export function bindAccount(c: AppContext, account: string): void {
-  setAccount(c, account);
-  markGuarded(c, "bindToAccount");
-}
-
 export function setAccount(c: AppContext, account: string | undefined): void {
   visitOf(c).account = account;
 }
@@ -146,7 +134,6 @@ export function findMemberWith(c: AppContext, ask: () => Promise<KnownMember | n
     }),
   };
   visitOf(c).members = members;
-  markGuarded(c, "admitMembers");
 }
 
 export function signInUrlOf(c: AppContext): string | undefined {

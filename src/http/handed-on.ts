@@ -1,4 +1,4 @@
-import type { Context } from "hono";
+import type { Context, Next } from "hono";
 
 /*
  * An app may hand a request on with `ours.fetch(c.req.raw, c.env, c.executionCtx)`. Hono then makes a new context, which
@@ -10,8 +10,8 @@ export type Guard = "admitMembers" | "bindToAccount";
 const GUARDED: unique symbol = Symbol("qentrah-edge guard");
 type Marked = { [GUARDED]?: Context };
 
-/** The guards that have run in this isolate, other than in a test that makes up its execution contexts. */
-const inUse = new Set<Guard>();
+/** How many of this isolate's requests are behind each guard at this moment. */
+const underWay: Record<Guard, number> = { admitMembers: 0, bindToAccount: 0 };
 
 export function executionContextOf(c: Context): Context["executionCtx"] | undefined {
   try {
@@ -26,11 +26,16 @@ function isMadeUp(executionContext: object | undefined): boolean {
 }
 
 /** The mark is a property and not an entry of a WeakMap, so that a proxy or a spread of the execution context has it. */
-export function markGuarded(c: Context, guard: Guard): void {
+export async function goOnGuarded(c: Context, guard: Guard, next: Next): Promise<void> {
   const executionContext = executionContextOf(c);
   (c.req.raw as Marked)[GUARDED] = c;
   if (executionContext) (executionContext as Marked)[GUARDED] = c;
-  if (!inUse.has(guard) && !isMadeUp(executionContext)) inUse.add(guard);
+  underWay[guard] += 1;
+  try {
+    await next();
+  } finally {
+    underWay[guard] -= 1;
+  }
 }
 
 /** The context in which a guard ran before this one was made. */
@@ -45,7 +50,7 @@ export function isSameRequest(guarded: Context, c: Context): boolean {
   return textOf(guarded) === textOf(c);
 }
 
-/** With a copied request and an execution context of the app's own making, nothing tells whether a guard has run. */
+/** With a copied request and an execution context of the app's own making, any guarded request may be the original. */
 export function mayHaveRun(c: Context, guard: Guard): boolean {
-  return inUse.has(guard) && isMadeUp(executionContextOf(c));
+  return underWay[guard] > 0 && isMadeUp(executionContextOf(c));
 }

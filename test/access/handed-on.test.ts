@@ -92,7 +92,11 @@ describe.each(Object.keys(GUARDS))("with our app called through fetch(), %s", (g
 
   test("does not reach an app beside it that has no guard", async () => {
     await connectTenant(visitor(plainly));
-    expect(await (await connect()).browser.outcome()).toBe("ok");
+    const { browser } = await connect();
+    expect(await browser.outcome()).toBe("ok");
+    // As a test of the app's might call it.
+    browser.send = (request) => ours.fetch(request, currentEnv(), { waitUntil() {} });
+    expect(await browser.outcome()).toBe("ok");
   });
 
   test("holds after middleware that replaces the request and reads its body", async () => {
