@@ -4,6 +4,7 @@ import { parse as parseVars } from "dotenv";
 import { generateSQLiteDrizzleJson, generateSQLiteMigration } from "drizzle-kit/api";
 import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
+import { devDependencies } from "../../package.json";
 import { projectFiles } from "../../src/cli/init/files.ts";
 import { ownMigrations } from "../../src/cli/migrations/own.ts";
 import drizzleConfig from "../../templates/teams/drizzle.config.ts";
@@ -26,7 +27,11 @@ describe("a project from init --teams", () => {
     const config = parse(spa["wrangler.toml"]);
     const compatibility_flags = [...config.compatibility_flags, "nodejs_compat"];
     expect(parse(teams["wrangler.toml"])).toEqual({ ...config, compatibility_flags });
-    expect(JSON.parse(teams["package.json"]).dependencies["better-auth"]).toMatch(/^\^1\.7\.\d+$/);
+  });
+
+  it("asks for the Better Auth that the checkout checks it with", () => {
+    const checked = devDependencies["better-auth-newest"].replace("npm:better-auth@", "^");
+    expect(JSON.parse(teams["package.json"]).dependencies["better-auth"]).toBe(checked);
   });
 
   it("has a second secret, which is not committed", () => {
