@@ -17,11 +17,11 @@ export function checkWatching({ watch, qentrah }: Config): Finding[] {
   const calls = methods.includes("oauth") ? overConsent : overKey;
   const findings = [
     ok(
-      `Watching ${resources.join(", ")} makes about ${figure(calls)} calls a month to Qentrah for each organization, and up to ${figure(forLongLists)} more if its lists are long.`,
+      `Watching ${resources.join(", ")} makes about ${figure(calls)} calls a month to Qentrah for each organization, and about ${figure(forLongLists)} more if its lists are long and keep changing.`,
     ),
   ];
 
-  /** The least WATCH_SECONDS at which the looks of a month make no more than so many calls. */
+  /** The least WATCH_SECONDS at which the polls of a month make no more than so many calls. */
   const secondsFor = (monthly: number): number =>
     Math.ceil(callsPerMonth({ resources, everyMs: SECOND }).overConsent / monthly);
   if (methods.includes("api_key") && overKey < overConsent) {
