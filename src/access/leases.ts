@@ -26,7 +26,7 @@ const KEEP_TOKEN_MS = HOUR;
 /** During a deploy, an object that still runs release 0.1.0 answers without these. */
 const EARLIER_LEASE: Partial<Lease> = { method: "oauth", connectionScopes: [], scopedIds: false, tokenMs: 0 };
 
-/** It outlives its lease, which is over at `until`. */
+/** A lease as an isolate keeps it. It is kept past `until`, when it is over, so that its token can send a read ahead. */
 interface Held {
   lease: Lease;
   until: number;

@@ -6,7 +6,7 @@ const KEYS = {
   checks: "checks/1",
   probed: "probed/1",
   rateLimits: "rateLimits/1",
-  /** The name of a list follows. */
+  /** The start of the key under which a list's fullness is stored. The list's name is added to it. */
   window: "window:",
 };
 

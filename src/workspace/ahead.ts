@@ -12,7 +12,7 @@ export class Ahead {
   readonly lease: Lease;
   readonly request: ApiRequest;
   readonly sentAt: number = Date.now();
-  /** Only a read that takes cached answers has one. */
+  /** Its place in the read cache, for which other reads wait. Only a read with a `maxAge` has one. */
   readonly reservation: Reservation | undefined;
   #answer: Promise<ApiAnswer> | undefined;
 

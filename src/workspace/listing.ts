@@ -83,7 +83,7 @@ export async function isPartial(
   const known = knownFullness.get(key);
   if (call.lease.fullLists?.includes(name) || isSurelyFull(known)) return true;
   if (!edition.countsDeleted) {
-    // Here a delete makes room again, so this only tells the next create to look.
+    // In this edition a delete makes room again, so a full list is not noted for good. The next create checks for itself.
     if (count >= edition.maxRows) knownFullness.set(key, { partial: true, until: 0 }, Date.now() + DAY, 0);
     return count >= edition.maxRows;
   }

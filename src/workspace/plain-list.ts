@@ -158,7 +158,10 @@ function countRows(body: Uint8Array, most: number): { count: number; lastStart: 
   return { count: counted.rows, lastStart: counted.lastStart, end };
 }
 
-/** Takes the page from the whole window. If that fills it, a part of the window will probably do next time. */
+/**
+ * Fetches all the rows that Qentrah lists, and takes the page from them. If that fills the page, it notes a smaller limit
+ * that will probably do next time.
+ */
 async function fromWholeWindow(listCall: ListCall, limit: number, tooSmall: number): Promise<Body> {
   const { call, operation, input } = listCall;
   const { maxRows } = call.runtime.config.qentrah.edition;

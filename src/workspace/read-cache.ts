@@ -9,7 +9,7 @@ import { LEASE_MS, type Lease } from "../vault/rules/admission.ts";
 
 /** Where a read is kept, and how old an answer its caller accepts. */
 export interface Slot {
-  /** What begins the keys of all that one credential has read of one resource. */
+  /** The prefix of the cache keys of everything that one credential has read of one resource. */
   prefix: string;
   key: string;
   maxAgeMs: number;
@@ -99,7 +99,8 @@ export async function throughCache<Value>(
   await waitForOthers(slot, own);
   // The prefix is noted last too, since a full cache drops its oldest entries first.
   const loading = reads.load(slot.key, load, ({ askedAt }) => askedAt > oldest).finally(() => notePrefix(slot));
-  // A page drops a search at the next keystroke, which wants the same list.
+  // Finish the fetch even if the browser hangs up: it does that at each keystroke, and the next search needs the same
+  // list.
   ctx.waitUntil(loading.catch(() => {}));
   return loading as Promise<Kept<Value>>;
 }

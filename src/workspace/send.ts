@@ -83,7 +83,8 @@ export async function send(call: LeasedCall, request: ApiRequest, isSecondTry = 
       () => true,
       () => false,
     );
-    // While the vault still holds the refused key, another's answer could be cached where that key's holder finds it.
+    // Try the next credential only once the vault has dropped the refused one. Until then the refused key's sessions could
+    // be served the next credential's cached answer.
     const successor = isReported && verdict !== "accepted" && verdict !== "paused" && (await successorOf(call));
     if (successor) {
       requireScope(call, successor);

@@ -43,8 +43,9 @@ export function isTiny({ maxRows }: Edition, count: number): boolean {
 }
 
 /**
- * How many places to leave off the end of the window. If the window is full, they hold a live row 999 times in 1,000,
- * given scattered deletions, or less surely for a list of a few rows. A list with no deleted rows loses nothing to it.
+ * A second list is asked for with a limit that is this much smaller. If Qentrah's 500 places are all taken, the places
+ * left off hold a live row 999 times in 1,000, given scattered deletions, and the second list is shorter. It is less sure
+ * for a list of few rows.
  */
 function endOf(maxRows: number, count: number): number {
   const deletedShare = 1 - count / maxRows;
@@ -73,7 +74,7 @@ export function stillHolds(edition: Edition, fullness: Fullness, { count, newest
   const { maxRows } = edition;
   if (count >= maxRows) return isSurelyFull(fullness);
   if (Date.now() >= until) return false;
-  // A window never gets emptier.
+  // Deleted rows keep their places, so a list that was partial stays partial.
   if (partial) return true;
   if (!judged) return false;
   if (count === judged.count && (!newest || !judged.newest || newest === judged.newest)) return true;
