@@ -12,7 +12,7 @@ import { lazy } from "./lazy.ts";
 import { SupportRole } from "./ops/support-role.ts";
 import { Alarm } from "./platform/alarm.ts";
 import type { Env } from "./platform/env.ts";
-import { fullLists, NotesRole } from "./platform/notes.ts";
+import { NotesRole } from "./platform/notes.ts";
 import { logObjectFailure } from "./telemetry/log.ts";
 import { TotalsRole } from "./telemetry/totals.ts";
 import { FormerSessions } from "./vault/former-sessions.ts";
@@ -81,7 +81,7 @@ function partsOf(ctx: DurableObjectState, env: Env): Parts {
 
   const notes = new NotesRole(storage);
   const roles = {
-    caller: new CallerRole(storage, keeper, () => fullLists(storage)),
+    caller: new CallerRole(storage, keeper),
     connection: new ConnectionRole(env, keeper, otherOrganizations),
     grants: new GrantsRole(storage, keeper),
     toolCalls: new ToolCallsRole(storage),

@@ -51,6 +51,10 @@ export function cachedLease(caller: Caller): Lease | undefined {
   return entry && Date.now() < entry.until ? entry.lease : undefined;
 }
 
+export function forgetLease(caller: Caller): void {
+  leases.delete(caller.key);
+}
+
 /** The caller's last lease, even if it is over, while its token is valid. It proves nothing about the caller now. */
 export function lastLease(caller: Caller): Lease | undefined {
   return leases.get(caller.key)?.lease;

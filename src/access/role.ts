@@ -3,7 +3,7 @@ import { otherAudience } from "../grants/audiences.ts";
 import { type Grant, holderOf, isFor, type Token, type TokenClaim } from "../grants/grant.ts";
 import { GrantTables } from "../grants/object-tables.ts";
 import { endOf } from "../grants/role.ts";
-import { NotesRole } from "../platform/notes.ts";
+import { knownLists, NotesRole } from "../platform/notes.ts";
 import { type Ask, askObject } from "../platform/objects.ts";
 import type { HeldKey, Keeper } from "../vault/keeper.ts";
 import type { Holder, Lease, Standing } from "../vault/rules/admission.ts";
@@ -23,20 +23,20 @@ export class CallerRole {
   readonly #tables: GrantTables;
   readonly #notes: NotesRole;
   readonly #keeper: () => Keeper;
-  readonly #fullLists: () => string[];
+  readonly #storage: DurableObjectStorage;
 
-  constructor(storage: DurableObjectStorage, keeper: () => Keeper, fullLists: () => string[]) {
+  constructor(storage: DurableObjectStorage, keeper: () => Keeper) {
     this.#tables = new GrantTables(storage);
     this.#notes = new NotesRole(storage);
     this.#keeper = keeper;
-    this.#fullLists = fullLists;
+    this.#storage = storage;
   }
 
   /** `refused` is the serial of an access token that Qentrah has just refused. */
   async lease(claim: Holder | TokenClaim, refused: number | null): Promise<CallerLease> {
     const lease = await this.#ask(claim, (holder) => this.#keeper().lease(holder, refused));
     const grantId = claim.kind === "token" ? this.#accessToken(claim).grant.id : undefined;
-    return { ...withRateLimit(lease, this.#notes), fullLists: this.#fullLists(), grantId };
+    return { ...withRateLimit(lease, this.#notes), ...knownLists(this.#storage), grantId };
   }
 
   /** With `toShow` the answer is for a page: it is not "connected" on the day after the end, and names the session's key. */

@@ -1,8 +1,8 @@
 import { parseOrganizationId, serviceCaller } from "../access/identify.ts";
+import { forgetLease } from "../access/leases.ts";
 import { EdgeError, type ErrorCode, invalidRequest, toEdgeError } from "../errors.ts";
 import { type AppContext, note, runtimeOf } from "../http/context.ts";
 import { askNotes, type LastDelivery } from "../platform/notes.ts";
-import { forgetOrganization } from "../platform/organization-caches.ts";
 import { holdsKey } from "../qentrah/keys.ts";
 import type { Overview } from "../vault/overview.ts";
 import { askConnection } from "../vault/role.ts";
@@ -53,9 +53,10 @@ function failedCheck(thrown: unknown): CheckResult {
 export async function check(c: AppContext): Promise<Response> {
   const { organizationId, status } = await connectionIn(c);
   if (status === "connected" || status === "paused") {
+    const caller = serviceCaller(organizationId);
     // A lease from a moment ago might not know of a pause, and its end would then go unreported.
-    forgetOrganization(organizationId);
-    const result = await askQentrah(runtimeOf(c), serviceCaller(organizationId)).then(
+    forgetLease(caller);
+    const result = await askQentrah(runtimeOf(c), caller).then(
       (): CheckResult => ({ error: null, isAnswered: true }),
       failedCheck,
     );

@@ -46,10 +46,15 @@ export function isSurelyFull(fullness: Fullness | undefined): boolean {
   return fullness?.until === SURELY_FULL.until;
 }
 
-/** The names of the lists that were ever seen full. They go out with each lease, so that a short list costs no call. */
-export function fullLists(storage: DurableObjectStorage): string[] {
+/**
+ * The names of the lists that were ever seen full, and of those that a check found partial. They go out with each lease,
+ * so that a short list costs no call.
+ */
+export function knownLists(storage: DurableObjectStorage): { fullLists: string[]; partialLists: string[] } {
   const lists = [...storage.kv.list<Fullness>({ prefix: KEYS.window })];
-  return lists.flatMap(([key, fullness]) => (isSurelyFull(fullness) ? [key.slice(KEYS.window.length)] : []));
+  const namesOf = (test: (fullness: Fullness) => boolean): string[] =>
+    lists.flatMap(([key, fullness]) => (test(fullness) ? [key.slice(KEYS.window.length)] : []));
+  return { fullLists: namesOf(isSurelyFull), partialLists: namesOf(({ partial }) => partial) };
 }
 
 /**

@@ -91,7 +91,8 @@ export async function isPartial(
   // Each record has its own list of files, and checking them all would double their calls.
   if (short && operation.row.parent) return false;
   if (short && known && stillHolds(edition, known, { count, newest: undefined })) return known.partial;
-  if (isTiny(edition, count) && !isReadOften(key)) return false;
+  const wasPartial = call.lease.partialLists?.includes(name) ?? false;
+  if (isTiny(edition, count) && !isReadOften(key)) return wasPartial;
 
   const listed: Listed = { count, newest: await newest() };
   const list = async (limit: number): Promise<unknown[]> => (await fetchRows(listCall, limit)).rows;
@@ -99,7 +100,7 @@ export async function isPartial(
     const judged = { ...listed, at: Date.now() };
     const found = await judgeWindow(edition, name, listed, list, storeInObject(call)).catch(
       // If the second list fails, the first is still worth giving, but nobody can say that a long one is complete.
-      (): Fullness => ({ partial: !short, until: Date.now() + MINUTE, judged }),
+      (): Fullness => ({ partial: !short || wasPartial, until: Date.now() + MINUTE, judged }),
     );
     // An empty list cannot be checked, and need not be looked up at every read.
     const value = found.until === 0 ? { ...found, until: Date.now() + DAY, judged } : found;

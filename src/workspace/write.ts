@@ -36,7 +36,10 @@ async function sendOnce(
 ): Promise<JsonObject> {
   try {
     const writing = asWrite(call.caller.organizationId, operation.resource, fetchJson(call, operation, request));
-    const { json } = await logged(call, operation, input, writing);
+    const logging = logged(call, operation, input, writing);
+    // The change is made even if the browser leaves, so the cache must still be cleared and the line logged.
+    call.runtime.ctx.waitUntil(logging.catch(() => {}));
+    const { json } = await logging;
     if (json.data === null) throw notFound();
     if (operation.kind === "create") noteTable(call.runtime.config.qentrah, operation.resource, json.data);
     return json;

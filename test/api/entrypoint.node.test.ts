@@ -55,6 +55,7 @@ test("a failure comes back as data", async () => {
   expect((await rpc("listOrganizations")).value.data).toContainEqual({
     organizationId: organization,
     status: "connected",
+    teamId: null,
   });
   await browser.call("/api/auth/qentrah/disconnect", { method: "POST" });
   expect(await rpc("listClients", organization)).toEqual({

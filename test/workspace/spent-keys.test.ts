@@ -5,6 +5,7 @@ import { configOf } from "../../src/config.ts";
 import { HOURLY_QUOTA } from "../../src/errors.ts";
 import { confirm } from "../../src/workspace/confirm.ts";
 import {
+  admin,
   advance,
   configure,
   currentEnv,
@@ -89,4 +90,13 @@ test("a refusal whose cause Qentrah hides holds nothing back", async () => {
   expect([await browser.outcome(), await notedAt()]).toEqual(["upstream_error", null]);
   await sandbox.setKey(key, "active");
   expect(await browser.outcome()).toBe("ok");
+});
+
+test("the operator's check leaves the cached answers that people still have", async () => {
+  const { browser, organization, key } = await connectByKey(newBrowser(), sandbox);
+  const cached = () => browser.outcome(`${CLIENTS}?search=a&maxAge=60`);
+  await cached();
+  await sandbox.setKey(key, "rate_limited");
+  const { body } = await admin(`/connections/${organization}/check`, { method: "POST" });
+  expect([body.lastCheck.error, await cached()]).toEqual(["rate_limited", "ok"]);
 });

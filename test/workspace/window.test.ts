@@ -45,6 +45,24 @@ test("a short list in a full window is partial, for one call in all", async () =
   expect(await calls()).toBe(11);
 });
 
+test("a tiny list that one isolate has found partial is partial in every other", async () => {
+  const { organization, meta } = await withClients(620, 460);
+  for (let read = 0; read < 11; read++) await meta();
+  await expect.poll(async () => (await objectOf(organization).verdictOn("clients")).value?.partial).toBe(true);
+  forgetOrganization(organization);
+  expect(await meta()).toMatchObject({ scanned: 40, partial: true });
+});
+
+test("a short list that was partial stays so when its next check fails", async () => {
+  const { organization, meta } = await withClients(620, 380);
+  await meta();
+  await expect.poll(async () => (await objectOf(organization).verdictOn("clients")).value?.partial).toBe(true);
+  advance(DAY + HOUR);
+  await sandbox.addFault({ organization, endpoint: "api", patch: {} });
+  await sandbox.addFault({ organization, endpoint: "api", answer: { status: 500 } });
+  expect(await meta()).toMatchObject({ scanned: 120, partial: true });
+});
+
 test("a tiny list is checked once it has been read ten times", async () => {
   const { meta, calls } = await withClients(620, 490);
   for (let read = 0; read < 10; read++) await meta();

@@ -72,8 +72,9 @@ export interface Lease extends Pick<Standing, "method" | "scopes" | "authorizati
   scopedIds: boolean;
   /** `scopedIds` is only a guess, so no upsert may be sent. */
   idsUnknown?: boolean;
-  /** The object adds these: the lists that were ever seen full, and the grant behind a token. */
+  /** The object adds these: what it knows of the lists, and the grant behind a token. */
   fullLists?: string[];
+  partialLists?: string[];
   grantId?: string;
   /** For how many milliseconds the token stays usable. */
   tokenMs: number;

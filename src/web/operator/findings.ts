@@ -78,11 +78,11 @@ function faultOf({ method, lastCheck, rateLimitedAt, refresh }: Overview): Found
     if (finding) causes.push({ finding, at, code });
   };
   const isKeyLimited = method === "api_key" && lastCheck?.error === "rate_limited";
-  if (!isKeyLimited) add(lastCheck?.error, lastCheck?.at);
+  // Nothing tells us when such a fault ends, so an old finding is not shown as the present state.
+  const isRecent = (time: string): boolean => Date.now() - Date.parse(time) < HOUR;
+  if (lastCheck && !isKeyLimited && isRecent(lastCheck.at)) add(lastCheck.error, lastCheck.at);
   add(refresh.reason);
-  if (rateLimitedAt && Date.now() - Date.parse(rateLimitedAt) < HOUR) {
-    causes.push({ finding: "hourlyQuota", at: rateLimitedAt });
-  }
+  if (rateLimitedAt && isRecent(rateLimitedAt)) causes.push({ finding: "hourlyQuota", at: rateLimitedAt });
   return causes.find(({ finding }) => finding !== "outage") ?? causes[0];
 }
 

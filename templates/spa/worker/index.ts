@@ -14,7 +14,7 @@ app.route("/", createApp({ page: false }));
 // A route of your own. Keep yours under /api/, or add them to run_worker_first in wrangler.toml.
 app.get("/api/summary", requireOrganization(), async (c) => {
   const { organizationId, workspace } = c.var.qentrah;
-  const { meta } = await workspace.listClients({ status: "active" });
+  const { meta } = await workspace.listClients({ status: "active", maxAge: 30 });
   return c.json({ organizationId, activeClients: meta?.matched, partial: meta?.partial });
 });
 
