@@ -1,5 +1,6 @@
 import { saveConsent } from "../access/connections.ts";
 import { requireManager, sendToSignIn } from "../access/members.ts";
+import { refuseIfSwitched } from "../access/opened-for.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { KEY_PATH, START_PATH } from "../config.ts";
 import type { CallbackErrorCode } from "../errors.ts";
@@ -16,7 +17,6 @@ import { asksLogin, asksMove, moveToOwnHost, returnToIn, stepUrl } from "./arriv
 import { offerMove, takeMove } from "./move.ts";
 import { startSession } from "./new-session.ts";
 import { type OnConnected, tellApp } from "./on-connected.ts";
-import { refuseIfSwitched } from "./opened-for.ts";
 import { findPending, managerIn, markFinished, type Pending, savePending, wasFinishedWith } from "./pending.ts";
 import { isRefusalReason, type RefusalReason, withOutcome } from "./return-to.ts";
 

@@ -1,4 +1,5 @@
 import { html } from "hono/html";
+import { openedFor } from "../access/opened-for.ts";
 import { type Config, KEY_PATH, START_PATH } from "../config.ts";
 import type { EdgeError } from "../errors.ts";
 import { type AppContext, hasTeams, runtimeOf } from "../http/context.ts";
@@ -9,7 +10,6 @@ import { AUTHORIZE_LABEL } from "../language/languages.ts";
 import type { Words } from "../language/words.ts";
 import { KEY_SETTINGS_PATH, type KeyRefusal } from "../qentrah/keys.ts";
 import type { ClaimRefusal } from "../vault/rules/claims.ts";
-import { openedFor } from "./opened-for.ts";
 
 export interface KeyView {
   returnTo: string;

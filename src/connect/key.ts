@@ -1,6 +1,7 @@
 import { saveKey } from "../access/connections.ts";
 import { serviceCaller } from "../access/identify.ts";
 import { requireManager, sendToSignIn } from "../access/members.ts";
+import { refuseIfSwitched } from "../access/opened-for.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
 import { EdgeError } from "../errors.ts";
@@ -15,7 +16,6 @@ import { moveToOwnHost, returnToIn } from "./arrival.ts";
 import { type KeyView, keyPage } from "./key-page.ts";
 import { startSession } from "./new-session.ts";
 import { type OnConnected, tellApp } from "./on-connected.ts";
-import { refuseIfSwitched } from "./opened-for.ts";
 import { managerIn } from "./pending.ts";
 import { withOutcome } from "./return-to.ts";
 
@@ -46,7 +46,7 @@ async function store(c: AppContext, checked: CheckedKey, teamId: string | undefi
   const held = await readSessions(c, runtime.config);
   return startSession(c, held, organizationId, async (browser) => {
     const answer = await saveKey(runtime, checked, { ...browser, teamId });
-    if (answer.refusal !== "held_by_key" && answer.refusal !== "held_by_consent") return answer;
+    if ((answer.refusal !== "held_by_key" && answer.refusal !== "held_by_consent") || answer.isFinal) return answer;
     // The credential that is in the way may have ended without our knowing.
     await confirm(runtime, serviceCaller(organizationId));
     return saveKey(runtime, checked, { ...browser, teamId });

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { html } from "hono/html";
 import { sendToSignIn } from "../access/members.ts";
+import { openedFor } from "../access/opened-for.ts";
 import { readSessions } from "../access/session-cookie.ts";
 import { type Config, KEY_PATH } from "../config.ts";
 import { type AppContext, type AppEnv, hasTeams, settingsIn } from "../http/context.ts";
@@ -12,7 +13,6 @@ import type { PageHandover } from "../language/handover.ts";
 import type { Language } from "../language/languages.ts";
 import { wordsIn } from "../language/words.ts";
 import { DAY } from "../time.ts";
-import { openedFor } from "./opened-for.ts";
 import { controlsMarkup, mainMarkup, setupMarkup } from "./page-markup.ts";
 import { profileOf, tablesOf } from "./page-tables.ts";
 

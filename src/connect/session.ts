@@ -2,6 +2,7 @@ import { changeConnection, logOut } from "../access/connections.ts";
 import { parseOrganizationId } from "../access/identify.ts";
 import type { Caller } from "../access/leases.ts";
 import { requireManager } from "../access/members.ts";
+import { openedFor } from "../access/opened-for.ts";
 import { askAsCaller } from "../access/role.ts";
 import {
   type BrowserSession,
@@ -20,7 +21,6 @@ import type { Runtime } from "../platform/env.ts";
 import { isoTime } from "../time.ts";
 import { NEVER } from "../vault/rules/connection.ts";
 import { askName } from "../workspace/organization-name.ts";
-import { openedFor } from "./opened-for.ts";
 import { clearFinished } from "./pending.ts";
 import type { HeldOrganization, SessionState } from "./session-state.ts";
 

@@ -1,3 +1,4 @@
+import { openedFor } from "../access/opened-for.ts";
 import { START_PATH } from "../config.ts";
 import { type ErrorCode, errors } from "../errors.ts";
 import { type AppContext, hasTeams, note, runtimeOf } from "../http/context.ts";
@@ -6,8 +7,8 @@ import { OAuthError } from "./errors.ts";
 import { failed } from "./failures.ts";
 import { failurePage } from "./pages/failure-page.ts";
 
-function startUrl(c: AppContext, returnTo: string, asksLogin: boolean): string {
-  const query = new URLSearchParams({ return_to: returnTo, ...(asksLogin && { prompt: "login" }) });
+function startUrl(c: AppContext, returnTo: string, asksLogin: boolean, more: Record<string, string> = {}): string {
+  const query = new URLSearchParams({ return_to: returnTo, ...(asksLogin && { prompt: "login" }), ...more });
   return `${runtimeOf(c).config.appUrl}${START_PATH}?${query}`;
 }
 
@@ -24,8 +25,9 @@ function failureFor(c: AppContext): OAuthError {
 }
 
 /** For someone who is back from Qentrah and still cannot approve. Another redirect could loop, so they get a link. */
-export function signInFailed(c: AppContext, returnTo: string, asksLogin = false): Promise<Response> {
+export async function signInFailed(c: AppContext, returnTo: string, asksLogin = false): Promise<Response> {
   note(c, { error: "sign_in_failed" });
-  const link: Link = { href: startUrl(c, returnTo, asksLogin), label: ({ common }) => common.tryAgain };
+  const href = startUrl(c, returnTo, asksLogin, await openedFor(c));
+  const link: Link = { href, label: ({ common }) => common.tryAgain };
   return failurePage(c, failureFor(c), link);
 }

@@ -15,7 +15,7 @@ import {
 } from "./rules/admission.ts";
 import { type Claim, type ClaimAnswer, claim, teamOf } from "./rules/claims.ts";
 import { type Connection, keyInUse, tokensInUse } from "./rules/connection.ts";
-import { applyReport, giveUpKey } from "./rules/credentials.ts";
+import { applyReport, bringerOf, giveUpKey } from "./rules/credentials.ts";
 import type { Moment } from "./rules/history.ts";
 import {
   askTimeOf,
@@ -29,6 +29,7 @@ import {
 } from "./rules/housekeeping.ts";
 import { eraseUnusedKeys, isLastHold } from "./rules/keys.ts";
 import { emptyConnection, end, type Report } from "./rules/lifecycle.ts";
+import type { OfferedKey } from "./rules/sessions.ts";
 import { dependsOn, keepSpares, revocable } from "./rules/spares.ts";
 import { type Rule, step } from "./rules/step.ts";
 
@@ -95,9 +96,7 @@ export class Keeper {
 
   async claim(claimed: Claim): Promise<ClaimAnswer> {
     await (claimed.type === "adopted" ? this.#copies.loadForChange() : this.#loadForSignIn());
-    // Whether the key becomes shared depends on whether the consent still works, so ask Qentrah once its 14 days are over.
-    const endsAt = tokensInUse(this.#state()) && this.#state()?.authorization.endsAt;
-    if (claimed.type === "key_offered" && endsAt && this.#ports.now() >= endsAt) await this.#ports.confirm();
+    if (claimed.type === "key_offered" && this.#mayHaveEnded(claimed.key)) await this.#ports.confirm();
     // An empty object that cannot read D1 does not know whether the organization has connected before.
     const { organizationId } = this.#ports;
     const empty = emptyConnection(
@@ -217,6 +216,19 @@ export class Keeper {
     await this.#copies.loadForChange().catch((thrown: unknown) => {
       if (toEdgeError(thrown).code === "misconfigured") throw thrown;
     });
+  }
+
+  /**
+   * Whether to ask Qentrah about the credential in use before a key is taken. The key would stay personal beside a consent
+   * whose 14 days are over, and a manager's would be erased beside an operator's key that has been revoked.
+   */
+  #mayHaveEnded(offered: OfferedKey): boolean {
+    const state = this.#state();
+    if (!state) return false;
+    if (tokensInUse(state)) return this.#ports.now() >= (state.authorization.endsAt ?? Infinity);
+    return (
+      bringerOf(offered) === "team" && offered.teamId === state.teamId && keyInUse(state)?.broughtBy === "operator"
+    );
   }
 
   #moment(): Moment {

@@ -3,6 +3,7 @@ import { Hono } from "hono";
 import { describe, expect, test } from "vitest";
 import { admitMembers, createApp } from "../../src/index.ts";
 import { MINUTE } from "../../src/time.ts";
+import { configureAgents, newApp } from "../support/agents.ts";
 import { APP_URL, advance, configure, objectOf, sandbox } from "../support/edge.ts";
 import { visitorOf } from "../support/host-app.ts";
 import { connectedTeam, newTeam } from "../support/teams.ts";
@@ -87,6 +88,19 @@ test("a page that shows one team cannot start a consent for another", async () =
   expect((await manager.fetch(start)).status).toBe(302);
   manager.member = newTeam().manager.member;
   expect((await manager.fetch(start)).status).toBe(409);
+});
+
+test("nor can the link to try again on an assistant's page", async () => {
+  configureAgents();
+  const [{ manager, member, organization }, app] = [await connectedTeam(), await newApp()];
+  await sandbox.setConnection(organization, "expired");
+  await member.outcome();
+  const start = (await manager.fetch((await app.startDevice()).verification_uri_complete)).headers.get("Location");
+  const denied = await manager.fetch(`${new URL(start).searchParams.get("return_to")}&qentrah_error=access_denied`);
+  const again = /href="([^"]*qentrah\/start[^"]*)"/.exec(await denied.text())[1].replaceAll("&amp;", "&");
+  expect((await manager.fetch(again)).status).toBe(302);
+  manager.member = newTeam().manager.member;
+  expect((await manager.fetch(again)).status).toBe(409);
 });
 
 describe("signInUrl", () => {

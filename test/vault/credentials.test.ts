@@ -138,6 +138,15 @@ describe("a team's key", () => {
     expect(await overview(organization)).toMatchObject({ status: "disconnected", keys: [] });
   });
 
+  test("that its owner is replacing is not displaced by another team's, once there has been a consent", async () => {
+    const { manager, member, organization, key } = await keyThenConsent();
+    await day15(organization);
+    await ring(organization);
+    await sandbox.setKey(key, "revoked");
+    expect((await pasteKey(newTeam().manager, organization, await sandbox.createKey(organization))).status).toBe(400);
+    expect(await paste(manager, organization)).toBe(await bearerOf(member, organization));
+  });
+
   test("is not displaced by another team's once there has been a consent, even when it has expired", async () => {
     const { member, organization, key } = await keyThenConsent();
     await sandbox.setKey(key, "expired");
@@ -169,6 +178,14 @@ describe("a team's key", () => {
     await browser.outcome();
     await paste(manager, organization);
     expect([await read(access_token), await browser.outcome()]).toEqual(["invalid_token", "connection_not_found"]);
+  });
+
+  test("is kept when the operator's has been revoked, although no call has met that yet", async () => {
+    const { teamId, manager, member, organization } = await connectedTeam();
+    const json = { key: await sandbox.createKey(organization), teamId };
+    await admin(`/connections/${organization}/key`, { method: "PUT", json });
+    await sandbox.setKey(json.key, "revoked");
+    expect(await paste(manager, organization)).toBe(await bearerOf(member, organization));
   });
 
   test("is not kept beside the operator's", async () => {

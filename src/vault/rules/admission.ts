@@ -133,7 +133,7 @@ export function admit(state: Connection | null, holder: Holder, now: number, ter
   const held = withinTerms(used.method, used.scopes, terms);
   const isOutsider = holder.kind === "session" && holder.teamId === undefined;
   const isBeforeTeam = ({ generation }: Approval): boolean =>
-    key ? key.serial < (state.teamSince ?? 0) : generation !== state.generation;
+    key ? !key.shared || key.serial < (state.teamSince ?? 0) : generation !== state.generation;
   const standing = {
     ...term,
     status: used.status,

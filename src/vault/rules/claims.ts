@@ -19,8 +19,8 @@ export type Claim =
 
 export type ClaimRefusal = "too_many_keys" | "team_has_another" | "held_by_consent" | "held_by_key";
 
-/** `keyName` is Qentrah's name for the key that is in the way. */
-export type Refused = { refusal: ClaimRefusal; keyName?: string | null };
+/** `keyName` is Qentrah's name for the key in the way. With `isFinal`, asking Qentrah about that key must not help. */
+export type Refused = { refusal: ClaimRefusal; keyName?: string | null; isFinal?: boolean };
 
 /** `own`: the organization now uses the credential. */
 export type ClaimAnswer = { refusal?: undefined; own: boolean } | Refused;
@@ -44,7 +44,7 @@ function obstacleTo(state: Connection, claim: Claim, now: number): Refused | und
   if (claim.type === "authorized") return hasTeam && consentWorks && !claim.consent.move ? byConsent : undefined;
   if (claim.type === "adopted" || bringerOf(claim.key) === "operator") return hasTeam ? held : undefined;
   // Anyone may hold a key, so a key cannot take an organization from a team whose owner has consented.
-  if (hasTeam && state.hadConsent) return byConsent;
+  if (hasTeam && state.hadConsent) return { ...byConsent, isFinal: !tokens };
   return key || tokens ? held : undefined;
 }
 

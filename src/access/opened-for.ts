@@ -1,7 +1,7 @@
-import { accountHashOf } from "../access/account.ts";
 import { type AppContext, accountOf, memberOf, note } from "../http/context.ts";
 import { messagePage } from "../http/pages/message-page.ts";
 import { digest } from "../platform/sealing.ts";
+import { accountHashOf } from "./account.ts";
 
 /*
  * A person can switch team or account in one tab while a page of ours is open in another. So our forms and links that
