@@ -22,7 +22,7 @@ describe("GET /api/qentrah/organizations", () => {
       nextCursor: null,
     });
     expect((await list(foreign.tokens.access_token)).body.data).toEqual([
-      { organizationId: foreign.organization, status: "connected" },
+      { organizationId: foreign.organization, status: "connected", teamId: null },
     ]);
     const all = (await (await newService({ organizations: "all" })).credentials()).body.access_token;
     expect((await list(all)).body.data).toEqual(expect.arrayContaining(rows));
