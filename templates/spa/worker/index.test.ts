@@ -25,6 +25,8 @@ test("the summary counts an organization's active clients, until Qentrah revokes
   expect(await (await fetch("/api/summary")).json()).toEqual({ organizationId, activeClients: 1, partial: false });
 
   await sandbox.setConnection(organizationId, "revoked");
+  // The summary may come from the cache. Qentrah tells of a revocation only when a call reaches it.
+  await fetch("/api/qentrah/me");
   expect(await (await fetch("/api/summary")).json()).toMatchObject({ action: "reconnect" });
 });
 
