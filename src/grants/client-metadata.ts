@@ -1,6 +1,7 @@
 import * as z from "zod/v4";
 import type { Config } from "../config.ts";
 import type { JsonObject } from "../json.ts";
+import { lazy } from "../lazy.ts";
 import { splitScope, supportedScopesOf, withoutProfileScopes } from "./audiences.ts";
 import type { Client } from "./clients.ts";
 import { isHttpsUrl, isRedirectUri } from "./redirect-uris.ts";
@@ -26,22 +27,25 @@ const RULES: Record<string, string> = {
   id_token_signed_response_alg: "must be RS256",
 };
 
-const metadataSchema = z.object({
-  // The direction overrides are refused too: they could make a name read as another on the consent page.
-  client_name: z
-    .string()
-    .trim()
-    .max(MAX_NAME_LENGTH)
-    .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u)
-    .optional(),
-  logo_uri: z.string().refine(isHttpsUrl).optional(),
-  redirect_uris: z.array(z.string().refine(isRedirectUri)).max(20).default([]),
-  grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),
-  response_types: z.array(z.literal("code")).optional(),
-  token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
-  scope: z.string().optional(),
-  id_token_signed_response_alg: z.literal("RS256").optional(),
-});
+/** Made on first use, so that a cold start does not pay for it. */
+const metadataSchema = lazy(() =>
+  z.object({
+    // The direction overrides are refused too: they could make a name read as another on the consent page.
+    client_name: z
+      .string()
+      .trim()
+      .max(MAX_NAME_LENGTH)
+      .regex(/^[^\p{Cc}\u202a-\u202e\u2066-\u2069]*$/u)
+      .optional(),
+    logo_uri: z.string().refine(isHttpsUrl).optional(),
+    redirect_uris: z.array(z.string().refine(isRedirectUri)).max(20).default([]),
+    grant_types: z.array(z.string()).default(["authorization_code", "refresh_token"]),
+    response_types: z.array(z.literal("code")).optional(),
+    token_endpoint_auth_method: z.enum(AUTH_METHODS).default("client_secret_basic"),
+    scope: z.string().optional(),
+    id_token_signed_response_alg: z.literal("RS256").optional(),
+  }),
+);
 
 export type CheckedMetadata = { ok: true; metadata: ClientMetadata } | { ok: false; field: string; message: string };
 
@@ -52,7 +56,7 @@ function bad(field: string): CheckedMetadata {
 /** Unknown members are ignored (RFC 7591 section 2), and so are empty ones, which many clients send. */
 export function checkMetadata(config: Config, raw: JsonObject, allowedGrants: readonly string[]): CheckedMetadata {
   const given = Object.entries(raw).filter(([, value]) => value !== null && value !== "");
-  const parsed = metadataSchema.safeParse(Object.fromEntries(given));
+  const parsed = metadataSchema().safeParse(Object.fromEntries(given));
   if (!parsed.success) return bad(String(parsed.error.issues[0]?.path[0]));
   const { client_name, logo_uri, redirect_uris, token_endpoint_auth_method } = parsed.data;
   const grants = [...new Set(parsed.data.grant_types)];

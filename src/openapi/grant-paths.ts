@@ -4,20 +4,20 @@ import type { JsonObject } from "../json.ts";
 import { type NamedSchemas, parameter } from "./schemas.ts";
 import { entry, NEEDS_ORIGIN, NO_CONTENT, organizationId, ROOT, time } from "./session-entry.ts";
 
-const grant = z.object({
-  id: z.string(),
-  clientId: z.string(),
-  clientName: z.string(),
-  organizationId: z.string(),
-  accountId: z.string().nullable().describe("The member who approved it, where the app admits members."),
-  scopes: z.array(z.string()),
-  createdAt: time,
-  expiresAt: time,
-}) satisfies z.ZodType<Omit<ListedGrant, "type">>;
-
-const all = z.boolean().describe("List everyone's. It takes a team's manager or, outside a team, a consent's session.");
-
 export function grantPaths(schemas: NamedSchemas): Record<string, JsonObject> {
+  const grant = z.object({
+    id: z.string(),
+    clientId: z.string(),
+    clientName: z.string(),
+    organizationId: z.string(),
+    accountId: z.string().nullable().describe("The member who approved it, where the app admits members."),
+    scopes: z.array(z.string()),
+    createdAt: time,
+    expiresAt: time,
+  }) satisfies z.ZodType<Omit<ListedGrant, "type">>;
+  const all = z
+    .boolean()
+    .describe("List everyone's. It takes a team's manager or, outside a team, a consent's session.");
   schemas.name("Grant", grant);
   const list = {
     description: "The newest first.",

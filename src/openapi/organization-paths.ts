@@ -4,19 +4,18 @@ import type { OrganizationPage } from "../api/organizations.ts";
 import type { JsonObject } from "../json.ts";
 import { type NamedSchemas, parameter } from "./schemas.ts";
 
-const page = z.object({
-  data: z.array(
-    z.object({
-      organizationId: z.string(),
-      status: z.enum(["connected", "paused", "reconnect_required"]),
-      teamId: z.string().nullable().describe("The team that holds the connection."),
-    }),
-  ),
-  nextCursor: z.string().nullable().describe("It is null on the last page."),
-}) satisfies z.ZodType<OrganizationPage>;
-
 /** The list of organizations, which only a token can ask for. */
 export function organizationPaths(schemas: NamedSchemas): Record<string, JsonObject> {
+  const page = z.object({
+    data: z.array(
+      z.object({
+        organizationId: z.string(),
+        status: z.enum(["connected", "paused", "reconnect_required"]),
+        teamId: z.string().nullable().describe("The team that holds the connection."),
+      }),
+    ),
+    nextCursor: z.string().nullable().describe("It is null on the last page."),
+  }) satisfies z.ZodType<OrganizationPage>;
   const get = {
     operationId: "listOrganizations",
     summary: "List the connected organizations that this token may use.",

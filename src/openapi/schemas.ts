@@ -2,23 +2,24 @@ import * as z from "zod/v4";
 import { errors } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 
-const referenceTo = (name: string): string => `#/components/schemas/${name}`;
+/* This folder makes its schemas inside functions, since making them at load would slow every cold start. */
 
-const errorBody = z.object({
-  error: z.enum(Object.keys(errors)),
-  message: z.string(),
-  action: z.enum([...new Set(Object.values(errors).map(([, action]) => action))]),
-  authorizeUrl: z.string().optional(),
-  fields: z
-    .record(z.string(), z.string())
-    .optional()
-    .describe("For a write that was refused: each field at fault, with a sentence to show beside it."),
-});
+const referenceTo = (name: string): string => `#/components/schemas/${name}`;
 
 /** The schemas that stand once under a name, which a generator turns into one type each. */
 export class NamedSchemas {
   readonly #registry = z.registry<{ id: string }>();
   readonly #names = new Set<string>();
+  readonly #errorBody = z.object({
+    error: z.enum(Object.keys(errors)),
+    message: z.string(),
+    action: z.enum([...new Set(Object.values(errors).map(([, action]) => action))]),
+    authorizeUrl: z.string().optional(),
+    fields: z
+      .record(z.string(), z.string())
+      .optional()
+      .describe("For a write that was refused: each field at fault, with a sentence to show beside it."),
+  });
 
   /** The first schema to be given a name keeps it. Any other that holds that very schema refers to it. */
   name(name: string, schema: z.ZodType): JsonObject {
@@ -34,7 +35,7 @@ export class NamedSchemas {
 
   /** What an operation answers, with the error that any of them may give. */
   responses(successes: JsonObject): JsonObject {
-    return { ...successes, default: { description: "An error.", ...this.content("Error", errorBody) } };
+    return { ...successes, default: { description: "An error.", ...this.content("Error", this.#errorBody) } };
   }
 
   toComponents(): JsonObject {
