@@ -25,7 +25,7 @@ export async function tryDemo(project) {
   expect(tab.errors).toEqual([]);
 
   const edit = (path, change) => writeFileSync(join(project, path), change(readFileSync(join(project, path), "utf8")));
-  edit("src/Clients.tsx", (text) => text.replace("<h2>Clients", "<h2>Our customers"));
+  edit("src/Clients.tsx", (text) => text.replace("<h2>Clients</h2>", "$&<p>Our customers</p>"));
   await see("Our customers");
   edit("worker/index.ts", (text) =>
     text.replace("export default", 'app.get("/api/mine", (c) => c.text(String(c.env.APP_NAME)));\n$&'),
