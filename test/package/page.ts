@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { ORGANIZATIONS, USERS } from "../../sandbox/standard-tenant.ts";
@@ -20,6 +20,8 @@ async function preview(project) {
   onTestFinished(sandbox.close);
   const settings = Object.entries({ ...sandbox.settings, QENTRAH_SCOPES: SCOPES, QENTRAH_CONNECT: "oauth,api_key" });
   writeFileSync(join(project, ".dev.vars"), settings.map((pair) => `${pair.join("=")}\n`).join(""));
+  // Each sandbox brings a new SESSION_SECRET, which would not open what an earlier preview stored.
+  rmSync(join(project, ".wrangler/state"), { recursive: true, force: true });
   await succeed(project, ["npm", "exec", "--", "qentrah-edge", "migrate"]);
   await succeed(project, ["npm", "run", "build"]);
   const server = start(project, [process.execPath, "node_modules/vite/bin/vite.js", "preview", "--port", String(port)]);
@@ -268,7 +270,6 @@ export async function tryTeams(project) {
     expect(await buttons()).not.toContain("Authorize with Qentrah");
     expect(await axeViolations(page)).toEqual([]);
   }
-  // The project's storage may hold the other from before the middleware.
   const organization = ORGANIZATIONS.large;
   async function authorizeLarge(button = "Authorize with Qentrah") {
     await tab.click(button);
